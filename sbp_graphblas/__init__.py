@@ -1,0 +1,58 @@
+"""Stochastic block partitioning on GraphBLAS: find a graph's blocks, and how many there are.
+
+Names load on first use, so that `sbp --help` waits for neither numba nor GraphBLAS.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sbp_graphblas.errors import InputError
+
+if TYPE_CHECKING:
+    from sbp_graphblas import generate, ops, plot
+    from sbp_graphblas.api import description_length, partition, quality
+    from sbp_graphblas.graph import Graph
+    from sbp_graphblas.io import read_graph, read_labels
+    from sbp_graphblas.metrics import evaluate
+    from sbp_graphblas.result import Partition
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Graph",
+    "InputError",
+    "Partition",
+    "description_length",
+    "evaluate",
+    "generate",
+    "ops",
+    "partition",
+    "plot",
+    "quality",
+    "read_graph",
+    "read_labels",
+]
+
+_SUBMODULES = ("generate", "ops", "plot")
+_HOMES = {
+    "Graph": "graph",
+    "Partition": "result",
+    "description_length": "api",
+    "evaluate": "metrics",
+    "partition": "api",
+    "quality": "api",
+    "read_graph": "io",
+    "read_labels": "io",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f"{__name__}.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

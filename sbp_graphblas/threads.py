@@ -1,0 +1,77 @@
+"""The threads of one call, shared by SuiteSparse and the kernels."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import TypeVar
+
+from graphblas.ss import Context
+
+from sbp_graphblas.errors import whole_number
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+class _Team(threading.local):
+    size = 1
+    pool: ThreadPoolExecutor | None = None
+
+
+class _Process:
+    # GNU OpenMP hangs in a forked child once the parent has used it.
+    forked = False
+
+
+_team = _Team()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: setattr(_Process, "forked", True))
+
+
+def available_threads() -> int:
+    """The number of processors that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def thread_count() -> int:
+    """The size of the current team."""
+    return _team.size
+
+
+@contextmanager
+def using_threads(threads: int | None) -> Iterator[None]:
+    """Run a block on `threads` threads, with no global setting changed.
+
+    None keeps the team of an enclosing block, and otherwise takes every processor.
+    """
+    if threads is None and _team.pool is not None:
+        yield
+        return
+    size = available_threads() if threads is None else whole_number("threads", threads, least=1)
+    outer = _team.size, _team.pool
+    with (
+        ThreadPoolExecutor(size, initializer=_start_worker) as pool,
+        Context(engage=False, nthreads=1 if _Process.forked else size),
+    ):
+        _team.size, _team.pool = size, pool
+        try:
+            yield
+        finally:
+            _team.size, _team.pool = outer
+
+
+def _start_worker() -> None:
+    # The team is already as wide as the machine, so each member's products stay on its thread.
+    Context(nthreads=1)
+    _team.pool = ThreadPoolExecutor(1)
+
+
+def parallel_map(function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+    """Apply `function` to each task on the current team, and keep the order."""
+    if _team.pool is None or _team.size == 1 or len(tasks) < 2:
+        return [function(task) for task in tasks]
+    return list(_team.pool.map(function, tasks))
