@@ -1,0 +1,123 @@
+"""Bring two labelings, in any of their forms, onto the same nodes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sbp_graphblas.errors import InputError
+
+
+class Labeling(NamedTuple):
+    """One label for each node. `ordered` says that a label's position has a meaning."""
+
+    labels: np.ndarray
+    nodes: np.ndarray | None
+    ordered: bool
+
+
+def as_labeling(given: Any, name: str) -> Labeling:
+    """Read an array, a node -> label mapping, a pandas Series or a Partition."""
+    if isinstance(given, Mapping):
+        return Labeling(_as_array(list(given.values())), _as_array(list(given)), ordered=False)
+    if hasattr(given, "labels") and hasattr(given, "nodes"):
+        return Labeling(np.asarray(given.labels), np.asarray(given.nodes), ordered=True)
+    if isinstance(given, Sequence) and not isinstance(given, str | bytes):
+        return Labeling(_as_array(given), None, ordered=True)
+    labels = np.asarray(given) if hasattr(given, "__array__") and not _is_sparse(given) else None
+    if labels is None or labels.ndim != 1:
+        found = type(given).__name__ if labels is None else f"an array of shape {labels.shape}"
+        raise InputError(
+            f"{name} must be a flat array, a node -> label mapping or a Partition, not {found}"
+        )
+    index = getattr(given, "index", None)
+    return Labeling(labels, None if index is None else np.asarray(index), ordered=True)
+
+
+def align(truth: Labeling, output: Labeling) -> tuple[np.ndarray, np.ndarray]:
+    """The labels that each side gives to the nodes they share."""
+    if truth.nodes is not None and output.nodes is not None:
+        in_truth, in_output = shared_positions(truth.nodes, output.nodes)
+        if not len(in_truth) and len(truth.nodes) + len(output.nodes):
+            raise InputError(
+                f"the truth ({_some(truth.nodes)}) and the partition ({_some(output.nodes)}) "
+                "have no node in common"
+            )
+        return truth.labels[in_truth], output.labels[in_output]
+    if len(truth.labels) != len(output.labels):
+        raise InputError(
+            f"the truth has {len(truth.labels):,} labels and the partition {len(output.labels):,}; "
+            "to score the nodes they share, pass node -> label mappings"
+        )
+    return _by_position(truth), _by_position(output)
+
+
+def shared_positions(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where the nodes that are in both arrays stand in each."""
+    if first.dtype == second.dtype != object and np.array_equal(first, second):
+        return np.arange(len(first)), np.arange(len(first))
+    position = {node: index for index, node in enumerate(first.tolist())}
+    found = np.fromiter((position.get(node, -1) for node in second.tolist()), np.int64, len(second))
+    return found[found >= 0], np.flatnonzero(found >= 0)
+
+
+def number_labels(labels: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct labels, sorted where they can be, and each node's index among them."""
+    if labels.dtype == object:
+        distinct, codes = _number_objects(labels.tolist(), name)
+    elif (
+        labels.dtype.kind == "i" and len(labels) and 0 <= labels.min() <= labels.max() < len(labels)
+    ):
+        used = np.bincount(labels) > 0
+        return np.flatnonzero(used), (np.cumsum(used) - 1)[labels]
+    else:
+        distinct, codes = np.unique(labels, return_inverse=True)
+    for label in distinct:
+        # NaN, NaT and pandas' NA are not equal to themselves, so they can name no block.
+        if (equal := label == label) is not True and equal is not np.True_:
+            raise InputError(f"{name} has the missing value {label} as a label; drop those nodes")
+    return distinct, codes
+
+
+def _number_objects(labels: list[Any], name: str) -> tuple[np.ndarray, np.ndarray]:
+    try:
+        distinct = list(dict.fromkeys(labels))
+    except TypeError as error:
+        raise InputError(f"{name} must hold one hashable label for each node ({error})") from None
+    try:
+        distinct = sorted(distinct)
+    except TypeError:
+        distinct = sorted(distinct, key=lambda label: (type(label).__name__, repr(label)))
+    code = {label: index for index, label in enumerate(distinct)}
+    return _as_array(distinct), np.fromiter(map(code.__getitem__, labels), np.int64, len(labels))
+
+
+def _as_array(items: Sequence[Any]) -> np.ndarray:
+    # np.array would turn [1, "1"] into two equal strings, and tuples into rows.
+    if set(map(type, items)) <= {int, np.int64}:
+        try:
+            return np.array(items, np.int64)
+        except OverflowError:
+            pass
+    return np.fromiter(items, object, len(items))
+
+
+def _is_sparse(given: Any) -> bool:
+    # GraphBLAS objects define __array__ only to refuse it.
+    return hasattr(given, "to_coo")
+
+
+def _by_position(labeling: Labeling) -> np.ndarray:
+    if labeling.ordered or labeling.nodes is None:
+        return labeling.labels
+    found, _ = shared_positions(labeling.nodes, np.arange(len(labeling.nodes)))
+    if len(found) < len(labeling.nodes):
+        raise InputError(
+            f"an array has no node ids to match with a mapping ({_some(labeling.nodes)}) whose "
+            "keys are not 0 to N - 1; pass the Partition itself, or two mappings"
+        )
+    return labeling.labels[found]
+
+
+def _some(nodes: np.ndarray) -> str:
+    return f"nodes such as {nodes[:1].tolist()[0]!r}" if len(nodes) else "no nodes"

@@ -1,0 +1,46 @@
+"""What the block matrix M = ΓᵀAΓ says about a partition, with no truth."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from sbp_graphblas.graph import Graph
+
+
+class BlockTotals(NamedTuple):
+    """Sums over each non-empty block. An undirected edge, a loop too, adds to both its ends."""
+
+    block: np.ndarray
+    size: np.ndarray
+    out_degree: np.ndarray
+    in_degree: np.ndarray
+    internal: np.ndarray
+
+
+def block_totals(graph: "Graph", labels: np.ndarray) -> BlockTotals:
+    """Each block's size, the weight that leaves and enters its nodes, and what stays inside."""
+    # Imported here so that scoring against a truth does not wait for GraphBLAS.
+    from graphblas import monoid
+
+    from sbp_graphblas import ops
+
+    blocks, compact, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+    if not len(blocks):
+        return BlockTotals(blocks, sizes, np.zeros(0), np.zeros(0), np.zeros(0))
+    M = ops.block_matrix(graph.adjacency, ops.assignment_matrix(compact, len(blocks)))
+    # An undirected loop stands once on A's diagonal, but has two ends.
+    second_ends = 0.0 if graph.directed else np.bincount(compact, graph.loops)
+    sums = M.reduce_rowwise(monoid.plus).new(), M.reduce_columnwise(monoid.plus).new(), M.diag()
+    return BlockTotals(blocks, sizes, *(total.to_dense(0.0) + second_ends for total in sums))
+
+
+def modularity(graph: "Graph", labels: np.ndarray) -> float:
+    """Newman's modularity, or Leicht and Newman's for a directed graph; 0 with no edges."""
+    totals = block_totals(graph, labels)
+    weight = totals.out_degree.sum()
+    if not weight:
+        return 0.0
+    # Q = Σ_r M_rr / m − (d_out,r / m)(d_in,r / m)
+    expected = (totals.out_degree / weight) @ (totals.in_degree / weight)
+    return float(totals.internal.sum() / weight - expected)

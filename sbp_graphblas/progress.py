@@ -1,0 +1,51 @@
+"""The steps of a search, and who is told about them."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from sbp_graphblas.errors import InputError
+
+
+@dataclass(frozen=True)
+class Step:
+    """One state that a search reached: `description_length` in nats, `seconds` since its start."""
+
+    phase: str
+    n_blocks: int
+    description_length: float
+    seconds: float
+
+
+Reporter = Callable[[Step], None]
+
+
+@contextmanager
+def reporting(progress: bool | Callable[[Step], object] | None) -> Iterator[Reporter]:
+    """Turn a `progress=` argument into a function to call with each step."""
+    if callable(progress):
+        yield progress  # type: ignore[misc]
+    elif progress not in (True, False, None):
+        raise InputError(f"progress must be True, False or a callable, not {progress!r}")
+    elif progress and sys.stderr is not None:
+        with _bar() as show:
+            yield show
+    else:
+        yield lambda step: None
+
+
+@contextmanager
+def _bar() -> Iterator[Reporter]:
+    from tqdm import tqdm
+
+    # A search does not know how many steps it will take, so the bar counts and shows no total.
+    layout = "[{elapsed}] step {n}{postfix}"
+    with tqdm(bar_format=layout, file=sys.stderr, leave=False, miniters=1) as bar:
+
+        def show(step: Step) -> None:
+            state = f"{step.phase}: {step.n_blocks:,} blocks, {step.description_length:,.0f} nats"
+            bar.set_postfix_str(state, refresh=False)
+            bar.update()
+
+        yield show

@@ -1,0 +1,117 @@
+"""The result of a search."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from graphblas import Matrix
+
+from sbp_graphblas import ops
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.metrics.structure import block_totals
+from sbp_graphblas.progress import Step
+from sbp_graphblas.wording import counted, describe_graph
+
+if TYPE_CHECKING:
+    import pandas
+
+# As many block sizes as fit on one line of the summary.
+SIZES_SHOWN = 8
+
+
+class Partition:
+    """A block for each node of a graph.
+
+    `labels[i]` is the block of `nodes[i]`. `description_length` is in nats, under `objective`.
+    `history` holds the steps of the search, `seconds` its duration, and `seed` repeats it.
+
+    A stream keeps its block numbers from stage to stage, so some may be unused. `n_blocks` counts
+    the blocks that have nodes, and Γ and M have an empty column for each unused number.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        labels: np.ndarray,
+        *,
+        description_length: float,
+        objective: str,
+        seed: int | None,
+        history: tuple[Step, ...] = (),
+        seconds: float = 0.0,
+    ) -> None:
+        self.graph = graph
+        self.labels = np.array(labels, np.int64)
+        self.n_blocks = int(np.count_nonzero(np.bincount(self.labels)))
+        self.description_length = float(description_length)
+        self.objective = objective
+        self.seed = seed
+        self.history = tuple(history)
+        self.seconds = seconds
+
+    @property
+    def nodes(self) -> np.ndarray:
+        """The caller's own node ids, in the order of `labels`."""
+        return self.graph.nodes
+
+    @cached_property
+    def assignment(self) -> Matrix:
+        """Γ, the N×B matrix with a 1 at (i, labels[i])."""
+        return ops.assignment_matrix(self.labels)
+
+    @cached_property
+    def block_matrix(self) -> Matrix:
+        """M = ΓᵀAΓ, the B×B matrix of the weight that runs from block to block."""
+        return ops.block_matrix(self.graph.adjacency, self.assignment)
+
+    def to_dict(self) -> dict[Any, int]:
+        """The block of each node."""
+        return dict(zip(self.nodes.tolist(), self.labels.tolist(), strict=True))
+
+    def communities(self) -> list[set[Any]]:
+        """The nodes of each non-empty block, in block order, as networkx returns communities."""
+        members: dict[int, set[Any]] = {block: set() for block in np.unique(self.labels).tolist()}
+        for node, block in self.to_dict().items():
+            members[block].add(node)
+        return list(members.values())
+
+    def block_table(self) -> dict[str, np.ndarray]:
+        """A row for each block, as columns that `pandas.DataFrame` or `polars.DataFrame` accept.
+
+        The columns are `block`, `size`, `out_degree` and `in_degree` (the weight that leaves and
+        enters its nodes), and `internal_share`, the part of those edge ends that stays inside.
+        """
+        table = block_totals(self.graph, self.labels)._asdict()
+        ends = table["out_degree"] + table["in_degree"]
+        table["internal_share"] = 2 * table.pop("internal") / np.where(ends > 0, ends, 1.0)
+        return table
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A pandas data frame with the columns `node` and `block`."""
+        try:
+            import pandas
+        except ImportError as error:
+            raise ImportError("to_frame needs pandas: pip install pandas") from error
+        return pandas.DataFrame({"node": self.nodes, "block": self.labels})
+
+    def __repr__(self) -> str:
+        return (
+            f"Partition(n_nodes={len(self.labels)}, n_blocks={self.n_blocks}, "
+            f"description_length={self.description_length:.2f}, seed={self.seed})"
+        )
+
+    def __str__(self) -> str:
+        sizes = np.sort(np.bincount(self.labels))[::-1][: self.n_blocks]
+        shown = [str(size) for size in sizes]
+        if len(shown) > SIZES_SHOWN:
+            shown[SIZES_SHOWN - 1 : -1] = ["..."]
+        return (
+            f"{counted(self.n_blocks, 'block')} in {describe_graph(self.graph)}\n"
+            f"  block sizes         {', '.join(shown) or 'none'}\n"
+            f"  description length  {self.description_length:,.2f} nats ({self.objective})\n"
+            f"  search              {self.seconds:.2f} s, seed {self.seed}"
+        )
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """Show the summary in IPython and Jupyter."""
+        printer.text(str(self))
