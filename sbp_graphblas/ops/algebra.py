@@ -1,0 +1,112 @@
+"""Γ, M = ΓᵀAΓ and its changes, after Kao et al., equations 5 to 7.
+
+Sums are taken in FP64, or in INT64 for whole-number and boolean matrices, so none overflows.
+"""
+
+import numpy as np
+from graphblas import Matrix, Vector, binary, dtypes, select, semiring
+from numpy.typing import ArrayLike
+
+from sbp_graphblas.errors import InputError, whole_number
+
+Nodes = Vector | ArrayLike | None
+
+
+def assignment_matrix(labels: Vector | ArrayLike, n_blocks: int | None = None) -> Matrix:
+    """Γ, the N×B matrix with a 1 at (i, labels[i]). A node missing from a Vector has no entry.
+
+    >>> assignment_matrix([0, 1, 0]).to_dense(0).tolist()
+    [[1, 0], [0, 1], [1, 0]]
+    """
+    if isinstance(labels, Vector):
+        n_nodes, (nodes, blocks) = labels.size, labels.to_coo()
+    else:
+        blocks = np.asarray(labels)
+        n_nodes, nodes = blocks.size, np.arange(blocks.size)
+    if blocks.ndim != 1 or (blocks.size and (blocks.dtype.kind not in "iu" or blocks.min() < 0)):
+        raise InputError("labels must be a list of whole numbers from 0 up, one for each node")
+    needed = int(blocks.max()) + 1 if blocks.size else 0
+    width = needed if n_blocks is None else whole_number("n_blocks", n_blocks, least=needed)
+    return Matrix.from_coo(nodes, blocks.astype(np.int64), 1, int, nrows=n_nodes, ncols=width)
+
+
+def block_matrix(A: Matrix, gamma: Matrix) -> Matrix:
+    """M = ΓᵀAΓ, the weight that runs from each block to each other."""
+    rows = delta_rows(A, gamma)
+    M = gamma.T.new().mxm(rows, semiring.plus_second[rows.dtype]).new()
+    rows.clear()
+    return M
+
+
+def delta_rows(A: Matrix, gamma: Matrix, nodes: Nodes = None) -> Matrix:
+    """AΓ: row i is the weight that node i sends to each block, its share of a row of M.
+
+    `nodes` masks the rows: indices, a boolean array, or a Vector whose true entries count.
+    """
+    if not A.nrows == A.ncols == gamma.nrows:
+        raise InputError(f"A must be N×N and gamma N×B, but they are {A.shape} and {gamma.shape}")
+    wide = _sum_type(A)
+    if nodes is None:
+        return A.mxm(gamma, semiring.plus_first[wide]).new()
+    chosen = _selector(nodes, A.nrows).mxm(A, semiring.any_second[wide]).new()
+    rows = chosen.mxm(gamma, semiring.plus_first[wide]).new()
+    chosen.clear()
+    return rows
+
+
+def delta_columns(A: Matrix, gamma: Matrix, nodes: Nodes = None) -> Matrix:
+    """AᵀΓ: row i is the weight that node i gets from each block, its share of a column of M.
+
+    With Aᵀ at hand, `delta_rows(transposed, gamma, nodes)` is the same and faster.
+    """
+    return delta_rows(A.T, gamma, nodes)
+
+
+def update_block_matrix(
+    M: Matrix, A: Matrix, old: Matrix, new: Matrix, *, transposed: Matrix | None = None
+) -> Matrix:
+    """The block matrix after a batch of moves from Γ = `old` to Γ = `new`.
+
+    Only the edges of moved nodes are read, given Aᵀ as `transposed`. M itself is left as it is.
+    """
+    if old.shape != new.shape or M.shape != (old.ncols, old.ncols):
+        raise InputError(
+            f"old and new must be N×B and M B×B, but they are {old.shape}, {new.shape}, {M.shape}"
+        )
+    wide = _sum_type(A)
+    plus_times = semiring.plus_times[wide]
+    change = select.valuene(new.ewise_union(old, binary.minus[wide], 0, 0), 0).new().T.new()
+    # ΔM = ΔΓᵀ A Γ_old + (ΔΓᵀ Aᵀ Γ_new)ᵀ
+    rows = change.mxm(A, plus_times).new().mxm(old, plus_times).new()
+    incoming = change.mxm(A.T if transposed is None else transposed, plus_times).new()
+    columns = incoming.mxm(new, plus_times).new()
+    total = M.ewise_add(rows, binary.plus).new().ewise_add(columns.T, binary.plus).new()
+    return select.valuene(total, 0).new()
+
+
+def subgraph(A: Matrix, nodes: Vector | ArrayLike) -> Matrix:
+    """The edges among `nodes`, which are numbered from 0 in the order given."""
+    chosen = _indices(nodes, A.nrows)
+    return A[chosen, chosen].new()
+
+
+def _sum_type(A: Matrix) -> dtypes.DataType:
+    return dtypes.FP64 if A.dtype.np_type.kind == "f" else dtypes.INT64
+
+
+def _selector(nodes: Vector | ArrayLike, n_nodes: int) -> Matrix:
+    """The diagonal mask that keeps the rows of `nodes`."""
+    chosen = _indices(nodes, n_nodes)
+    return Matrix.from_coo(chosen, chosen, True, nrows=n_nodes, ncols=n_nodes)
+
+
+def _indices(nodes: Vector | ArrayLike, n_nodes: int) -> np.ndarray:
+    chosen = nodes.to_dense(0).astype(bool) if isinstance(nodes, Vector) else np.asarray(nodes)
+    if chosen.dtype == bool and chosen.shape == (n_nodes,):
+        return np.flatnonzero(chosen)
+    valid = chosen.ndim == 1 and (
+        not chosen.size or (chosen.dtype.kind in "iu" and 0 <= chosen.min() <= chosen.max() < n_nodes)
+    )
+    if not valid:
+        raise InputError(f"nodes must be indices below {n_nodes}, or a mask of that length")
+    return chosen.astype(np.int64)

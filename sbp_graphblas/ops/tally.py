@@ -1,0 +1,98 @@
+"""Kernels that sum and arrange the rows that the products return."""
+
+import numpy as np
+
+from sbp_graphblas.jit import helper, kernel
+from sbp_graphblas.ops.products import Rows
+
+
+def tally(parts: tuple[Rows, Rows, Rows], offsets: tuple[int, int, int], width: int) -> Rows:
+    """Lay three sets of rows side by side, at `offsets`, and add up entries in the same column.
+
+    Applied to A·diag(b) this gives AΓ. Columns stand in the order of their first appearance.
+    """
+    n_rows = max(len(part.starts) for part in parts) - 1
+    most = min(sum(len(part.columns) for part in parts), n_rows * width)
+    out = Rows(np.zeros(n_rows + 1, np.int64), np.empty(most, np.int32), np.empty(most + 1))
+    used = _tally(parts, offsets, np.full(width, -1, np.int32), out)
+    return Rows(out.starts, out.columns[:used], out.weights[:used])
+
+
+@kernel
+def _tally(
+    parts: tuple[Rows, Rows, Rows], offsets: tuple[int, int, int], place: np.ndarray, out: Rows
+) -> int:
+    used = 0
+    out.weights[0] = 0.0
+    for row in range(len(out.starts) - 1):
+        first = used
+        used = _add_row(parts[0], row, offsets[0], place, out, first, used)
+        used = _add_row(parts[1], row, offsets[1], place, out, first, used)
+        used = _add_row(parts[2], row, offsets[2], place, out, first, used)
+        out.starts[row + 1] = used
+    return used
+
+
+@helper
+def _add_row(
+    part: Rows, row: int, offset: int, place: np.ndarray, out: Rows, first: int, used: int
+) -> int:
+    if len(part.starts) == 0:
+        return used
+    step = np.uint64(len(part.weights) > 1)
+    # No branch, since whether a column is new cannot be predicted. Unsigned indices skip
+    # numba's test for negative ones.
+    for entry in range(np.uint64(part.starts[row]), np.uint64(part.starts[row + 1])):
+        column = np.uint32(part.columns[entry] + offset)
+        seen = place[column]
+        is_new = seen < first
+        at = np.uint32(used if is_new else seen)
+        place[column] = at
+        out.columns[at] = column
+        out.weights[at] += part.weights[entry * step]
+        used += is_new
+        out.weights[np.uint64(used)] = 0.0
+    return used
+
+
+def take_rows(rows: Rows, chosen: np.ndarray) -> Rows:
+    """The rows `chosen`, in that order."""
+    return rows if len(rows.starts) == 0 else Rows(*_take_rows(rows, chosen))
+
+
+@kernel
+def _take_rows(rows: Rows, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    starts = np.empty(len(chosen) + 1, np.int64)
+    starts[0] = 0
+    for at in range(len(chosen)):
+        starts[at + 1] = starts[at] + rows.starts[chosen[at] + 1] - rows.starts[chosen[at]]
+    columns, weights = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.float64)
+    for at in range(len(chosen)):
+        shift = rows.starts[chosen[at]] - starts[at]
+        for entry in range(starts[at], starts[at + 1]):
+            columns[entry] = rows.columns[entry + shift]
+            weights[entry] = rows.weights[entry + shift]
+    return starts, columns, weights
+
+
+def row_indices(rows: Rows) -> np.ndarray:
+    """The row of each entry."""
+    return np.repeat(np.arange(len(rows.starts) - 1), np.diff(rows.starts))
+
+
+def group_by(keys: np.ndarray, n_groups: int) -> tuple[np.ndarray, np.ndarray]:
+    """The positions of `keys` in order of key, stably, and where each group starts among them."""
+    order, starts = np.empty(len(keys), np.int64), np.zeros(n_groups + 2, np.int64)
+    _counting_sort(keys.astype(np.int32, copy=False), order, starts)
+    return order, starts[:-1]
+
+
+@kernel
+def _counting_sort(keys: np.ndarray, order: np.ndarray, starts: np.ndarray) -> None:
+    for key in keys:
+        starts[key + 2] += 1
+    for group in range(2, len(starts)):
+        starts[group] += starts[group - 1]
+    for position in range(len(keys)):
+        order[starts[keys[position] + 1]] = position
+        starts[keys[position] + 1] += 1
