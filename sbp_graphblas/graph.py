@@ -1,24 +1,57 @@
 """The validated graph that every algorithm sees."""
 
+from collections.abc import Hashable, Iterable
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
-from graphblas import Matrix, binary, monoid, select
+from graphblas import Matrix, monoid
 from numpy.typing import ArrayLike
+
+from sbp_graphblas import adjacency as matrices
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.threads import using_threads
 
 
 class Graph:
     """A graph with its adjacency matrix A and the caller's node ids.
 
+    `matrix` is a `graphblas.Matrix`, a SciPy sparse matrix or a NumPy array, and is copied.
+    A symmetric matrix is undirected unless `directed` says otherwise. A rectangular one is a
+    bipartite graph whose nodes are its rows and then its columns. `nodes` names them.
+
     `adjacency` is an FP64 matrix stored by row, with positive entries only and no pending work.
     An undirected graph's is symmetric, and a loop's weight stands once on its diagonal.
+    `notes` says how the input was read.
+
+    >>> Graph(np.array([[0, 2], [2, 0]]), nodes=["a", "b"])
+    <Graph: 2 nodes, 1 undirected edge, total weight 2>
     """
 
     adjacency: Matrix
     nodes: np.ndarray
     directed: bool
     notes: tuple[str, ...] = ()
+
+    def __init__(
+        self,
+        matrix: Any,
+        *,
+        directed: bool | None = None,
+        nodes: Iterable[Hashable] | None = None,
+    ) -> None:
+        directed = check_directed(directed)
+        with using_threads(None):
+            A = matrices.copy_matrix(matrix)
+            n_rows, n_columns = A.shape
+            n = n_rows if n_rows == n_columns else n_rows + n_columns
+            self.nodes = np.arange(n, dtype=np.int64) if nodes is None else _distinct(nodes, n)
+            A = matrices.keep_positive(A, lambda i, j: self._name_edge(i, j + n - n_columns))
+            if n_rows == n_columns:
+                self._orient(A, directed)
+            else:
+                self._orient(matrices.join_sides(A), bool(directed))
+                self.notes = (f"Bipartite: {n_rows:,} rows, then {n_columns:,} columns.",)
 
     @classmethod
     def _adopt(cls, adjacency: Matrix, nodes: np.ndarray, directed: bool) -> Self:
@@ -38,12 +71,48 @@ class Graph:
         directed: bool,
     ) -> Self:
         """Build from positions in `nodes`. Repeats add up; an undirected edge is listed once."""
-        n = len(nodes)
-        values = np.ones(np.shape(sources)) if weights is None else weights
-        A = Matrix.from_coo(sources, targets, values, float, nrows=n, ncols=n, dup_op=binary.plus)
-        if not directed:
-            A = A.ewise_add(select.offdiag(A.T).new(), binary.plus).new()
-        return cls._adopt(A, nodes, directed)
+        A = matrices.build(sources, targets, weights, (len(nodes), len(nodes)))
+        return cls._adopt(A if directed else matrices.mirror(A), nodes, directed)
+
+    @classmethod
+    def _from_entries(cls, A: Matrix, nodes: np.ndarray, directed: bool | None) -> Self:
+        """Take over a square FP64 matrix whose weights and direction are not checked yet."""
+        graph = cls.__new__(cls)
+        graph.nodes = nodes
+        graph._orient(matrices.keep_positive(A, graph._name_edge), directed)
+        return graph
+
+    def _orient(self, A: Matrix, directed: bool | None) -> None:
+        """Settle the direction, and keep Aᵀ if that took computing it."""
+        symmetric = False
+        if not directed and not matrices.has_one_way_edge(A):
+            reverse = matrices.transpose(A)
+            symmetric = matrices.are_equal(A, reverse)
+            if symmetric or directed is False:
+                reverse.clear()
+            else:
+                self.transposed = reverse
+        self.directed = not symmetric if directed is None else directed
+        if not self.directed and not symmetric:
+            one_way_entries = A.nvals
+            A = matrices.keep_positive(matrices.mirror(A), self._name_edge)
+            if A.nvals + A.diag().nvals < 2 * one_way_entries:
+                self.notes += ("Where a pair is linked both ways, the two weights add up.",)
+        self.adjacency = A.wait()
+
+    def _name_edge(self, source: int, target: int) -> str:
+        return name_edge(self.nodes, source, target)
+
+    def __repr__(self) -> str:
+        kind = "directed" if self.directed else "undirected"
+        parts = [_counted(self.n_nodes, "node"), _counted(self.n_edges, f"{kind} edge")]
+        if self.total_weight != self.n_edges:
+            parts.append(f"total weight {self.total_weight:,.12g}")
+        return f"<Graph: {', '.join(parts)}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        # What is derived from these is quicker to compute again than to send.
+        return {name: getattr(self, name) for name in ("adjacency", "nodes", "directed", "notes")}
 
     @property
     def n_nodes(self) -> int:
@@ -52,14 +121,13 @@ class Graph:
     @cached_property
     def transposed(self) -> Matrix:
         """Aᵀ, stored by row."""
-        if not self.directed:
-            return self.adjacency
-        return self.adjacency.T.new().wait()
+        return matrices.transpose(self.adjacency) if self.directed else self.adjacency
 
     @cached_property
     def loops(self) -> np.ndarray:
         """The weight of each node's edge to itself."""
-        return self.adjacency.diag().to_dense(0.0)
+        with using_threads(None):
+            return self.adjacency.diag().to_dense(0.0) if self.n_nodes else np.zeros(0)
 
     @cached_property
     def n_edges(self) -> int:
@@ -70,5 +138,52 @@ class Graph:
     @cached_property
     def total_weight(self) -> float:
         """The sum of the weights of the linked pairs."""
-        total = float(self.adjacency.reduce_scalar(monoid.plus, allow_empty=False).value)
+        with using_threads(None):
+            total = float(self.adjacency.reduce_scalar(monoid.plus, allow_empty=False).value)
         return total if self.directed else (total + float(self.loops.sum())) / 2
+
+
+def check_directed(directed: object) -> bool | None:
+    """The `directed` argument as a plain bool or None."""
+    if directed is not None and not isinstance(directed, bool | np.bool_):
+        raise InputError(f"directed must be True, False or None, not {directed!r}")
+    return None if directed is None else bool(directed)
+
+
+def name_edge(nodes: np.ndarray, source: int, target: int) -> str:
+    """An edge as messages name it, from its ends' positions in `nodes`."""
+    return f"the edge from {nodes.item(source)!r} to {nodes.item(target)!r}"
+
+
+def node_array(ids: Iterable[Hashable]) -> np.ndarray:
+    """Node ids as int64 where all of them fit, and otherwise as the objects they are."""
+    if isinstance(ids, np.ndarray) and ids.ndim == 1 and ids.dtype.kind == "i":
+        return ids.astype(np.int64, copy=False)
+    # As Python values, NumPy's dates may turn into bare counts of nanoseconds.
+    plain = isinstance(ids, np.ndarray) and ids.dtype.kind not in "mM"
+    values = np.asarray(ids).tolist() if plain else list(ids)
+    kinds = set(map(type, values))
+    if np.timedelta64 not in kinds and all(k is int or issubclass(k, np.integer) for k in kinds):
+        whole = [int(value) for value in values]
+        if not whole or (min(whole) >= -(2**63) and max(whole) < 2**63):
+            return np.array(whole, dtype=np.int64)
+    return np.fromiter(values, dtype=object, count=len(values))
+
+
+def _distinct(nodes: Iterable[Hashable], n: int) -> np.ndarray:
+    try:
+        ids = node_array(nodes).copy()
+        n_distinct = len(set(ids.tolist()))
+    except TypeError as error:
+        raise InputError(f"nodes must be a sequence of hashable ids ({error})") from None
+    if len(ids) != n:
+        raise InputError(f"nodes has {len(ids):,} ids, but the graph has {n:,} nodes")
+    if n_distinct < n:
+        last_place = {node: place for place, node in enumerate(ids.tolist())}
+        twice = next(node for place, node in enumerate(ids.tolist()) if last_place[node] != place)
+        raise InputError(f"nodes has the id {twice!r} more than once")
+    return ids
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

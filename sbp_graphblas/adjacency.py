@@ -1,0 +1,182 @@
+"""Valid adjacency matrices: FP64, stored by row, with positive entries only."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from graphblas import Matrix, binary, dtypes, monoid, select
+from graphblas.core.matrix import TransposedMatrix
+from graphblas.core.utils import output_type
+from numpy.typing import ArrayLike
+
+from sbp_graphblas.errors import InputError
+
+# Block labels are 32-bit integers.
+MAX_NODES = 2**31 - 1
+# Every node costs memory, so a few bytes must not be able to claim billions of them.
+MAX_ISOLATED_NODES = 2**25
+# A directed graph nearly always has a one-way edge among this many.
+SYMMETRY_PROBES = 16
+
+EdgeNamer = Callable[[int, int], str]
+
+
+def check_node_count(n_nodes: int, n_entries: int) -> None:
+    """Refuse a size before anything of that size is allocated."""
+    if n_nodes > MAX_NODES:
+        raise InputError(f"{n_nodes:,} nodes are more than the limit of {MAX_NODES:,}")
+    if n_nodes - 2 * n_entries > MAX_ISOLATED_NODES:
+        raise InputError(
+            f"{n_nodes:,} nodes with {n_entries:,} edges pass the limit of "
+            f"{MAX_ISOLATED_NODES:,} nodes without an edge; give a table of the edges instead"
+        )
+
+
+def bad_weight(edge: str, weight: object) -> InputError:
+    return InputError(f"{edge} has weight {weight}; weights must be finite and not negative")
+
+
+def is_matrix(value: object) -> bool:
+    """Whether `value` is a GraphBLAS, NumPy or SciPy matrix, found without importing SciPy."""
+    return (
+        isinstance(value, np.ndarray)
+        or output_type(value) in (Matrix, TransposedMatrix)  # also expressions, such as A @ A
+        or (hasattr(value, "tocoo") and hasattr(value, "nnz"))
+    )
+
+
+def copy_matrix(matrix: Any) -> Matrix:
+    """An FP64 copy, stored by row. Its entries are not checked yet."""
+    if not is_matrix(matrix):
+        raise InputError(
+            f"expected a GraphBLAS, SciPy or NumPy matrix, not {type(matrix).__name__}; "
+            "read_graph takes files, tables and other libraries' graphs"
+        )
+    if len(matrix.shape) != 2:
+        raise InputError(f"a graph's matrix has two dimensions, but this has shape {matrix.shape}")
+    if isinstance(matrix, np.ndarray):
+        return _copy_dense(matrix)
+    if hasattr(matrix, "tocoo"):
+        return _copy_scipy(matrix)
+    return _copy_graphblas(matrix)
+
+
+def _check_real(dtype: np.dtype) -> None:
+    if dtype.kind not in "biuf":
+        raise InputError(f"weights must be real numbers, but the matrix has type {dtype}")
+
+
+def _check_shape(shape: tuple[int, int], n_entries: int) -> None:
+    n_rows, n_columns = map(int, shape)
+    check_node_count(n_rows if n_rows == n_columns else n_rows + n_columns, n_entries)
+
+
+def _copy_graphblas(matrix: Any) -> Matrix:
+    if not isinstance(matrix, Matrix | TransposedMatrix):
+        matrix = matrix.new()
+    _check_real(matrix.dtype.np_type)
+    A = _by_row(Matrix(dtypes.FP64, *matrix.shape))
+    A << matrix
+    _check_shape(A.shape, A.nvals)
+    return _by_row(A)
+
+
+def _copy_dense(array: np.ndarray) -> Matrix:
+    array = np.asarray(array.filled(0) if hasattr(array, "filled") else array)
+    _check_real(array.dtype)
+    _check_shape(array.shape, array.size)
+    rows, columns = np.nonzero(array)
+    return build(rows, columns, array[rows, columns], array.shape)
+
+
+def _copy_scipy(matrix: Any) -> Matrix:
+    _check_real(matrix.dtype)
+    _check_shape(matrix.shape, matrix.nnz)
+    if matrix.format == "csr" and matrix.nnz and matrix.has_canonical_format:
+        weights = _one_if_equal(matrix.data[: matrix.nnz])
+        columns = matrix.indices[: matrix.nnz]
+        return Matrix.from_csr(matrix.indptr, columns, weights, float, ncols=matrix.shape[1])
+    entries = matrix.tocoo()
+    return build(entries.row, entries.col, entries.data, matrix.shape)
+
+
+def _one_if_equal(weights: np.ndarray) -> np.ndarray | float:
+    return float(weights[0]) if weights.min() == weights.max() else weights.astype(float)
+
+
+def _by_row(A: Matrix) -> Matrix:
+    if A.ss.orientation != "rowwise":
+        A.ss.config["format"] = "by_row"
+    return A
+
+
+def build(
+    rows: ArrayLike, columns: ArrayLike, weights: ArrayLike | None, shape: tuple[int, ...]
+) -> Matrix:
+    """A matrix in which repeated entries add up, to the same sum in whatever order they come."""
+    i, j = (np.asarray(ends, dtype=np.int64).view(np.uint64) for ends in (rows, columns))
+    values = np.ones(len(i)) if weights is None else np.asarray(weights, dtype=float)
+    A = Matrix(dtypes.FP64, *shape)
+    A.build(i, j, values, dup_op=binary.plus)
+    if A.nvals < len(i) and weights is not None and (values != np.floor(values)).any():
+        order = np.argsort(values)  # Sums of fractions round differently in another order.
+        A.build(i[order], j[order], values[order], dup_op=binary.plus, clear=True)
+    return _by_row(A)
+
+
+def keep_positive(A: Matrix, name_edge: EdgeNamer) -> Matrix:
+    """Drop zeros in place, refuse weights that are no weights, and store equal ones once."""
+    if A.nvals == 0:
+        return A
+    least, most = (A.reduce_scalar(extreme).value for extreme in (monoid.min, monoid.max))
+    # The minimum and the maximum pass over NaN, which only the sum shows.
+    if not 0 <= least <= most < np.inf or np.isnan(A.reduce_scalar(monoid.plus).value):
+        rows, columns, weights = A.to_coo()
+        k = np.argmin(np.isfinite(weights) & (weights >= 0))
+        raise bad_weight(name_edge(int(rows[k]), int(columns[k])), weights[k])
+    if least == 0:
+        A << select.valuegt(A, 0.0)
+        return keep_positive(A, name_edge)
+    if least == most and not A.ss.is_iso:
+        A << A.apply(binary.second, right=most)
+    return A
+
+
+def has_one_way_edge(A: Matrix) -> bool:
+    """Whether a few probes prove that A ≠ Aᵀ. False proves nothing."""
+    for i in np.unique(np.linspace(0, A.nrows - 1, min(A.nrows, SYMMETRY_PROBES), dtype=int)):
+        columns, weights = A[int(i), :].new().to_coo()
+        if len(columns) and A.get(int(columns[-1]), int(i)) != weights[-1]:
+            return True
+    return False
+
+
+def transpose(A: Matrix) -> Matrix:
+    """Aᵀ, stored by row."""
+    return _by_row(A.T.new()).wait()
+
+
+def are_equal(A: Matrix, B: Matrix) -> bool:
+    """As `A.isequal(B)` for equal counts of entries, but the temporary is freed at once."""
+    same = A.ewise_mult(B, binary.eq).new()
+    equal = same.nvals == A.nvals and same.reduce_scalar(monoid.land, allow_empty=False).value
+    same.clear()
+    return bool(equal)
+
+
+def mirror(A: Matrix) -> Matrix:
+    """Make every entry an undirected edge, in place: A + Aᵀ, with each loop once."""
+    reverse = select.offdiag(A.T).new()
+    A << A.ewise_add(reverse, binary.plus)
+    reverse.clear()
+    return A
+
+
+def join_sides(B: Matrix) -> Matrix:
+    """The square matrix [[0, B], [0, 0]] of a bipartite graph: B's rows, then its columns."""
+    n_left, n = B.nrows, B.nrows + B.ncols
+    A = Matrix(dtypes.FP64, n, n)
+    if B.nvals:
+        A[:n_left, n_left:] << B
+    B.clear()
+    return _by_row(A)

@@ -1,0 +1,63 @@
+"""The options of every command that reads a graph."""
+
+import argparse
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sbp_graphblas.graph import Graph
+
+_OPTIONS = (
+    *("format", "source", "target", "weight", "bipartite"),
+    *("separator", "decimal", "header", "skip_rows", "comments", "encoding"),
+)
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the graph (detected unless given)")
+    direction = group.add_mutually_exclusive_group()
+    for flag, directed, meaning in (
+        ("--directed", True, "edges run from source to target"),
+        ("--undirected", False, "edges have no direction"),
+    ):
+        direction.add_argument(
+            flag, dest="directed", action="store_const", const=directed, help=meaning
+        )
+
+    def add(flag: str, option: str, meaning: str, **details: Any) -> None:
+        # The prefix keeps these apart from a command's own options, such as a picture's format.
+        group.add_argument(flag, dest=f"read_{option}", help=meaning, **details)
+
+    formats = "edges, mtx, parquet, npz, metis, gml, graphml or pajek"
+    switch = argparse.BooleanOptionalAction
+    add("--format", "format", formats, metavar="FORMAT")
+    add("--source-column", "source", "a name, or a number from 1", metavar="COLUMN", type=_column)
+    add("--target-column", "target", "likewise", metavar="COLUMN", type=_column)
+    add("--weight-column", "weight", "likewise, or none", metavar="COLUMN", type=_weight_column)
+    add("--bipartite", "bipartite", "sources and targets are numbered apart", action=switch)
+    add("--separator", "separator", "one character, tab or space", metavar="CHARACTER")
+    add("--decimal", "decimal", "the weights' decimal mark: . or ,", metavar="MARK")
+    add("--header", "header", "the first row names the columns", action=switch)
+    add("--skip-rows", "skip_rows", "lines to skip at the top", metavar="N", type=int)
+    add("--comments", "comments", "characters that start a comment line", metavar="MARKS")
+    add("--encoding", "encoding", "such as utf-8 or cp1250", metavar="NAME")
+
+
+def reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The options given, other than the direction, as keywords of `read_graph` or `ReadOptions`."""
+    values = {option: getattr(args, f"read_{option}") for option in _OPTIONS}
+    return {option: value for option, value in values.items() if value is not None}
+
+
+def graph_from_arguments(paths: str | Sequence[str], args: argparse.Namespace) -> "Graph":
+    from sbp_graphblas.io import read_graph
+
+    return read_graph(paths, directed=args.directed, **reading_options(args))
+
+
+def _column(text: str) -> str | int:
+    return int(text) if text.isdecimal() else text
+
+
+def _weight_column(text: str) -> str | int:
+    return False if text.lower() == "none" else _column(text)

@@ -1,0 +1,193 @@
+"""Edges as an input lists them, and the step from there to a `Graph`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from sbp_graphblas import adjacency
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.graph import Graph, check_directed, name_edge, node_array
+from sbp_graphblas.io.ids import Numbering, number_ids
+from sbp_graphblas.threads import using_threads
+
+# So many edges do not all point the same way by chance.
+_MANY_EDGES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeList:
+    """Edges with their repeats and zeros, before any guess at their direction."""
+
+    nodes: np.ndarray  # distinct ids, isolated nodes among them
+    rows: np.ndarray  # each edge's source, as a position in `nodes`
+    columns: np.ndarray  # and its target
+    weights: np.ndarray | None = None  # float64, finite and not negative; None if all are 1
+    directed: bool | None = None  # what the input itself says
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.weights is not None and not are_valid(self.weights):
+            k = np.argmin(np.isfinite(self.weights) & (self.weights >= 0))
+            edge = name_edge(self.nodes, self.rows[k], self.columns[k])
+            raise adjacency.bad_weight(edge, self.weights[k])
+
+    @classmethod
+    def from_numbering(cls, numbering: Numbering, weights: np.ndarray | None) -> Self:
+        rows, columns = numbering.positions
+        return cls(numbering.nodes, rows, columns, weights)
+
+    @classmethod
+    def from_ids(cls, sources: Any, targets: Any, weights: Any = None) -> Self:
+        """Check and number sequences of any hashable ids."""
+        ends = [_id_column(sources, "source"), _id_column(targets, "target")]
+        values = None if weights is None else weight_array(weights)
+        lengths = [len(column) for column in (*ends, values) if column is not None]
+        if len(set(lengths)) > 1:
+            raise InputError(f"sources, targets and weights differ in length: {lengths}")
+        return cls.from_numbering(number_ids(ends), values)
+
+    @property
+    def sources(self) -> np.ndarray:
+        """Each edge's source, as its id."""
+        return self.nodes[self.rows]
+
+    @property
+    def targets(self) -> np.ndarray:
+        """Each edge's target, as its id."""
+        return self.nodes[self.columns]
+
+    def noting(self, *notes: str) -> Self:
+        return replace(self, notes=(*self.notes, *notes))
+
+    def with_directions(self, one_way: np.ndarray) -> Self:
+        """Apply a direction for each edge. In a mix, the undirected ones run both ways."""
+        if one_way.all() or not one_way.any():
+            return replace(self, directed=bool(one_way.all()) if len(one_way) else self.directed)
+        back = ~one_way & (self.rows != self.columns)
+        return replace(
+            self,
+            rows=np.append(self.rows, self.columns[back]),
+            columns=np.append(self.columns, self.rows[back]),
+            weights=None if self.weights is None else np.append(self.weights, self.weights[back]),
+            directed=True,
+        ).noting("Some edges are directed, so the undirected ones run both ways.")
+
+    def with_sides_apart(self) -> Self:
+        """Make sources and targets different nodes, even where they have the same id."""
+        (left, (rows,)), (right, (columns,)) = number_ids([self.rows]), number_ids([self.columns])
+        nodes = side_ids(self.nodes[left], self.nodes[right])
+        apart = replace(self, nodes=nodes, rows=rows, columns=columns + len(left), directed=False)
+        return apart.noting(sides_note(len(left), len(right)))
+
+    def to_graph(self, directed: bool | None = None) -> Graph:
+        """Add up the repeats. Unless told, a list with every edge both ways is undirected."""
+        directed = self.directed if directed is None else check_directed(directed)
+        n = len(self.nodes)
+        with using_threads(None):
+            A = adjacency.build(self.rows, self.columns, self.weights, (n, n))
+            n_repeats = len(self.rows) - A.nvals
+            graph = Graph._from_entries(A, self.nodes, directed)
+        notes = [*self.notes, *graph.notes]
+        if n_repeats:
+            notes.append(f"Repeated edges add up: {n_repeats:,} of them.")
+        if directed is None and len(self.rows):
+            notes += self._direction_notes(graph.directed)
+        graph.notes = tuple(notes)
+        return graph
+
+    def _direction_notes(self, directed: bool) -> list[str]:
+        if not directed:
+            return ["Every edge is listed both ways, so the graph is undirected."]
+        ordered = (self.rows <= self.columns).all() or (self.rows >= self.columns).all()
+        if ordered and len(self.rows) >= _MANY_EDGES:
+            return [
+                "Read as directed, but every pair is in order, as in lists of undirected edges; "
+                "if it is one, pass directed=False (--undirected)."
+            ]
+        return []
+
+
+def graph_from_edges(
+    sources: Any, targets: Any, weights: Any = None, *, directed: bool | None = None
+) -> Graph:
+    """A graph from sequences of node ids."""
+    return EdgeList.from_ids(sources, targets, weights).to_graph(directed)
+
+
+def join_parts(parts: Sequence[EdgeList]) -> EdgeList:
+    """The edges of several files as one list. If some file's ids are text, all are."""
+    parts = [part for part in parts if len(part.nodes)] or parts[:1]
+    if len(parts) == 1:
+        return parts[0]
+    declared = {part.directed for part in parts} - {None}
+    if len(declared) > 1:
+        raise InputError("some of the files say that they are directed, and others undirected")
+    ids = [part.nodes for part in parts]
+    if any(nodes.dtype == object for nodes in ids):
+        ids = [np.array([str(node) for node in nodes.tolist()], dtype=object) for nodes in ids]
+    nodes, places = number_ids(ids)
+    weights = [np.ones(len(p.rows)) if p.weights is None else p.weights for p in parts]
+    return EdgeList(
+        nodes,
+        np.concatenate([place[part.rows] for place, part in zip(places, parts, strict=True)]),
+        np.concatenate([place[part.columns] for place, part in zip(places, parts, strict=True)]),
+        None if all(part.weights is None for part in parts) else np.concatenate(weights),
+        declared.pop() if declared else None,
+        tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+    )
+
+
+def side_ids(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Ids for the two sides of a bipartite graph, which stay apart in a file of labels too."""
+    sides = (("left", left), ("right", right))
+    return np.array([f"{side}:{node}" for side, ids in sides for node in ids.tolist()], object)
+
+
+def sides_note(n_left: int, n_right: int) -> str:
+    return f"Bipartite: {n_left:,} nodes named left:ID and {n_right:,} named right:ID."
+
+
+def are_valid(weights: np.ndarray) -> bool:
+    return not len(weights) or bool(weights.min() >= 0 and weights.max() < np.inf)
+
+
+def weight_array(weights: Any) -> np.ndarray:
+    """Weights as float64. A missing one becomes NaN, which is refused with its edge."""
+    try:
+        values = np.asarray(weights)
+        if values.ndim == 1 and values.dtype.kind in "biufOU":
+            return values.astype(float, copy=False)
+        problem = f"they have type {values.dtype} and shape {values.shape}"
+    except (TypeError, ValueError, OverflowError) as error:
+        problem = str(error)
+    raise InputError(f"weights must be one real number for each edge ({problem})")
+
+
+def _id_column(column: Any, role: str) -> np.ndarray:
+    if hasattr(column, "to_numpy"):
+        column = column.to_numpy()
+    if (
+        isinstance(column, str)
+        or not hasattr(column, "__iter__")
+        or getattr(column, "ndim", 1) != 1
+    ):
+        raise InputError(f"the {role}s must be a sequence of node ids")
+    # Whole ids turn into floats wherever a table has held them beside weights.
+    is_float = isinstance(column, np.ndarray) and column.dtype.kind == "f"
+    if is_float and (np.abs(column) <= 2**53).all() and (column % 1 == 0).all():
+        column = column.astype(np.int64)
+    ids = node_array(column)
+    if ids.dtype == object:
+        for row, node in enumerate(ids):
+            if type(node) is not str and _is_missing(node):
+                raise InputError(f"the {role} of edge {row + 1} is missing")
+    return ids
+
+
+def _is_missing(node: object) -> bool:
+    try:
+        return node is None or bool(node != node)
+    except (TypeError, ValueError):  # pandas.NA is neither equal nor unequal to itself.
+        return True

@@ -1,0 +1,131 @@
+"""Numbering: from columns of node ids to the sorted distinct ids and positions among them."""
+
+import re
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.graph import node_array
+from sbp_graphblas.io.escaping import unescape
+
+# Ids that span at most this many times their count are numbered by a table, with no hashing.
+_DENSE_SPAN = 4
+# Below this many ids, sorting them is quicker than loading Arrow's hash table.
+_FEW_IDS = 2**19
+
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+# Whole numbers as a float column prints them: 7.0, or numpy.savetxt's 7.000000000000000000e+00.
+_WHOLE_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,14})\.0+|-?[0-9]\.[0-9]{15,}e\+(0[0-9]|1[0-4])")
+
+
+class Numbering(NamedTuple):
+    nodes: np.ndarray
+    positions: list[np.ndarray]  # one array for each column
+
+
+def number_ids(columns: Sequence[np.ndarray]) -> Numbering:
+    """Number int64 or object ids, in an order that depends only on which ids there are."""
+    if all(column.dtype == np.int64 for column in columns):
+        return _number_integers(columns)
+    values = [column.tolist() for column in columns]
+    try:
+        nodes = _sorted(set().union(*values))
+    except TypeError as error:
+        raise InputError(f"node ids must be hashable ({error})") from None
+    place = {node: position for position, node in enumerate(nodes)}.__getitem__
+    return Numbering(node_array(nodes), [np.fromiter(map(place, v), np.int64) for v in values])
+
+
+def number_fields(columns: Sequence[Any]) -> Numbering:
+    """Number the id fields of a text file, which come as chunked Arrow strings."""
+    texts, codes = encode(columns)
+    return renumber(ids_from_texts([unescape(text) for text in texts.to_pylist()]), codes)
+
+
+def renumber(ids: np.ndarray, codes: Sequence[np.ndarray]) -> Numbering:
+    """Number columns that are given as positions in the unsorted `ids`."""
+    nodes, (ranks,) = _sort_integers([ids]) if ids.dtype == np.int64 else number_ids([ids])
+    return Numbering(nodes, [ranks[column] for column in codes])
+
+
+def encode(columns: Sequence[Any]) -> tuple[Any, list[np.ndarray]]:
+    """The distinct values of chunked Arrow columns, and each column as positions among them."""
+    import pyarrow as pa
+
+    from sbp_graphblas.io.arrow import to_numpy
+
+    chunks = [chunk for column in columns for chunk in column.chunks]
+    encoded = pa.chunked_array(chunks, columns[0].type).dictionary_encode().chunks
+    distinct = encoded[-1].dictionary if encoded else pa.nulls(0, columns[0].type)
+    codes = to_numpy(pa.chunked_array([chunk.indices for chunk in encoded], pa.int32()), np.int32)
+    return distinct, np.split(codes, np.cumsum([len(column) for column in columns[:-1]]))
+
+
+def ids_from_texts(texts: Sequence[str]) -> np.ndarray:
+    """Integers if every text is one and nothing is lost, as it would be in 007; else the texts."""
+    if all(map(_INTEGER.fullmatch, texts)):
+        integers = node_array([int(text) for text in texts])
+        if integers.dtype == np.int64:
+            return integers
+    elif all(map(_WHOLE_FLOAT.fullmatch, texts)):
+        numbers = np.array([float(text) for text in texts])
+        if (numbers % 1 == 0).all() and len(np.unique(numbers)) == len(set(texts)):
+            return numbers.astype(np.int64)
+    return np.array(texts, dtype=object)
+
+
+def _number_integers(columns: Sequence[np.ndarray]) -> Numbering:
+    count = sum(map(len, columns))
+    if count:
+        least = min(int(column.min()) for column in columns if len(column))
+        span = max(int(column.max()) for column in columns if len(column)) - least + 1
+        if span <= _DENSE_SPAN * count:
+            return _tabulate_integers([column - least for column in columns], least, span)
+    return _sort_integers(columns) if count < _FEW_IDS else _hash_integers(columns)
+
+
+def _tabulate_integers(offsets: list[np.ndarray], least: int, span: int) -> Numbering:
+    present = np.zeros(span, dtype=bool)
+    for column in offsets:
+        present[column] = True
+    nodes = np.flatnonzero(present) + least
+    if len(nodes) < span:
+        ranks = np.cumsum(present) - 1
+        for place, column in enumerate(offsets):
+            offsets[place] = ranks[column]
+    return Numbering(nodes, offsets)
+
+
+def _sort_integers(columns: Sequence[np.ndarray]) -> Numbering:
+    nodes, positions = np.unique(np.concatenate(columns), return_inverse=True)
+    ends = np.cumsum([len(column) for column in columns[:-1]], dtype=int)
+    return Numbering(nodes, np.split(positions, ends))
+
+
+def _hash_integers(columns: Sequence[np.ndarray]) -> Numbering:
+    import pyarrow as pa
+
+    from sbp_graphblas.io.arrow import from_numpy, to_numpy
+
+    distinct, codes = encode([pa.chunked_array([from_numpy(column)]) for column in columns])
+    return renumber(to_numpy(distinct, np.int64), codes)
+
+
+def _sorted(ids: set[Any]) -> list[Any]:
+    return sorted(ids) if set(map(type, ids)) == {str} else sorted(ids, key=_sort_key)
+
+
+def _sort_key(node: Any) -> tuple[Any, ...]:
+    """A total order on ids of any mix of types, in which no hash plays a part."""
+    if isinstance(node, Real):
+        return (0, node)
+    if isinstance(node, str):
+        return (1, node)
+    if isinstance(node, tuple):
+        return (2, [_sort_key(item) for item in node])
+    if isinstance(node, frozenset):
+        return (3, sorted(_sort_key(item) for item in node))
+    return (4, type(node).__name__, repr(node))

@@ -1,0 +1,51 @@
+"""What a caller may say about an input, where detection would not do."""
+
+from dataclasses import dataclass
+
+from sbp_graphblas.errors import InputError, whole_number
+
+FORMATS = ("edges", "mtx", "parquet", "npz", "metis", "gml", "graphml", "pajek")
+
+# A name, or a number counted from 1.
+Column = str | int
+
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The options of `read_graph`. None leaves a choice to detection."""
+
+    format: str | None = None
+    source: Column | None = None
+    target: Column | None = None
+    weight: Column | None = None  # False for no weights
+    bipartite: bool | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    skip_rows: int = 0
+    comments: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.format not in (None, *FORMATS):
+            raise InputError(f"format must be one of {', '.join(FORMATS)}, not {self.format!r}")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
+        for name in ("header", "bipartite"):
+            if getattr(self, name) not in (None, True, False):
+                raise InputError(f"{name} must be True, False or None, not {getattr(self, name)!r}")
+        for name in ("separator", "comments", "encoding"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"{name} must be text, not {getattr(self, name)!r}")
+        whole_number("skip_rows", self.skip_rows, least=0)
+        if self.separator is not None:
+            object.__setattr__(self, "separator", _separator(self.separator))
+
+
+def _separator(given: str) -> str:
+    separator = _SEPARATOR_NAMES.get(given, given)
+    if len(separator) != 1 or not separator.isascii() or separator in '"\r\n\0':
+        raise InputError(f"separator must be one ASCII character, tab or space, not {given!r}")
+    return separator

@@ -1,0 +1,83 @@
+"""Edges and labels in the challenge's format: tab-separated UTF-8, with no header."""
+
+import sys
+from collections import Counter
+from io import TextIOBase
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.graph import node_array
+from sbp_graphblas.io.destination import atomic_write
+from sbp_graphblas.io.escaping import escape
+from sbp_graphblas.io.paths import STANDARD_STREAM, PathLike
+
+# Text is made this many rows at a time, so that its memory does not grow with the graph.
+_ROWS_AT_ONCE = 2**18
+
+
+def write_labels(destination: PathLike | IO[Any] | None, nodes: Any, labels: ArrayLike) -> None:
+    """Write node<TAB>block, with label 0 as block 1, to a path, an open file or standard output."""
+    ids = node_array(nodes)
+    if ids.dtype == object:
+        _check_distinct_texts(ids)
+    columns = [ids, np.asarray(labels, dtype=np.int64) + 1]
+    if destination is None or destination == STANDARD_STREAM:
+        destination = sys.stdout
+    if hasattr(destination, "write"):
+        _write_rows(destination, columns)
+    else:
+        with atomic_write(destination) as file:
+            _write_rows(file, columns)
+
+
+def write_edges(file: IO[bytes], sources: Any, targets: Any, weights: ArrayLike | None) -> None:
+    """Add source<TAB>target<TAB>weight lines to an open file. Without weights, each is 1."""
+    values = np.ones(len(sources), np.int64) if weights is None else np.asarray(weights)
+    whole = values.dtype.kind != "f" or np.all((values == np.floor(values)) & (values < 2**53))
+    values = values.astype(np.int64 if whole else np.float64, copy=False)
+    _write_rows(file, [node_array(sources), node_array(targets), values])
+
+
+def _check_distinct_texts(ids: np.ndarray) -> None:
+    for text, count in Counter(map(str, ids)).most_common(1):
+        if count > 1:
+            raise InputError(f"{count} different nodes would all be written as {text!r}")
+
+
+def _write_rows(file: Any, columns: list[np.ndarray]) -> None:
+    if len({len(column) for column in columns}) > 1:
+        raise InputError(f"the columns differ in length: {[len(column) for column in columns]}")
+    if hasattr(file, "buffer"):  # Bypass a text stream's own encoding and line ends.
+        file.flush()
+        file = file.buffer
+    for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
+        text = _format([column[start : start + _ROWS_AT_ONCE] for column in columns])
+        file.write(text.decode() if isinstance(file, TextIOBase) else text)
+    file.flush()
+
+
+def _format(columns: list[np.ndarray]) -> bytes:
+    if all(column.dtype != object for column in columns):
+        return _format_numbers(columns)
+    fields = [
+        map(escape, map(str, column)) if column.dtype == object else map(str, column.tolist())
+        for column in columns
+    ]
+    lines = "".join("\t".join(row) + "\n" for row in zip(*fields, strict=True))
+    return lines.encode(errors="backslashreplace")
+
+
+def _format_numbers(columns: list[np.ndarray]) -> bytes:
+    import pyarrow as pa
+    from pyarrow import csv
+
+    from sbp_graphblas.io.arrow import from_numpy
+
+    names = [str(place) for place in range(len(columns))]
+    table = pa.RecordBatch.from_arrays([from_numpy(column) for column in columns], names=names)
+    sink = pa.BufferOutputStream()
+    csv.write_csv(table, sink, csv.WriteOptions(include_header=False, delimiter="\t"))
+    return sink.getvalue().to_pybytes()
