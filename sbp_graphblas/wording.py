@@ -15,3 +15,8 @@ def describe_graph(graph: "Graph") -> str:
     """'5,000 nodes and 50,850 directed edges'."""
     kind = "directed edge" if graph.directed else "undirected edge"
     return f"{counted(graph.n_nodes, 'node')} and {counted(graph.n_edges, kind)}"
+
+
+def printable(text: object) -> str:
+    """The text with its control characters spelled out, so no terminal or SVG file meets them."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))

@@ -34,20 +34,22 @@ def as_labeling(given: Any, name: str) -> Labeling:
     return Labeling(labels, None if index is None else np.asarray(index), ordered=True)
 
 
-def align(truth: Labeling, output: Labeling) -> tuple[np.ndarray, np.ndarray]:
+def align(
+    truth: Labeling, output: Labeling, names: tuple[str, str] = ("the truth", "the partition")
+) -> tuple[np.ndarray, np.ndarray]:
     """The labels that each side gives to the nodes they share."""
     if truth.nodes is not None and output.nodes is not None:
         in_truth, in_output = shared_positions(truth.nodes, output.nodes)
         if not len(in_truth) and len(truth.nodes) + len(output.nodes):
             raise InputError(
-                f"the truth ({_some(truth.nodes)}) and the partition ({_some(output.nodes)}) "
+                f"{names[0]} ({_some(truth.nodes)}) and {names[1]} ({_some(output.nodes)}) "
                 "have no node in common"
             )
         return truth.labels[in_truth], output.labels[in_output]
     if len(truth.labels) != len(output.labels):
         raise InputError(
-            f"the truth has {len(truth.labels):,} labels and the partition {len(output.labels):,}; "
-            "to score the nodes they share, pass node -> label mappings"
+            f"{names[0]} has {len(truth.labels):,} nodes and {names[1]} {len(output.labels):,}; "
+            "to use the nodes they share, pass node -> label mappings"
         )
     return _by_position(truth), _by_position(output)
 

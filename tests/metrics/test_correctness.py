@@ -105,7 +105,7 @@ def test_an_array_pairs_with_a_result_by_position_and_with_a_mapping_by_key():
 @pytest.mark.parametrize(
     ("truth", "labels", "message"),
     [
-        ([1, 2], [1], "2 labels and the partition 1"),
+        ([1, 2], [1], "2 nodes and the partition 1"),
         ({1: 0}, {"1": 0}, "such as 1.*such as '1'.*no node in common"),
         ({1: 0, 2: 0}, [0, 0], "not 0 to N - 1"),
         (np.zeros((2, 2)), [0, 0], r"truth must be.*shape \(2, 2\)"),
@@ -119,3 +119,10 @@ def test_an_array_pairs_with_a_result_by_position_and_with_a_mapping_by_key():
 def test_bad_input_is_named(truth, labels, message):
     with pytest.raises(InputError, match=message):
         evaluate(truth, labels)
+
+
+def test_unconnected_parts_of_a_large_table_are_matched_as_if_alone():
+    truth, labels = np.array([0, 0, 0, 0, 0, 1, 1]), np.array([0, 0, 0, 1, 1, 0, 0])
+    offsets = 2 * np.arange(5_000)[:, None]
+    # Taking the largest cell first would give 3/7.
+    assert evaluate((truth + offsets).ravel(), (labels + offsets).ravel()).accuracy == 4 / 7

@@ -1,0 +1,72 @@
+"""The `sbp` command. Each module of `COMMANDS` has `add_parser(subparsers)` and `run(args)`.
+
+They import the library inside `run`, so that `sbp --help` waits for neither numba nor GraphBLAS.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+
+from sbp_graphblas import __version__
+from sbp_graphblas.cli import demo, evaluate, generate, partition, plot
+from sbp_graphblas.cli.console import say
+from sbp_graphblas.errors import InputError
+
+COMMANDS = (demo, partition, evaluate, generate, plot)
+
+# The last two are what a shell reports for a program ended by SIGINT and by SIGPIPE.
+REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    try:
+        args = build_parser().parse_args(argv)
+        args.run(args)
+        if sys.stdout is not None:
+            sys.stdout.flush()  # A full disk or a closed pipe must show here, not at exit.
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        _drop_unwritable_output()
+        return PIPE_CLOSED
+    except (InputError, OSError, MemoryError, ModuleNotFoundError) as error:
+        with suppress(OSError):
+            say(f"sbp: error: {_explain(error)}")
+        _drop_unwritable_output()
+        return REFUSED
+    return 0
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sbp",
+        description="Stochastic block partitioning: find a graph's blocks, and how many there are.",
+        epilog="Start with 'sbp demo'. 'sbp COMMAND --help' lists a command's options.",
+    )
+    parser.add_argument("--version", action="version", version=f"sbp-graphblas {__version__}")
+    parser.set_defaults(run=lambda args: parser.print_help())
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for command in COMMANDS:
+        command.add_parser(subparsers)
+    return parser
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return f"not enough memory{f' ({error})' if str(error) else ''}"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)
+
+
+def _drop_unwritable_output() -> None:
+    """Python flushes both streams at exit, and would complain about a broken one again."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), stream.fileno())

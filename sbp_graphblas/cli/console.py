@@ -1,0 +1,51 @@
+"""What a command tells the person who runs it. All of it goes to standard error."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from sbp_graphblas.wording import printable
+
+COMPILE_NOTICE = "Compiling for this machine. The result is cached, so later runs start at once."
+
+
+def say(text: str) -> None:
+    """Print a message. Control characters, which a file could supply, are spelled out."""
+    if sys.stderr is not None:
+        print(*map(printable, text.split("\n")), sep="\n", file=sys.stderr, flush=True)
+
+
+def on_terminal() -> bool:
+    """Whether there is a screen to draw a progress bar on."""
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+@contextmanager
+def explaining_compilation(quiet: bool) -> Iterator[Any]:
+    """Say once why the first run is slow. What it yields has `.compiled`, true if it was."""
+    from numba.core import event
+
+    class Watcher(event.Listener):
+        compiled = False
+
+        # numba sends this only when its cache has nothing to load.
+        def on_start(self, started: Any) -> None:
+            home = started.data["dispatcher"].py_func.__module__ or ""
+            if not self.compiled and home.startswith("sbp_graphblas."):
+                self.compiled = True
+                if not quiet:
+                    _clear_bar()
+                    say(COMPILE_NOTICE)
+
+        def on_end(self, ended: Any) -> None:
+            """Nothing is left to say."""
+
+    with event.install_listener("numba:compile", Watcher()) as watcher:
+        yield watcher
+
+
+def _clear_bar() -> None:
+    # The notice is longer than the bar, so it covers it.
+    if on_terminal():
+        sys.stderr.write("\r")

@@ -1,0 +1,81 @@
+"""`sbp partition`: find the blocks of a graph in a file."""
+
+import argparse
+from functools import partial
+from typing import Any
+
+from sbp_graphblas.cli.console import say
+from sbp_graphblas.cli.files import check_output, labels_for
+from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments
+from sbp_graphblas.cli.report import format_report, print_json
+from sbp_graphblas.cli.running import add_run_options, at_least, run_and_report, shows_progress
+from sbp_graphblas.errors import InputError
+
+# The flags that go to `sbp.partition` as they are.
+SEARCH_OPTIONS = ("weights", "objective", "min_blocks", "max_blocks", "restarts", "seed", "threads")
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "partition",
+        help="find the blocks of a graph",
+        usage="%(prog)s GRAPH... [-o OUT] [--truth FILE] [options]",
+        description="Find a graph's blocks and write node<TAB>block, with blocks numbered from 1. "
+        "The report goes to standard error.",
+    )
+    add = parser.add_argument
+    add("graph", nargs="+", metavar="GRAPH", help="a file, its parts, their stem, or - for stdin")
+    add("-o", "--output", metavar="OUT", help="default: standard output, unless --json is given")
+    add("--truth", metavar="FILE", help="a file of node and block to score against")
+    add_run_options(parser)
+    _add_search_options(parser)
+    add_reading_options(parser)
+    parser.set_defaults(run=run)
+
+
+def _add_search_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the search").add_argument
+    add(
+        "--objective",
+        choices=("microcanonical", "challenge"),
+        help="the description length to lower (default: microcanonical for counts)",
+    )
+    add(
+        "--weights",
+        choices=("auto", "count", "relative", "ignore"),
+        default="auto",
+        help="count: parallel edges; relative: positive reals in any unit; "
+        "auto (the default): count where all are whole",
+    )
+    count: dict[str, Any] = {"type": at_least(1), "metavar": "N"}
+    add("--min-blocks", default=1, help="find at least this many blocks", **count)
+    add("--max-blocks", help="find at most this many blocks", **count)
+    add("--restarts", default=1, help="keep the best of this many searches (default: 1)", **count)
+    add("--initial", metavar="FILE", help="start from this file of node and block")
+
+
+def run(args: argparse.Namespace) -> None:
+    from sbp_graphblas.io import read_labels, write_labels
+
+    if args.json and args.output == "-":
+        raise InputError("--json takes standard output; give -o a file")
+    if args.output is not None:
+        check_output(args.output, [*args.graph, args.truth])
+    # The small files come first, so that a slip in their names does not wait for a large graph.
+    files = {path: read_labels(path) for path in (args.truth, args.initial) if path is not None}
+    graph = graph_from_arguments(args.graph, args)
+    files = {path: labels_for(given, graph.nodes.tolist(), path) for path, given in files.items()}
+
+    from sbp_graphblas.api import partition
+
+    options = {name: getattr(args, name) for name in SEARCH_OPTIONS}
+    options |= {"initial": files.get(args.initial), "progress": shows_progress(args)}
+    search = partial(partition, graph, **options)
+    result, report = run_and_report(search, args, files.get(args.truth))
+
+    if args.output is not None or not args.json:
+        write_labels(args.output, result.nodes, result.labels)
+    if args.json:
+        print_json(report)
+    elif not args.quiet:
+        say(format_report(report))

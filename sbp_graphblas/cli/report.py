@@ -1,0 +1,90 @@
+"""A report of `metrics.report` as a table for people, or as a line of JSON."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from sbp_graphblas.wording import counted
+
+Report = Mapping[str, Any]
+
+UNAVAILABLE = "unavailable"
+
+
+def print_json(report: Report) -> None:
+    """One object on one line of standard output, at once, so that a reader can follow a stream."""
+    print(json.dumps(report), flush=True)
+
+
+def format_report(report: Report) -> str:
+    """The whole report, in sections. Those that it has no figures for are left out."""
+    sections = {}
+    if "n_edges" in report:
+        sections |= {"Graph": _graph_rows(report), "Partition": _partition_rows(report)}
+    if "pairwise_f1" in report:
+        sections["Correctness"] = _correctness_rows(report)
+    if "processor" in report:
+        sections["Cost"] = _cost_rows(report)
+    width = max(len(name) for rows in sections.values() for name, _ in rows)
+    return "\n".join(
+        "\n".join([title, *(f"  {name:<{width}}  {text}" for name, text in rows)])
+        for title, rows in sections.items()
+    )
+
+
+def _graph_rows(report: Report) -> list[tuple[str, str]]:
+    edges = f"{report['n_edges']:,} {'directed' if report['directed'] else 'undirected'}"
+    if report["total_weight"] != report["n_edges"]:
+        edges += f", total weight {report['total_weight']:,.12g}"
+    notes = [("" if i else "read as", note) for i, note in enumerate(report["notes"])]
+    return [("nodes", f"{report['n_nodes']:,}"), ("edges", edges), *notes]
+
+
+def _partition_rows(report: Report) -> list[tuple[str, str]]:
+    return [
+        ("blocks", f"{report['n_blocks']:,}"),
+        ("description length", f"{report['description_length']:,.2f} nats ({report['objective']})"),
+        ("seed", str(report["seed"])),
+    ]
+
+
+def _correctness_rows(report: Report) -> list[tuple[str, str]]:
+    from sbp_graphblas.metrics.correctness import SCORE_TITLES
+
+    scored = (
+        f"{counted(report['n_scored_nodes'], 'node')}, in "
+        f"{counted(report['n_truth_blocks'], 'true block')} and "
+        f"{len(report['block_precision']):,} found"
+    )
+    return [
+        ("scored", scored),
+        *((title, f"{report[name]:.4f}") for name, title in SCORE_TITLES.items()),
+        ("block precision", _spread(report["block_precision"])),
+        ("block recall", _spread(report["block_recall"])),
+    ]
+
+
+def _cost_rows(report: Report) -> list[tuple[str, str]]:
+    seconds = f"{report['seconds']:,.3f}" + (", with compiling" if report.get("compiled") else "")
+    energy = _measured(report["energy_joules"], "{:,.1f} J")
+    if report["watts"] is not None:
+        energy += f", at {report['watts']:,.1f} W"
+    memory = report["peak_memory_bytes"]
+    return [
+        ("seconds", seconds),
+        ("edges per second", _measured(report["edges_per_second"], "{:,.0f}")),
+        ("peak memory", _measured(memory and memory / 2**20, "{:,.0f} MiB")),
+        ("processors", f"{report['n_processors']}, {report['processor']}"),
+        ("energy", energy),
+        ("rate per watt", _measured(report["edges_per_second_per_watt"], "{:,.0f} edges/s/W")),
+    ]
+
+
+def _measured(value: float | None, layout: str) -> str:
+    return UNAVAILABLE if value is None else layout.format(value)
+
+
+def _spread(values: list[float]) -> str:
+    if not values:
+        return "no blocks"
+    return f"{sum(values) / len(values):.4f} on average, {min(values):.4f} at least"

@@ -1,0 +1,65 @@
+"""The challenge's report on a static run or on one stage of a stream, ready for JSON."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from sbp_graphblas.metrics.correctness import evaluate
+from sbp_graphblas.metrics.cost import Cost, processor_type
+
+if TYPE_CHECKING:
+    from sbp_graphblas.result import Partition
+
+
+def challenge_report(
+    result: "Partition", cost: Cost, *, threads: int | None = None, truth: Any = None
+) -> dict[str, Any]:
+    """Every metric of Kao et al., sections V-A and V-B. None stands for "unavailable"."""
+    from sbp_graphblas.threads import available_threads
+
+    n_edges, available = result.graph.n_edges, available_threads()
+    report = describe(result) | {
+        "seconds": cost.seconds,
+        "edges_per_second": n_edges / cost.seconds if cost.seconds else None,
+        "peak_memory_bytes": cost.peak_memory_bytes,
+        "n_processors": min(threads or available, available),
+        "processor": processor_type(),
+        "energy_joules": cost.joules,
+        "watts": cost.joules / cost.seconds if cost.joules and cost.seconds else None,
+        "edges_per_second_per_watt": n_edges / cost.joules if cost.joules else None,
+    }
+    return report if truth is None else report | score(truth, result)
+
+
+def describe(result: "Partition") -> dict[str, Any]:
+    """The graph, and what the search found in it."""
+    graph = result.graph
+    return {
+        "n_nodes": graph.n_nodes,
+        "n_edges": graph.n_edges,
+        "total_weight": graph.total_weight,
+        "directed": bool(graph.directed),
+        "notes": list(graph.notes),
+        "n_blocks": result.n_blocks,
+        "description_length": result.description_length,
+        "objective": result.objective,
+        "seed": result.seed,
+        "seconds": result.seconds,
+        "history": [asdict(step) for step in result.history],
+    }
+
+
+def score(truth: Any, labels: Any) -> dict[str, Any]:
+    """Every correctness metric. The contingency table is a list of [row, column, count]."""
+    scores = evaluate(truth, labels)
+    cells = scores.contingency.tocoo()
+    return {
+        "n_scored_nodes": scores.n_nodes,
+        "n_truth_blocks": len(scores.truth_blocks),
+        **scores.to_dict(),
+        "block_precision": scores.block_precision.tolist(),
+        "block_recall": scores.block_recall.tolist(),
+        "contingency": [
+            [int(i), int(j), int(count)]
+            for i, j, count in zip(cells.row, cells.col, cells.data, strict=True)
+        ],
+    }

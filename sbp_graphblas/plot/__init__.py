@@ -1,0 +1,11 @@
+"""Pictures of a partition. They need matplotlib, which is the extra `plot`, and no display.
+
+Each function returns a `matplotlib.figure.Figure`, to be written with its `savefig`.
+"""
+
+from sbp_graphblas.plot.blocks import block_graph
+from sbp_graphblas.plot.curves import history, stages
+from sbp_graphblas.plot.matrix import adjacency
+from sbp_graphblas.plot.nodes import node_link
+
+__all__ = ["adjacency", "block_graph", "history", "node_link", "stages"]

@@ -1,0 +1,89 @@
+"""The adjacency matrix, ordered by block."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sbp_graphblas.plot.canvas import FAINT, GREY, INK, PLAIN, axes_for, set_heading
+from sbp_graphblas.plot.subject import Subject, as_subject
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Cells along a side. A sparse graph gets fewer, so that each cell averages over some edges.
+FEWEST_BINS, MOST_BINS = 150, 400
+# The share of a side that a block needs for its outline, and for its name, to be legible.
+OUTLINED_SHARE, NAMED_SHARE = 0.004, 0.025
+
+
+def adjacency(
+    graph: Any, labels: Any = None, *, ax: "Axes | None" = None, title: str | None = None
+) -> "Figure":
+    """Draw the adjacency matrix with its nodes in block order, for a graph of any size.
+
+    Pass a `Partition`, or a graph and its labels. A cell's colour is the mean weight of the node
+    pairs in it, and one GraphBLAS product, PᵀAP, sums all cells.
+    """
+    subject = as_subject(graph, labels)
+    figure, ax = axes_for(ax, 7.2, 6.6)
+    density, n = _binned_density(subject), subject.graph.n_nodes
+    _draw_cells(figure, ax, density, n)
+    _mark_blocks(ax, np.bincount(subject.labels), subject.names)
+    if subject.graph.directed:
+        ax.set(xlabel="block of the target", ylabel="block of the source")
+    cell = "one node" if len(density) == n else f"about {n / len(density):,.0f} nodes"
+    set_heading(ax, title or subject.title, f"Nodes in block order; a row of cells is {cell}")
+    return figure
+
+
+def _binned_density(subject: Subject) -> np.ndarray:
+    n = subject.graph.n_nodes
+    n_bins = int(np.clip(np.sqrt(subject.graph.n_edges) / 2, FEWEST_BINS, MOST_BINS))
+    if n < 2 * n_bins:
+        n_bins = n
+    bins = np.empty(n, np.int64)
+    bins[np.argsort(subject.labels, kind="stable")] = np.arange(n) * n_bins // n
+    sizes = np.bincount(bins)
+    return subject.binned(bins, n_bins) / np.outer(sizes, sizes)
+
+
+def _draw_cells(figure: "Figure", ax: "Axes", density: np.ndarray, n_nodes: int) -> None:
+    from matplotlib import colormaps, colors, ticker
+
+    filled = density[density > 0] if density.any() else np.ones(1)
+    varied = filled.min() < filled.max()
+    image = ax.imshow(
+        np.ma.masked_equal(density, 0),
+        # The palest shades are left out, so that a single edge still shows on white.
+        cmap=colors.ListedColormap(colormaps["Blues"](np.linspace(0.16, 1, 256))),
+        norm=colors.LogNorm(filled.min() / (1 if varied else 2), filled.max()),
+        extent=(0, n_nodes, n_nodes, 0),
+        origin="upper",
+        interpolation="nearest",
+    )
+    if varied:
+        bar = figure.colorbar(image, cax=ax.inset_axes((1.03, 0.2, 0.025, 0.6)))
+        steps = (1, 2, 5) if filled.max() < 1000 * filled.min() else (1,)
+        bar.set_ticks(ticker.LogLocator(subs=steps))
+        bar.formatter = ticker.StrMethodFormatter("{x:g}")
+        bar.minorticks_off()
+        bar.set_label("mean weight of a node pair", size=9)
+        bar.ax.tick_params(labelsize=8)
+        bar.ax.spines[:].set_visible(False)
+
+
+def _mark_blocks(ax: "Axes", sizes: np.ndarray, names: list[str]) -> None:
+    from matplotlib.patches import Rectangle
+
+    n, starts = sizes.sum(), np.cumsum(sizes) - sizes
+    for block in np.flatnonzero(sizes >= OUTLINED_SHARE * n):
+        start, size = starts[block], sizes[block]
+        ax.add_patch(Rectangle((start, start), size, size, fill=False, ec="#e8590c", lw=0.7))
+    named = np.flatnonzero(sizes >= NAMED_SHARE * n)
+    centres, texts = starts[named] + sizes[named] / 2, [names[block] for block in named]
+    upright = max(map(len, texts), default=0) <= 2
+    ax.set_xticks(centres, texts, size=8, color=INK, rotation=0 if upright else 90, **PLAIN)
+    ax.set_yticks(centres, texts, size=8, color=INK, **PLAIN)
+    ax.tick_params(length=2, color=GREY)
+    ax.spines[:].set_color(FAINT)
