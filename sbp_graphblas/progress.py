@@ -41,7 +41,7 @@ def _bar() -> Iterator[Reporter]:
 
     # A search does not know how many steps it will take, so the bar counts and shows no total.
     layout = "[{elapsed}] step {n}{postfix}"
-    with tqdm(bar_format=layout, file=sys.stderr, leave=False, miniters=1) as bar:
+    with tqdm(bar_format=layout, file=sys.stderr, leave=False, miniters=1, mininterval=0) as bar:
 
         def show(step: Step) -> None:
             state = f"{step.phase}: {step.n_blocks:,} blocks, {step.description_length:,.0f} nats"

@@ -18,7 +18,7 @@ def print_json(report: Report) -> None:
 
 def format_report(report: Report) -> str:
     """The whole report, in sections. Those that it has no figures for are left out."""
-    sections = {}
+    sections: dict[str, list[tuple[str, str]]] = {}
     if "n_edges" in report:
         sections |= {"Graph": _graph_rows(report), "Partition": _partition_rows(report)}
     if "pairwise_f1" in report:

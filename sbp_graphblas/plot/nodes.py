@@ -108,7 +108,7 @@ def _add_legend(ax: "Axes", names: list[str], colours: np.ndarray) -> None:
     dots = [Line2D([], [], marker="o", linestyle="", color=colour) for colour in colours]
     blanks = [""] * len(names)
     legend = ax.legend(dots, blanks, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-    legend.set_title("block", prop={"size": 9})
+    legend.set_title("block")
     # The names are set afterwards, because a legend drops those that start with "_".
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set(text=name, size=8, **PLAIN)

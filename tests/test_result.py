@@ -1,0 +1,99 @@
+import sys
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from sbp_graphblas import Graph, InputError, Partition, evaluate
+from sbp_graphblas.progress import Step, reporting
+
+A = np.array([[0, 2, 0, 0], [1, 0, 1, 0], [0, 0, 5, 0], [0, 0, 0, 0]])
+STEP = Step("merge", 1234, 5678.9, 0.1)
+
+
+def result_of(graph, labels):
+    return Partition(graph, labels, description_length=1234.5, objective="challenge", seed=7)
+
+
+@pytest.fixture
+def result():
+    """Blocks 1 and 3 are unused, as after some stages of a stream."""
+    return result_of(Graph(A, nodes=["a", "b", "c", "d"]), [2, 2, 0, 4])
+
+
+def test_nodes_keep_their_ids(result):
+    assert result.n_blocks == 3
+    assert result.to_dict() == {"a": 2, "b": 2, "c": 0, "d": 4}
+    assert result.communities() == [{"c"}, {"a", "b"}, {"d"}]
+    assert result.to_frame().to_dict("list") == {"node": list("abcd"), "block": [2, 2, 0, 4]}
+    assert evaluate({"d": 0, "b": 1, "a": 1}, result).accuracy == 1
+
+
+def test_matrices_are_indexed_by_block_number(result):
+    gamma = np.eye(5)[result.labels]
+    assert (result.assignment.to_dense(0) == gamma).all()
+    assert (result.block_matrix.to_dense(0) == gamma.T @ A @ gamma).all()
+
+
+def test_block_table(result):
+    assert {name: column.tolist() for name, column in result.block_table().items()} == {
+        "block": [0, 2, 4],
+        "size": [1, 2, 1],
+        "out_degree": [5, 4, 0],
+        "in_degree": [6, 3, 0],
+        "internal_share": [10 / 11, 6 / 7, 0],
+    }
+
+
+def test_undirected_degrees_equal_networkx_with_a_loop():
+    G = nx.karate_club_graph()
+    G.add_edge(0, 0, weight=3)
+    result = result_of(Graph(nx.to_numpy_array(G)), np.arange(34) % 3)
+    table = result.block_table()
+    for row, block in enumerate(result.communities()):
+        volume = nx.volume(G, block, "weight")
+        assert table["out_degree"][row] == table["in_degree"][row] == volume
+        cut = nx.cut_size(G, block, weight="weight")
+        assert table["internal_share"][row] == pytest.approx(1 - cut / volume)
+
+
+def test_summary_is_short_for_any_number_of_blocks(result):
+    assert str(result).startswith("3 blocks in 4 nodes and 4 directed edges\n")
+    assert "2, 1, 1\n" in str(result)
+    assert "1,234.50 nats" in str(result)
+    many = result_of(Graph(np.eye(500)), np.arange(500))
+    assert len(str(many)) < 250
+    assert "n_blocks=500" in repr(many)
+
+
+def test_an_empty_result():
+    result = result_of(Graph(np.zeros((0, 0))), [])
+    assert (result.n_blocks, result.to_dict(), result.communities()) == (0, {}, [])
+    assert result.block_matrix.shape == (0, 0)
+    assert len(result.block_table()["size"]) == 0
+    assert str(result).startswith("0 blocks")
+
+
+def test_a_frame_without_pandas_says_what_to_install(result, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(ImportError, match="pip install pandas"):
+        result.to_frame()
+
+
+def test_progress_goes_to_a_callable_a_bar_or_nowhere(capsys):
+    seen = []
+    for progress in (seen.append, False):
+        with reporting(progress) as report:
+            report(STEP)
+    assert seen == [STEP]
+    assert capsys.readouterr() == ("", "")
+    with reporting(True) as report:
+        report(STEP)
+    out, err = capsys.readouterr()
+    assert not out
+    assert "merge: 1,234 blocks, 5,679 nats" in err
+
+
+def test_progress_of_another_kind_is_refused():
+    with pytest.raises(InputError, match="progress must be"), reporting("yes"):
+        pass
