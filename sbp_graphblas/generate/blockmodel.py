@@ -11,7 +11,7 @@ from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.generate.checks import number, positive, whole_numbers
 from sbp_graphblas.generate.planted import Planted
 from sbp_graphblas.generate.poisson import Rates, Runs, draw_adjacency
-from sbp_graphblas.generate.presets import DEFAULT, PRESETS, Preset
+from sbp_graphblas.generate.presets import DEFAULT, PRESETS, BySize, Preset
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.threads import using_threads
@@ -84,7 +84,8 @@ def dcsbm(
     else:
         sizes = _given_sizes(block_sizes, n_nodes, n_blocks)
     if omega is None:
-        omega = _even_interaction(len(sizes), defaults.overlap if overlap is None else overlap)
+        overlap = _at_size(defaults.overlap, n_nodes) if overlap is None else overlap
+        omega = _even_interaction(len(sizes), overlap)
     if edges_per_node is None:
         edges_per_node = _usual_density(defaults, n_nodes, len(sizes), directed)
     n_edges = _edge_count(n_nodes, edges_per_node, directed, weighted)
@@ -103,6 +104,10 @@ def _preset(name: str | None) -> Preset:
     if not isinstance(name, str) or name not in PRESETS:
         raise InputError(f"preset must be one of {', '.join(PRESETS)}, not {name!r}")
     return PRESETS[name]
+
+
+def _at_size(values: BySize, n_nodes: int) -> float:
+    return float(np.interp(math.log(n_nodes), np.log(list(values)), list(values.values())))
 
 
 def _refuse_both(**arguments: object) -> None:
@@ -171,8 +176,7 @@ def _given_interaction(interaction: Any, n_blocks: int | None, directed: bool) -
 
 def _usual_density(preset: Preset, n_nodes: int, n_blocks: int, directed: bool) -> float:
     """The preset's edges per node, but no more than would half fill a block of mean size."""
-    nodes, densities = zip(*preset.density, strict=True)
-    usual = float(np.interp(math.log(n_nodes), np.log(nodes), densities))
+    usual = _at_size(preset.edges_per_node, n_nodes)
     return min(usual, max(n_nodes / n_blocks - 1, 1) / (2 if directed else 4))
 
 

@@ -1,0 +1,202 @@
+"""`sbp generate`: write a random graph with known blocks."""
+
+import argparse
+import shlex
+import time
+from typing import Any
+
+from sbp_graphblas import generate
+from sbp_graphblas.cli.console import explaining_compilation, say
+from sbp_graphblas.cli.files import check_output
+from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments
+from sbp_graphblas.cli.report import print_json
+from sbp_graphblas.cli.running import at_least
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.generate.presets import DEFAULT_STAGES, PRESETS, STREAM_KINDS
+from sbp_graphblas.wording import counted
+
+_BLOCKMODEL_OPTIONS = (
+    *("seed", "preset", "n_blocks", "block_sizes", "size_variation", "overlap", "edges_per_node"),
+    *("degree_exponent", "degree_ratio", "directed", "weighted", "threads"),
+)
+_ABTER_OPTIONS = ("mu", "scale", "n_nodes", "n_edges", "clip", "seed", "threads")
+
+
+def add_parser(subparsers: Any) -> None:
+    summary = "write a random graph with known blocks"
+    parser = subparsers.add_parser("generate", help=summary, description=f"{summary.capitalize()}.")
+    models = parser.add_subparsers(dest="model", required=True, metavar="MODEL")
+    for name, meaning, add_options in (
+        ("dcsbm", "the Graph Challenge's degree-corrected blockmodel", _add_dcsbm_options),
+        ("abter", "A-BTER, with the degrees and clustering of your own graph", _add_abter_options),
+    ):
+        model = models.add_parser(name, help=meaning, description=f"Generate from {meaning}.")
+        _add_shared_options(model)
+        add_options(model)
+    parser.set_defaults(run=run)
+
+
+def _add_shared_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    files = "write STEM.tsv and STEM_truePartition.tsv"
+    add("-o", "--output", required=True, metavar="STEM", help=files)
+    add("--seed", type=at_least(0), metavar="N", help="default: a new one, which is printed")
+    add("--threads", type=at_least(1), metavar="N", help="default: every processor")
+    add("--json", action="store_true", help="print the summary as JSON")
+    add("-q", "--quiet", action="store_true", help="print no summary")
+
+
+def _add_dcsbm_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the model").add_argument
+    add("--nodes", type=at_least(2), required=True, metavar="N", help="the number of nodes")
+    add("--preset", choices=list(PRESETS), help="a 2022 class (overlap-size variation), or hard")
+    add("--blocks", dest="n_blocks", type=at_least(1), metavar="B", help="default: N^0.35")
+    add("--block-sizes", type=at_least(1), nargs="+", metavar="N", help="the nodes in each block")
+    for flag, meaning in (
+        ("--size-variation", "the block sizes' deviation over their mean (0.32); 0: equal"),
+        ("--overlap", "the share of edges between equal blocks (0.17)"),
+        ("--edges-per-node", "edges over nodes (20)"),
+        ("--degree-exponent", "of the degrees' power law (2.5); inf: equal degrees"),
+        ("--degree-ratio", "the largest expected degree in a block over the least (10)"),
+    ):
+        add(flag, type=float, metavar="X", help=meaning)
+    add("--undirected", dest="directed", action="store_false", help="list each edge once")
+    add("--weighted", action="store_true", help="keep repeated edges as weights")
+
+    add = parser.add_argument_group("streaming and embedding").add_argument
+    add("--stream", choices=STREAM_KINDS, help="write stages: STEM_1.tsv, STEM_2.tsv, ...")
+    add("--stages", type=at_least(1), metavar="K", help="the number of stages (10)")
+    add("--embed", nargs="+", metavar="GRAPH", help="join the graph to this real one")
+    add("--links", type=float, metavar="X", help="joining edges per generated edge (0.05)")
+
+
+def _add_abter_options(parser: argparse.ArgumentParser) -> None:
+    model = parser.add_argument_group("the model")
+    add = model.add_mutually_exclusive_group(required=True).add_argument
+    add("--like", nargs="+", metavar="GRAPH", help="the graph to imitate")
+    columns = "lines of 'degree count clustering', or two files with one value a degree"
+    add("--profile", nargs="+", metavar="FILE", help=columns)
+    add = model.add_argument
+    add("--mu", type=float, help="a node's mean share of edges that leave its block")
+    add("--scale", type=float, metavar="X", help="a factor on both nodes and edges")
+    add("--nodes", dest="n_nodes", type=at_least(2), metavar="N", help="in place of --scale")
+    add("--edges", dest="n_edges", type=at_least(1), metavar="E", help="in place of --scale")
+    add("--clip", action="store_true", help="keep only degrees from 5 to sqrt(n) log10(n)")
+    add("--save-profile", metavar="FILE", help="also write the input's profile")
+
+    add = parser.add_argument_group("shards").add_argument
+    add(
+        "--shards",
+        type=at_least(1),
+        metavar="K",
+        help="write the edges to STEM_1.tsv ... STEM_K.tsv",
+    )
+    add(
+        "--shard", type=at_least(1), metavar="I", help="write only STEM_I.tsv, and with 1 the truth"
+    )
+    add_reading_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from sbp_graphblas.threads import using_threads
+
+    start = time.perf_counter()
+    with using_threads(args.threads), explaining_compilation(args.quiet):
+        summary = _write_dcsbm(args) if args.model == "dcsbm" else _write_abter(args)
+    summary["seconds"] = time.perf_counter() - start
+    if args.json:
+        print_json(summary)
+    elif not args.quiet:
+        say(_describe(summary))
+
+
+def _write_dcsbm(args: argparse.Namespace) -> dict[str, Any]:
+    from sbp_graphblas.generate.layout import Layout
+    from sbp_graphblas.io import read_graph
+
+    _require(args, "stages", "stream")
+    _require(args, "links", "embed")
+    n_stages = args.stages or DEFAULT_STAGES
+    layout = Layout(args.output, n_stages if args.stream else None)
+    real = None
+    if args.embed:
+        for output in (*layout.edges, layout.truth, layout.real_nodes):
+            check_output(output, args.embed)
+        real = read_graph(args.embed)
+    planted = generate.dcsbm(args.nodes, **_given(args, _BLOCKMODEL_OPTIONS))
+    if real is not None:
+        planted = generate.embed(planted, real, seed=planted.seed, **_given(args, ("links",)))
+    return {
+        "n_nodes": planted.graph.n_nodes,
+        "n_edges": planted.graph.n_edges,
+        "n_blocks": int(planted.truth.max()) + 1,
+        "directed": planted.graph.directed,
+        "seed": planted.seed,
+        "files": list(planted.write(args.output, stream=args.stream, n_stages=n_stages)),
+    }
+
+
+def _write_abter(args: argparse.Namespace) -> dict[str, Any]:
+    from sbp_graphblas.generate.layout import Layout
+
+    shard = _chosen_shard(args)
+    layout = Layout(args.output, args.shards)
+    for output in filter(None, (*layout.edges, layout.truth, args.save_profile)):
+        check_output(output, args.like or args.profile)
+    profile = _profile(args)
+    plan = generate.AbterPlan(profile, **_given(args, _ABTER_OPTIONS))
+    written = plan.write(args.output, n_shards=args.shards, shard=shard)
+    if args.save_profile:
+        profile.write(args.save_profile)
+    return {
+        "n_nodes": plan.n_nodes,
+        "n_edges": sum(written.get(path, 0) for path in layout.edges),
+        "n_blocks": plan.n_blocks,
+        "directed": False,
+        "mu": plan.mu,
+        "seed": plan.seed,
+        "files": list(written),
+    }
+
+
+def _profile(args: argparse.Namespace) -> "generate.Profile":
+    if args.like:
+        return generate.Profile.measure(graph_from_arguments(args.like, args))
+    if len(args.profile) > 2:
+        raise InputError(f"--profile takes one file or two, not {len(args.profile)}")
+    return generate.Profile.read(*args.profile)
+
+
+def _chosen_shard(args: argparse.Namespace) -> int | None:
+    """--shard counts from 1, as the files do."""
+    _require(args, "shard", "shards")
+    _require(args, "shard", "seed")  # Shards from different seeds are of different graphs.
+    if args.shard is None:
+        return None
+    if args.shard > args.shards:
+        raise InputError(f"--shard must be from 1 to {args.shards}, not {args.shard}")
+    return int(args.shard) - 1
+
+
+def _require(args: argparse.Namespace, option: str, other: str) -> None:
+    if getattr(args, option) is not None and getattr(args, other) is None:
+        raise InputError(f"--{option} needs --{other}")
+
+
+def _given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def _describe(summary: dict[str, Any]) -> str:
+    kind = "directed edge" if summary["directed"] else "undirected edge"
+    mixing = f", mu {summary['mu']:.3f}" if "mu" in summary else ""
+    files = [shlex.quote(name) for name in summary["files"]]
+    listed = files if len(files) <= 4 else [files[0], "...", *files[-3:]]
+    nodes, blocks = counted(summary["n_nodes"], "node"), counted(summary["n_blocks"], "block")
+    lines = [
+        f"Generated {nodes} in {blocks}{mixing} (seed {summary['seed']}).",
+        f"Wrote {counted(summary['n_edges'], kind)}: {' '.join(listed)}",
+    ]
+    if not summary["directed"]:
+        lines.append("Each edge is listed once: read the graph with --undirected.")
+    return "\n".join(lines)

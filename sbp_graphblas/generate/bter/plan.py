@@ -1,0 +1,264 @@
+"""An A-BTER graph as a small recipe, from which any shard can be made anywhere."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from io import BytesIO
+from typing import Any, BinaryIO, TypeVar
+
+import numpy as np
+from graphblas import Matrix, binary
+
+from sbp_graphblas.errors import InputError, whole_number
+from sbp_graphblas.generate.bter.affinity import affinity_groups
+from sbp_graphblas.generate.bter.mixing import expected_mu, fit_densities
+from sbp_graphblas.generate.bter.profile import MAX_NODES, Profile
+from sbp_graphblas.generate.bter.shuffle import new_shuffle
+from sbp_graphblas.generate.bter.skipping import Coins, draw_edges, fill_blocks
+from sbp_graphblas.generate.checks import number, positive
+from sbp_graphblas.generate.layout import Layout, Writer, drafted
+from sbp_graphblas.generate.planted import Planted
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.io import write_edges, write_labels
+from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.randomness import new_key, resolve_seed
+from sbp_graphblas.threads import parallel_map, thread_count, using_threads
+
+# Edges in one thread's piece of work: long enough to hide Python, short enough to be a few MB.
+CHUNK_EDGES = 2**17
+# With a few chunks each, threads seldom wait long for the slowest.
+CHUNKS_PER_THREAD = 4
+# A chunk's buffer is this much longer than its expected edges. One that overflows is drawn again.
+BUFFER_SLACK = 1.25
+
+Result = TypeVar("Result")
+
+
+class AbterPlan:
+    """The blocks and edge probabilities of one A-BTER graph. See `abter` for the arguments.
+
+    A plan takes memory in proportion to the distinct degrees, and can be pickled. Shard k of K is
+    the edges drawn by the k-th of K equal ranges of nodes: the shards in order are the same list
+    of edges for every K.
+
+    Attributes
+    ----------
+    profile
+        The input's profile, clipped and scaled.
+    mu
+        The mixing parameter that the graph is expected to have.
+    """
+
+    def __init__(
+        self,
+        like: Any,
+        *,
+        mu: float | None = None,
+        scale: float | None = None,
+        n_nodes: int | None = None,
+        n_edges: int | None = None,
+        clip: bool = False,
+        seed: int | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self.seed = resolve_seed(seed)
+        if mu is not None:
+            mu = number("mu", mu, least=0, most=1)
+        profile = like if isinstance(like, Profile) else Profile.measure(like, threads=threads)
+        self.profile = _resized(profile.clipped() if clip else profile, scale, n_nodes, n_edges)
+        self.n_nodes = self.profile.n_nodes
+        if self.n_nodes < 2:
+            raise InputError("a profile of one node makes no graph: scale it up")
+
+        groups = affinity_groups(self.profile.degrees, self.profile.counts)
+        p = np.cbrt(self.profile.clustering)
+        if mu is not None:
+            from sbp_graphblas.generate.bter.shift import shift_to_mu  # SciPy is slow to load.
+
+            p = shift_to_mu(groups, p, mu)
+        densities = fit_densities(groups, p)
+        self.mu = expected_mu(groups, densities)
+        last_cohort = self.n_nodes - groups.cohort_start[-1]
+        self.n_blocks = int(groups.first_block[-1] + last_cohort // groups.block_size[-1])
+
+        rng = np.random.default_rng(self.seed)
+        ceiling = np.maximum.accumulate(densities.weight)
+        shuffle = new_shuffle(self.n_nodes, new_key(rng))
+        self._coins = Coins(groups, *densities, ceiling, shuffle, new_key(rng))
+        self._edges_per_node = self.profile.n_edges / self.n_nodes
+
+    def __repr__(self) -> str:
+        return (
+            f"AbterPlan(n_nodes={self.n_nodes}, n_blocks={self.n_blocks}, "
+            f"mu={self.mu:.3f}, seed={self.seed})"
+        )
+
+    def nodes(self, shard: int = 0, n_shards: int = 1) -> range:
+        """The nodes of a shard, which is numbered from 0."""
+        n_shards = whole_number("n_shards", n_shards, least=1)
+        shard = whole_number("shard", shard, least=0)
+        if shard >= n_shards:
+            raise InputError(f"shard must be from 0 to {n_shards - 1}, not {shard}")
+        return range(self.n_nodes * shard // n_shards, self.n_nodes * (shard + 1) // n_shards)
+
+    def truth(self, shard: int = 0, n_shards: int = 1) -> np.ndarray:
+        """The blocks of a shard's nodes."""
+        return self._blocks(self.nodes(shard, n_shards))
+
+    def edges(
+        self, shard: int = 0, n_shards: int = 1, *, threads: int | None = None
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """A shard's edges, each once, as a series of short (sources, targets) arrays."""
+        return self._map_chunks(self._draw, self.nodes(shard, n_shards), threads)
+
+    def generate(self, *, threads: int | None = None) -> Planted:
+        """The whole graph, in memory."""
+        with using_threads(threads):
+            sources, targets = map(np.concatenate, zip(*self.edges(), strict=True))
+            A = Matrix.from_coo(sources, targets, 1.0, nrows=self.n_nodes, ncols=self.n_nodes)
+            del sources, targets
+            A(binary.max) << A.T
+            return Planted(Graph._adopt(A, np.arange(self.n_nodes), False), self.truth(), self.seed)
+
+    def write(
+        self,
+        stem: PathLike,
+        *,
+        n_shards: int | None = None,
+        shard: int | None = None,
+        threads: int | None = None,
+    ) -> dict[str, int]:
+        """Write the challenge's files, never holding the graph; return name → lines.
+
+        The edges go to STEM.tsv or, given `n_shards`, shard k to STEM_{k + 1}.tsv. Given `shard`
+        too, only that file is written, and with shard 0 the truth.
+        """
+        writers = self._writers(stem, n_shards, shard)
+        with using_threads(threads), drafted(writers) as lines:
+            return lines
+
+    def _writers(
+        self, stem: PathLike, n_shards: int | None, shard: int | None
+    ) -> dict[str, Writer]:
+        """Each file's writer, for `drafted`. Workers that meet inside it write all or nothing."""
+        count = 1 if n_shards is None else whole_number("n_shards", n_shards, least=1)
+        shards = {k: self.nodes(k, count) for k in (range(count) if shard is None else [shard])}
+        layout = Layout(stem, n_shards)
+        writers: dict[str, Writer] = {
+            layout.edges[k]: partial(self._write_chunks, self._edge_text, nodes)
+            for k, nodes in shards.items()
+        }
+        if 0 in shards:
+            writers[layout.truth] = partial(self._write_chunks, self._truth_text, self.nodes())
+        return writers
+
+    def _write_chunks(self, text: Callable[[range], bytes], nodes: range, file: BinaryIO) -> int:
+        lines = 0
+        for chunk in self._map_chunks(text, nodes, None):
+            file.write(chunk)
+            lines += chunk.count(b"\n")
+        return lines
+
+    def _edge_text(self, nodes: range) -> bytes:
+        sources, targets = self._draw(nodes)
+        write_edges(text := BytesIO(), sources + 1, targets + 1, None)
+        return text.getvalue()
+
+    def _truth_text(self, nodes: range) -> bytes:
+        write_labels(text := BytesIO(), np.arange(nodes.start, nodes.stop) + 1, self._blocks(nodes))
+        return text.getvalue()
+
+    def _map_chunks(
+        self, function: Callable[[range], Result], nodes: range, threads: int | None
+    ) -> Iterator[Result]:
+        """Apply `function` to runs of nodes, in order, with only a few results held at once."""
+        step = max(int(CHUNK_EDGES / self._edges_per_node), 1)
+        while nodes:
+            with using_threads(threads):  # Not held across a yield, where the caller's code runs.
+                span = step * CHUNKS_PER_THREAD * thread_count()
+                batch, nodes = nodes[:span], nodes[span:]
+                chunks = [batch[k : k + step] for k in range(0, len(batch), step)]
+                results = parallel_map(function, chunks)
+            yield from results
+
+    def _blocks(self, nodes: range) -> np.ndarray:
+        blocks = np.empty(len(nodes), np.int64)
+        fill_blocks(self._coins, nodes.start, blocks)
+        return blocks
+
+    def _draw(self, nodes: range) -> tuple[np.ndarray, np.ndarray]:
+        ends = np.empty(len(nodes), np.int64)
+        targets = np.empty(int(BUFFER_SLACK * self._edges_per_node * len(nodes)), np.int64)
+        found = draw_edges(self._coins, nodes.start, nodes.stop, ends, targets)
+        if found > len(targets):
+            targets = np.empty(found, np.int64)
+            draw_edges(self._coins, nodes.start, nodes.stop, ends, targets)
+        sources = np.repeat(np.arange(nodes.start, nodes.stop), np.diff(ends, prepend=0))
+        return sources, targets[:found]
+
+
+def abter(
+    like: Any,
+    *,
+    mu: float | None = None,
+    scale: float | None = None,
+    n_nodes: int | None = None,
+    n_edges: int | None = None,
+    clip: bool = False,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> Planted:
+    """Draw an undirected graph with known blocks and another graph's degrees and clustering.
+
+    This is A-BTER (Slota et al., SC 2019). `AbterPlan` makes the same graph a shard at a time.
+
+    Parameters
+    ----------
+    like
+        Any graph that `partition` takes, or a `Profile`.
+    mu
+        The mean, over nodes, of the share of their edges that leave their block. None keeps the
+        clustering as it is.
+    scale
+        A factor on the counts of both nodes and edges.
+    n_nodes, n_edges
+        The counts themselves, in place of `scale`. Either alone keeps the mean degree.
+    clip
+        First drop the nodes of degree below 5 or above √n·log₁₀ n, which sharpens the blocks.
+
+    Examples
+    --------
+    >>> profile = Profile(degrees=[5, 10], counts=[600, 100], clustering=[0.4, 0.2])
+    >>> abter(profile, scale=2, mu=0.3, seed=1).graph.n_nodes
+    1400
+    """
+    plan = AbterPlan(
+        like,
+        mu=mu,
+        scale=scale,
+        n_nodes=n_nodes,
+        n_edges=n_edges,
+        clip=clip,
+        seed=seed,
+        threads=threads,
+    )
+    return plan.generate(threads=threads)
+
+
+def _resized(
+    profile: Profile, scale: float | None, n_nodes: int | None, n_edges: int | None
+) -> Profile:
+    if scale is not None:
+        if n_nodes is not None or n_edges is not None:
+            raise InputError("give a scale or the counts of nodes and edges, not both")
+        nodes = positive("scale", scale) * profile.n_nodes
+        if not 1.5 <= nodes <= MAX_NODES:
+            raise InputError(f"a scale of {scale:g} gives {nodes:.3g} nodes; it takes 2 to 2^53")
+        n_nodes = round(nodes)
+    if n_nodes is None:
+        if n_edges is None:
+            return profile
+        edges = whole_number("n_edges", n_edges, least=1)
+        n_nodes = max(edges * profile.n_nodes // profile.n_edges, 2)
+    if n_edges is None:
+        n_edges = whole_number("n_nodes", n_nodes, least=2) * profile.n_edges // profile.n_nodes
+    return profile.scaled(n_nodes, n_edges)
