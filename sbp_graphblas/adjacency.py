@@ -66,7 +66,7 @@ def _check_real(dtype: np.dtype) -> None:
         raise InputError(f"weights must be real numbers, but the matrix has type {dtype}")
 
 
-def _check_shape(shape: tuple[int, int], n_entries: int) -> None:
+def check_shape(shape: tuple[int, int], n_entries: int) -> None:
     n_rows, n_columns = map(int, shape)
     check_node_count(n_rows if n_rows == n_columns else n_rows + n_columns, n_entries)
 
@@ -77,21 +77,21 @@ def _copy_graphblas(matrix: Any) -> Matrix:
     _check_real(matrix.dtype.np_type)
     A = _by_row(Matrix(dtypes.FP64, *matrix.shape))
     A << matrix
-    _check_shape(A.shape, A.nvals)
+    check_shape(A.shape, A.nvals)
     return _by_row(A)
 
 
 def _copy_dense(array: np.ndarray) -> Matrix:
     array = np.asarray(array.filled(0) if hasattr(array, "filled") else array)
     _check_real(array.dtype)
-    _check_shape(array.shape, array.size)
+    check_shape(array.shape, array.size)
     rows, columns = np.nonzero(array)
     return build(rows, columns, array[rows, columns], array.shape)
 
 
 def _copy_scipy(matrix: Any) -> Matrix:
     _check_real(matrix.dtype)
-    _check_shape(matrix.shape, matrix.nnz)
+    check_shape(matrix.shape, matrix.nnz)
     if matrix.format == "csr" and matrix.nnz and matrix.has_canonical_format:
         weights = _one_if_equal(matrix.data[: matrix.nnz])
         columns = matrix.indices[: matrix.nnz]

@@ -161,7 +161,7 @@ def node_array(ids: Iterable[Hashable]) -> np.ndarray:
         return ids.astype(np.int64, copy=False)
     # As Python values, NumPy's dates may turn into bare counts of nanoseconds.
     plain = isinstance(ids, np.ndarray) and ids.dtype.kind not in "mM"
-    values = np.asarray(ids).tolist() if plain else list(ids)
+    values: list[Any] = np.asarray(ids).tolist() if plain else list(ids)
     kinds = set(map(type, values))
     if np.timedelta64 not in kinds and all(k is int or issubclass(k, np.integer) for k in kinds):
         whole = [int(value) for value in values]

@@ -1,6 +1,6 @@
 """Edges as an input lists them, and the step from there to a `Graph`."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -10,6 +10,7 @@ from sbp_graphblas import adjacency
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, check_directed, name_edge, node_array
 from sbp_graphblas.io.ids import Numbering, number_ids
+from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.threads import using_threads
 
 # So many edges do not all point the same way by chance.
@@ -26,6 +27,7 @@ class EdgeList:
     weights: np.ndarray | None = None  # float64, finite and not negative; None if all are 1
     directed: bool | None = None  # what the input itself says
     notes: tuple[str, ...] = ()
+    two_way: bool = False  # whether undirected edges run both ways when read as directed
 
     def __post_init__(self) -> None:
         if self.weights is not None and not are_valid(self.weights):
@@ -41,7 +43,7 @@ class EdgeList:
     @classmethod
     def from_ids(cls, sources: Any, targets: Any, weights: Any = None) -> Self:
         """Check and number sequences of any hashable ids."""
-        ends = [_id_column(sources, "source"), _id_column(targets, "target")]
+        ends = [id_column(sources, "source"), id_column(targets, "target")]
         values = None if weights is None else weight_array(weights)
         lengths = [len(column) for column in (*ends, values) if column is not None]
         if len(set(lengths)) > 1:
@@ -77,13 +79,17 @@ class EdgeList:
     def with_sides_apart(self) -> Self:
         """Make sources and targets different nodes, even where they have the same id."""
         (left, (rows,)), (right, (columns,)) = number_ids([self.rows]), number_ids([self.columns])
-        nodes = side_ids(self.nodes[left], self.nodes[right])
+        nodes = _side_ids(self.nodes[left], self.nodes[right])
         apart = replace(self, nodes=nodes, rows=rows, columns=columns + len(left), directed=False)
-        return apart.noting(sides_note(len(left), len(right)))
+        return apart.noting(_sides_note(len(left), len(right)))
 
     def to_graph(self, directed: bool | None = None) -> Graph:
         """Add up the repeats. Unless told, a list with every edge both ways is undirected."""
         directed = self.directed if directed is None else check_directed(directed)
+        if directed and self.directed is False and self.two_way:
+            graph = self.to_graph(False)
+            graph.directed, graph.transposed = True, graph.adjacency
+            return graph
         n = len(self.nodes)
         with using_threads(None):
             A = adjacency.build(self.rows, self.columns, self.weights, (n, n))
@@ -136,16 +142,50 @@ def join_parts(parts: Sequence[EdgeList]) -> EdgeList:
         None if all(part.weights is None for part in parts) else np.concatenate(weights),
         declared.pop() if declared else None,
         tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        all(part.two_way for part in parts),
     )
 
 
-def side_ids(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+def matrix_edges(
+    rows: np.ndarray,
+    columns: np.ndarray,
+    weights: np.ndarray | None,
+    shape: tuple[int, int],
+    first_id: int,
+) -> EdgeList:
+    """The entries of a matrix in a file. A rectangular one is bipartite."""
+    adjacency.check_shape(shape, len(rows))
+    left, right = (np.arange(size) + first_id for size in shape)
+    if len(left) == len(right):
+        return EdgeList(left, rows, columns, weights)
+    nodes = _side_ids(left, right)
+    return EdgeList(nodes, rows, columns + len(left), weights, False, (_sides_note(*shape),))
+
+
+def weight_attribute(
+    attributes: set[Any], options: ReadOptions, usual: tuple[str, ...]
+) -> tuple[Any, str]:
+    """Which of the edges' attributes is their weight, if any, and a note that says so."""
+    names = sorted(
+        attributes, key=lambda name: (name != options.weight, name not in usual, str(name))
+    )
+    is_chosen = options.weight is not None and options.weight is not False
+    wanted = (str(options.weight).lower(),) if is_chosen else usual
+    found = [name for word in wanted for name in names if str(name).lower() == word]
+    if is_chosen and not found:
+        raise InputError(f"no edge has the attribute {options.weight!r}; they have {names}")
+    if not found or options.weight is False:
+        return None, "Edges have no weights."
+    return found[0], f"Weights are the attribute {found[0]!r}."
+
+
+def _side_ids(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Ids for the two sides of a bipartite graph, which stay apart in a file of labels too."""
     sides = (("left", left), ("right", right))
     return np.array([f"{side}:{node}" for side, ids in sides for node in ids.tolist()], object)
 
 
-def sides_note(n_left: int, n_right: int) -> str:
+def _sides_note(n_left: int, n_right: int) -> str:
     return f"Bipartite: {n_left:,} nodes named left:ID and {n_right:,} named right:ID."
 
 
@@ -165,7 +205,8 @@ def weight_array(weights: Any) -> np.ndarray:
     raise InputError(f"weights must be one real number for each edge ({problem})")
 
 
-def _id_column(column: Any, role: str) -> np.ndarray:
+def id_column(column: Any, role: str) -> np.ndarray:
+    """A sequence of ids as an int64 or object array, with none missing."""
     if hasattr(column, "to_numpy"):
         column = column.to_numpy()
     if (
@@ -179,10 +220,10 @@ def _id_column(column: Any, role: str) -> np.ndarray:
     if is_float and (np.abs(column) <= 2**53).all() and (column % 1 == 0).all():
         column = column.astype(np.int64)
     ids = node_array(column)
-    if ids.dtype == object:
+    if ids.dtype == object and set(map(type, ids)) != {str}:
         for row, node in enumerate(ids):
-            if type(node) is not str and _is_missing(node):
-                raise InputError(f"the {role} of edge {row + 1} is missing")
+            if not isinstance(node, Hashable) or _is_missing(node):
+                raise InputError(f"the {role} in row {row + 1} is missing or no id: {node!r}")
     return ids
 
 

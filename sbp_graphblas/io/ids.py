@@ -64,13 +64,21 @@ def encode(columns: Sequence[Any]) -> tuple[Any, list[np.ndarray]]:
     return distinct, np.split(codes, np.cumsum([len(column) for column in columns[:-1]]))
 
 
+def integers_from_texts(texts: Sequence[str]) -> np.ndarray | None:
+    """int64 ids, if every text is one and no spelling is lost, as it would be in 007."""
+    if not all(map(_INTEGER.fullmatch, texts)):
+        return None
+    try:
+        return np.array([int(text) for text in texts], dtype=np.int64)
+    except OverflowError:
+        return None
+
+
 def ids_from_texts(texts: Sequence[str]) -> np.ndarray:
-    """Integers if every text is one and nothing is lost, as it would be in 007; else the texts."""
-    if all(map(_INTEGER.fullmatch, texts)):
-        integers = node_array([int(text) for text in texts])
-        if integers.dtype == np.int64:
-            return integers
-    elif all(map(_WHOLE_FLOAT.fullmatch, texts)):
+    """The ids that all of a file's fields stand for: integers if all are, and else the texts."""
+    if (integers := integers_from_texts(texts)) is not None:
+        return integers
+    if all(map(_WHOLE_FLOAT.fullmatch, texts)):
         numbers = np.array([float(text) for text in texts])
         if (numbers % 1 == 0).all() and len(np.unique(numbers)) == len(set(texts)):
             return numbers.astype(np.int64)

@@ -1,13 +1,106 @@
 """Files of node and label."""
 
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
-from sbp_graphblas.io.paths import PathLike
-from sbp_graphblas.io.reading import read_edges
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.io.edges import id_column
+from sbp_graphblas.io.escaping import unescape
+from sbp_graphblas.io.ids import ids_from_texts
+from sbp_graphblas.io.options import Column, ReadOptions
+from sbp_graphblas.io.paths import PathLike, expand_paths
+from sbp_graphblas.io.source import PARQUET_MAGIC, load, naming
+from sbp_graphblas.io.tables import names as known
+from sbp_graphblas.io.tables.columns import Sampler, usable_columns
+from sbp_graphblas.io.tables.dialect import detect_dialect
+from sbp_graphblas.io.text import decode
+
+# The place of each row for messages, its node, and its label.
+_Rows = tuple[list[str], list[Any], list[Any]]
 
 
-def read_labels(path: PathLike) -> dict[Any, Any]:
-    """Read a file of node and label."""
-    pairs = read_edges(Path(path))
-    return dict(zip(pairs.sources.tolist(), pairs.targets.tolist(), strict=True))
+def read_labels(
+    path: PathLike,
+    *,
+    node: Column | None = None,
+    label: Column | None = None,
+    separator: str | None = None,
+    header: bool | None = None,
+    skip_rows: int = 0,
+    comments: str | None = None,
+    encoding: str | None = None,
+) -> dict[Any, Any]:
+    """Read a table of nodes and their labels, as a dict from node to label.
+
+    `node` and `label` choose columns by name or by number from 1. The other options, and what is
+    detected without them, are those of `read_graph`. A column of integers gives integers.
+    """
+    options = ReadOptions(
+        separator=separator,
+        header=header,
+        skip_rows=skip_rows,
+        comments=comments,
+        encoding=encoding,
+    )
+    file, *others = expand_paths(path)
+    if others:
+        raise InputError(f"{path} names {len(others) + 1} files, but labels come from one")
+    with naming(file):
+        data = load(file).data
+        if data.startswith(PARQUET_MAGIC):
+            return _as_dict(*_parquet_rows(data, node, label))
+        return _as_dict(*_text_rows(decode(data, encoding)[0], options, node, label))
+
+
+def _text_rows(
+    text: bytes, options: ReadOptions, node: Column | None, label: Column | None
+) -> _Rows:
+    dialect = detect_dialect(text, options, (known.NODE, known.BLOCK))
+    if not dialect.sample:
+        return [], [], []
+    node_place, label_place = _choose(dialect.names, dialect.column, node, label)
+    places, nodes, labels = [], [], []
+    for row in dialect.rows(text[dialect.start :], dialect.first_line):
+        places.append(f"line {row.line}")
+        nodes.append(unescape(row.required(node_place, "node")))
+        labels.append(row.required(label_place, "label"))
+    return places, ids_from_texts(nodes).tolist(), ids_from_texts(labels).tolist()
+
+
+def _parquet_rows(data: bytes, node: Column | None, label: Column | None) -> _Rows:
+    from sbp_graphblas.io.formats.parquet import read_table
+
+    frame = read_table(data)
+    node_place, label_place = _choose(frame.names, frame.sample, node, label)
+    nodes = id_column(frame.column(node_place, None), "node").tolist()
+    labels = id_column(frame.column(label_place, None), "label").tolist()
+    return [f"row {k + 1}" for k in range(len(nodes))], nodes, labels
+
+
+def _choose(
+    names: Sequence[object], sample: Sampler, node: Column | None, label: Column | None
+) -> tuple[int, int]:
+    chosen = [
+        known.choose(names, node, known.NODE, "node"),
+        known.choose(names, label, known.BLOCK, "label"),
+    ]
+    free = [k for k in usable_columns(names, sample) if k not in chosen]
+    if len(free) < chosen.count(None) or (chosen[0] is not None and chosen[0] == chosen[1]):
+        raise InputError("labels need two columns, the node and its label")
+    if None in chosen and len(free) > chosen.count(None):
+        raise InputError(
+            f"it is not clear which of the {len(names)} columns hold the nodes and their labels; "
+            "name them 'node' and 'label' in a header, or set node and label in read_labels"
+        )
+    node_place, label_place = (free.pop(0) if place is None else place for place in chosen)
+    return node_place, label_place
+
+
+def _as_dict(places: list[str], nodes: list[Any], labels: list[Any]) -> dict[Any, Any]:
+    found: dict[Any, Any] = {}
+    for place, node, label in zip(places, nodes, labels, strict=True):
+        if found.setdefault(node, label) != label:
+            raise InputError(
+                f"{place}: the node {node!r} has the label {label!r} here and {found[node]!r} above"
+            )
+    return found

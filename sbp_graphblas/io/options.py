@@ -6,6 +6,9 @@ from sbp_graphblas.errors import InputError, whole_number
 
 FORMATS = ("edges", "mtx", "parquet", "npz", "metis", "gml", "graphml", "pajek")
 
+COLUMN_OPTIONS = ("source", "target", "weight", "bipartite")
+TEXT_OPTIONS = ("separator", "decimal", "header", "skip_rows", "comments", "encoding")
+
 # A name, or a number counted from 1.
 Column = str | int
 
@@ -42,6 +45,13 @@ class ReadOptions:
         whole_number("skip_rows", self.skip_rows, least=0)
         if self.separator is not None:
             object.__setattr__(self, "separator", _separator(self.separator))
+
+    def check_applies(self, kind: str, applicable: tuple[str, ...]) -> None:
+        """Refuse an option that this `kind` of input would ignore. Any can go without weights."""
+        for name in (*COLUMN_OPTIONS, *TEXT_OPTIONS):
+            value = getattr(self, name)
+            if name not in applicable and value not in (None, False):
+                raise InputError(f"{name}={value!r} does not apply to {kind} input")
 
 
 def _separator(given: str) -> str:

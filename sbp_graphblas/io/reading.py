@@ -1,39 +1,161 @@
 """From any input to a graph."""
 
+import os
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from sbp_graphblas.adjacency import is_matrix
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.graph import Graph
+from sbp_graphblas.graph import Graph, check_directed
+from sbp_graphblas.io import libraries
 from sbp_graphblas.io.edges import EdgeList, join_parts
-from sbp_graphblas.io.options import ReadOptions
+from sbp_graphblas.io.files import read_file
+from sbp_graphblas.io.options import COLUMN_OPTIONS, Column, ReadOptions
 from sbp_graphblas.io.paths import expand_paths
+from sbp_graphblas.io.tables.frames import as_frame, read_frame
+
+# An array this narrow, with this many different whole numbers, holds ids and not weights.
+_EDGE_ARRAY_WIDTHS = (2, 3)
+_EDGE_ARRAY_IDS = 8
 
 
-def read_edges(paths: Any, options: ReadOptions | None = None) -> EdgeList:
-    """The edges of files, with no guess at their direction."""
-    parts = []
-    for path in expand_paths(paths):
-        try:
-            parts.append(EdgeList.from_ids(*np.loadtxt(path, ndmin=2).T))
-        except ValueError as error:
-            raise InputError(f"{path}: {error}") from None
-    return join_parts(parts)
+def read_graph(
+    path_or_paths: Any,
+    *,
+    directed: bool | None = None,
+    format: str | None = None,
+    source: Column | None = None,
+    target: Column | None = None,
+    weight: Column | None = None,
+    bipartite: bool | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    skip_rows: int = 0,
+    comments: str | None = None,
+    encoding: str | None = None,
+) -> Graph:
+    """Read a graph from a file, several files, a stem, or "-" for standard input.
 
+    It also takes a data frame and a networkx or igraph graph, to choose their columns or weights.
+    What is not given is detected, and `Graph.notes` says how the input was read.
 
-def read_graph(paths: Any, *, directed: bool | None = None, **options: Any) -> Graph:
-    """Read a graph from files."""
-    return read_edges(paths, ReadOptions(**options)).to_graph(directed)
+    - `directed`: by default as the input says; a list with every edge both ways is undirected.
+    - `format`: "edges", "mtx", "parquet", "npz", "metis", "gml", "graphml" or "pajek".
+    - `source`, `target`, `weight`: a column's name, or its number from 1. `weight` also names an
+      edge attribute, and False reads no weights.
+    - `bipartite`: sources and targets are different nodes, even where their ids are the same.
+    - `separator`, `decimal`, `header`, `skip_rows`, `comments`: the layout of delimited text.
+    - `encoding`: of any text format.
+
+    >>> read_graph([("ann", "bo", 2), ("bo", "cy", 1)])
+    <Graph: 3 nodes, 2 directed edges, total weight 3>
+    """
+    options = ReadOptions(
+        format=format,
+        source=source,
+        target=target,
+        weight=weight,
+        bipartite=bipartite,
+        separator=separator,
+        decimal=decimal,
+        header=header,
+        skip_rows=skip_rows,
+        comments=comments,
+        encoding=encoding,
+    )
+    directed = check_directed(directed)
+    graph = _from_matrix(path_or_paths, directed)
+    if graph is None:
+        return read_edges(path_or_paths, options).to_graph(directed)
+    if options != ReadOptions():
+        raise InputError("of the reading options, only directed applies to a matrix or a Graph")
+    return graph
 
 
 def as_graph(graph: Any, *, directed: bool | None = None) -> Graph:
-    """Any accepted input as a graph."""
-    if isinstance(graph, Graph):
-        if directed in (None, graph.directed):
-            return graph
-        return Graph(graph.adjacency, directed=directed, nodes=graph.nodes)
-    if is_matrix(graph):
-        return Graph(graph, directed=directed)
+    """Anything that `partition` accepts, as a Graph. A Graph is handed back as it is."""
     return read_graph(graph, directed=directed)
+
+
+def read_edges(given: Any, options: ReadOptions | None = None) -> EdgeList:
+    """The edges of files, a table, tuples or a library's graph, with no guess at direction."""
+    options = options or ReadOptions()
+    if isinstance(given, str | os.PathLike):
+        return _from_files([given], options)
+    if (edges := libraries.library_edges(given, options)) is not None:
+        return edges
+    if (frame := as_frame(given)) is not None:
+        options.check_applies("data frame", COLUMN_OPTIONS)
+        return read_frame(frame, options)
+    if isinstance(given, Iterable) and not isinstance(given, dict) and not hasattr(given, "read"):
+        items = list(given)
+        if all(isinstance(item, tuple) for item in items):
+            options.check_applies("tuple", ())
+            return _from_tuples(items, use_weights=options.weight is not False)
+        if all(isinstance(item, str | os.PathLike) for item in items):
+            return _from_files(items, options)
+    raise InputError(
+        f"cannot make a graph of this {type(given).__name__}; pass a path, a GraphBLAS, SciPy or "
+        "NumPy matrix, a networkx or igraph graph, a data frame or (source, target) tuples"
+    )
+
+
+def _from_files(names: list[Any], options: ReadOptions) -> EdgeList:
+    paths = expand_paths(names)
+    edges = join_parts([read_file(path, options) for path in paths])
+    if len(paths) > 1:
+        edges = edges.noting(f"Joined {len(paths)} files.")
+    return edges if len(edges.rows) else edges.noting("It holds no edges.")
+
+
+def _from_tuples(edges: list[tuple[Any, ...]], use_weights: bool) -> EdgeList:
+    for number, edge in enumerate(edges, 1):
+        if len(edge) not in (2, 3) or len(edge) != len(edges[0]):
+            raise InputError(
+                f"edge {number} has {len(edge)} items; "
+                "all must be (source, target), or all (source, target, weight)"
+            )
+    columns = list(zip(*edges, strict=True)) or [(), ()]
+    return EdgeList.from_ids(*columns[: 2 + use_weights])
+
+
+def _from_matrix(given: Any, directed: bool | None) -> Graph | None:
+    """The graph of an input that already holds an adjacency matrix, or else None."""
+    if isinstance(given, Graph):
+        if directed in (None, given.directed):
+            return given
+        return Graph(given.adjacency, directed=directed, nodes=given.nodes)
+    if is_matrix(given):
+        _refuse_edge_array(given)
+        return Graph(given, directed=directed)
+    if libraries.is_graphblas_algorithms(given):
+        return libraries.from_graphblas_algorithms(given, directed)
+    if _is_adjacency_frame(given):
+        return Graph(given.to_numpy(), directed=directed, nodes=given.index)
+    return None
+
+
+def _is_adjacency_frame(table: Any) -> bool:
+    """Whether a pandas frame has the same ids along both sides, as networkx makes them."""
+    if not (hasattr(table, "iloc") and hasattr(table, "columns")):
+        return False
+    # Two or three edges in as many unnamed columns look just the same.
+    is_unnamed = list(table.columns) in ([], [0, 1], [0, 1, 2])
+    return not is_unnamed and table.index.equals(table.columns)
+
+
+def _refuse_edge_array(array: Any) -> None:
+    if not isinstance(array, np.ndarray) or array.ndim != 2 or array.dtype.kind not in "iuf":
+        return
+    tall = array if array.shape[0] > array.shape[1] else array.T
+    if tall.shape[1] in _EDGE_ARRAY_WIDTHS and len(tall) > tall.shape[1]:
+        ends = np.asarray(tall[:, :2])
+        values, counts = np.unique(ends, return_counts=True)
+        if len(values) >= _EDGE_ARRAY_IDS and counts.max() > 1 and (np.floor(ends) == ends).all():
+            raise InputError(
+                f"an array of shape {array.shape} may be a list of edges or a bipartite matrix; "
+                "pass edges as a data frame or as tuples, and a bipartite matrix as Graph(array)"
+            )

@@ -1,0 +1,90 @@
+"""GML: nested lists of keys and values."""
+
+import html
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.io.edges import EdgeList
+from sbp_graphblas.io.formats.declared import Edge, Node, check_depth, link
+from sbp_graphblas.io.formats.lines import at_line
+from sbp_graphblas.io.options import ReadOptions
+from sbp_graphblas.io.text import shown
+
+_TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]\n]|[^\s\[\]"]+')
+# A bare ampersand is common in real files, so only whole references count.
+_REFERENCE = re.compile(r"&(?:#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|[a-zA-Z]{2,8});")
+
+
+class _List(NamedTuple):
+    line: int
+    values: dict[str, str]
+    lists: list[tuple[str, "_List"]]
+
+    def named(self, key: str) -> list["_List"]:
+        return [inner for name, inner in self.lists if name == key]
+
+    def required(self, key: str) -> str:
+        if key not in self.values:
+            raise InputError(f"line {self.line}: this node or edge has no {key}")
+        return self.values[key]
+
+
+def read(text: bytes, options: ReadOptions) -> EdgeList:
+    graphs = _parse(text.decode()).named("graph")
+    if len(graphs) != 1:
+        raise InputError(f"expected one 'graph [ ... ]', but there are {len(graphs)}")
+    (graph,) = graphs
+    flag = graph.values.get("directed", "0")
+    if flag not in ("0", "1"):
+        raise InputError(f"line {graph.line}: 'directed' must be 0 or 1, not {shown(flag)}")
+    directed = flag == "1"
+    nodes = [Node(node.line, node.required("id"), node.values) for node in graph.named("node")]
+    edges = [
+        Edge(edge.line, edge.required("source"), edge.required("target"), directed, edge.values)
+        for edge in graph.named("edge")
+    ]
+    return link(nodes, edges, directed, ("label", "name"), options)
+
+
+def _parse(text: str) -> _List:
+    stack = [_List(1, {}, [])]
+    tokens = _tokens(text)
+    for line, key in tokens:
+        if key == "]" and len(stack) > 1:
+            stack.pop()
+            continue
+        if not (key[0].isalpha() or key[0] == "_"):
+            raise InputError(f"line {line}: expected a key, not {shown(key)}")
+        _, value = next(tokens, (line, "]"))
+        if value == "]":
+            raise InputError(f"line {line}: the key {shown(key)} has no value")
+        if value == "[":
+            inner = _List(line, {}, [])
+            stack[-1].lists.append((key.lower(), inner))
+            stack.append(inner)
+            with at_line(line):
+                check_depth(len(stack))
+        else:
+            stack[-1].values[key.lower()] = _unquoted(value)
+    if len(stack) > 1:
+        raise InputError(f"line {stack[-1].line}: this '[' is never closed")
+    return stack[0]
+
+
+def _tokens(text: str) -> Iterator[tuple[int, str]]:
+    line = 1
+    for match in _TOKEN.finditer(text):
+        token = match[0]
+        if token[0] == '"' and (len(token) == 1 or token[-1] != '"'):
+            raise InputError(f"line {line}: a quote opens and is never closed")
+        if token[0] not in "#\n":
+            yield line, token
+        line += token.count("\n")
+
+
+def _unquoted(value: str) -> str:
+    if value[0] != '"':
+        return value
+    return _REFERENCE.sub(lambda reference: html.unescape(reference[0]), value[1:-1])

@@ -1,0 +1,64 @@
+"""Other libraries' graphs, known by their methods, so that none of them has to be installed."""
+
+from typing import Any
+
+import numpy as np
+
+from sbp_graphblas.graph import Graph, node_array
+from sbp_graphblas.io.edges import EdgeList, weight_array, weight_attribute
+from sbp_graphblas.io.options import ReadOptions
+
+
+def library_edges(graph: Any, options: ReadOptions) -> EdgeList | None:
+    """The edges of a networkx or igraph graph, whose nodes keep their order; else None."""
+    if hasattr(graph, "get_edgelist") and hasattr(graph, "vs"):
+        options.check_applies("igraph", ("weight",))
+        return _from_igraph(graph, options)
+    if hasattr(graph, "is_multigraph") and hasattr(graph, "edges"):
+        options.check_applies("networkx", ("weight",))
+        return _from_networkx(graph, options)
+    return None
+
+
+def is_graphblas_algorithms(graph: Any) -> bool:
+    return hasattr(graph, "get_property") and hasattr(graph, "id_to_key")
+
+
+def from_graphblas_algorithms(graph: Any, directed: bool | None) -> Graph:
+    A = graph.get_property("A")
+    nodes = [graph.id_to_key.get(place, place) for place in range(A.nrows)]
+    return Graph(A, directed=graph.is_directed() if directed is None else directed, nodes=nodes)
+
+
+def _from_networkx(graph: Any, options: ReadOptions) -> EdgeList:
+    place = {node: position for position, node in enumerate(graph)}
+    edges = list(graph.edges(data=True))
+    ends = np.array([(place[source], place[target]) for source, target, _ in edges], np.int64)
+    attributes = set().union(*(data for _, _, data in edges))
+    name, note = weight_attribute(attributes, options, ("weight",))
+    weights = None if name is None else [data.get(name) for _, _, data in edges]
+    return _edge_list(node_array(place), ends, weights, graph.is_directed(), [note])
+
+
+def _from_igraph(graph: Any, options: ReadOptions) -> EdgeList:
+    name, note = weight_attribute(set(graph.es.attributes()), options, ("weight",))
+    nodes, notes = np.arange(graph.vcount()), [note]
+    for attribute in ("_nx_name", "name"):  # The first is left by Graph.from_networkx.
+        if attribute in graph.vs.attributes():
+            names = graph.vs[attribute]
+            if None not in names and len(set(names)) == len(names):
+                nodes, notes = node_array(names), [note]
+                break
+            notes = [note, "Vertex names are missing or repeated, so nodes go by their numbers."]
+    ends = np.array(graph.get_edgelist(), dtype=np.int64)
+    weights = None if name is None else graph.es[name]
+    return _edge_list(nodes, ends, weights, graph.is_directed(), notes)
+
+
+def _edge_list(
+    nodes: np.ndarray, ends: np.ndarray, weights: list[Any] | None, directed: bool, notes: list[str]
+) -> EdgeList:
+    """An edge that lacks the weight attribute weighs 1, as it does in networkx."""
+    values = None if weights is None else weight_array([1 if w is None else w for w in weights])
+    rows, columns = ends.reshape(-1, 2).T
+    return EdgeList(nodes, rows, columns, values, directed, tuple(notes), two_way=True)

@@ -1,0 +1,105 @@
+"""Numbers as files spell them, with either decimal mark and with grouped thousands."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.io.text import shown
+
+NO_WEIGHTS = "weight=False (--weight-column none)"
+
+_GROUP_MARKS = " '’\u00a0\u202f"
+# Seconds since 1970 for the years 1973 to 2100, also in milli-, micro- and nanoseconds.
+_TIME_RANGES = [(1e8 * 1000**power, 4.1e9 * 1000**power) for power in range(4)]
+_COMPACT_DATE = re.compile(r"(19|20)[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9]([0-9]{6})?")
+
+
+def _spelling(decimal: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{group}{_GROUP_MARKS}][0-9]{{3}})+"
+    digits = rf"(?:{grouped}|[0-9]++)(?:[{decimal}][0-9]*+)?|[{decimal}][0-9]++"
+    return re.compile(rf"[+-]?(?:(?:{digits})(?:e[+-]?[0-9]++)?|nan|inf|infinity)", re.I | re.A)
+
+
+_SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+_TO_PYTHON = {
+    ".": str.maketrans("", "", "," + _GROUP_MARKS),
+    ",": str.maketrans(",", ".", "." + _GROUP_MARKS),
+}
+
+
+def is_number(text: str) -> bool:
+    """Whether this is spelled with digits, as a number with either decimal mark."""
+    return not text[-1:].isalpha() and bool(_readings(text))
+
+
+def detect_decimal(fields: Iterable[str], *, comma_is_likely: bool) -> str | None:
+    """The decimal mark that these fields prove, if any."""
+    doubtful = None
+    for field in fields:
+        readings = _readings(field)
+        if len(readings) == 1:
+            return next(iter(readings))
+        if "." in field and readings and comma_is_likely:
+            doubtful = doubtful or field
+    if doubtful:
+        raise InputError(_two_meanings(doubtful))
+    return None
+
+
+def parse_weight(field: str, decimal: str | None = ".") -> float:
+    """A finite weight that is not negative. With no `decimal`, a comma must be unambiguous."""
+    if field.isascii() and field.isdigit():
+        weight = float(field)
+    else:
+        readings = _readings(field)
+        if decimal is None and "," in field and len(readings) == 2:
+            raise InputError(_two_meanings(field))
+        mark = decimal or next(iter(readings), ".")
+        if mark not in readings:
+            raise InputError(
+                f"the weight {shown(field)} is not a number"
+                + (f" with {mark!r} as the decimal mark" if readings else "")
+                + f"; to read no weights, pass {NO_WEIGHTS}"
+            )
+        weight = readings[mark]
+    if not 0 <= weight < math.inf:
+        raise InputError(f"the weight is {field[:40]}, but weights must be finite and not negative")
+    return weight
+
+
+def parse_count(field: str, what: str) -> int:
+    """A count or an index in a file's own structure."""
+    if not (field.isascii() and field.isdigit()):
+        raise InputError(f"{what} must be a whole number, not {shown(field)}")
+    if len(field) > 18:
+        raise InputError(f"{what} is {shown(field)}, beyond the limit of 18 digits")
+    return int(field)
+
+
+def look_like_times(fields: list[str]) -> bool:
+    """Whether a column's first fields are more likely timestamps than weights."""
+    if fields and all(_COMPACT_DATE.fullmatch(field) for field in fields):
+        return True
+    values = [next(iter(_readings(field).values()), 0.0) for field in fields]
+    if all(value % 1e8 == 0 for value in values):  # Large weights tend to be round; times do not.
+        return False
+    in_range = any(all(low <= value <= high for value in values) for low, high in _TIME_RANGES)
+    return in_range and len(values) > 1
+
+
+def _readings(text: str) -> dict[str, float]:
+    """The value under each decimal mark for which `text` is a number."""
+    return {
+        mark: float(text.translate(_TO_PYTHON[mark]))
+        for mark, spelling in _SPELLINGS.items()
+        if spelling.fullmatch(text)
+    }
+
+
+def _two_meanings(field: str) -> str:
+    low, high = min(_readings(field).values()), max(_readings(field).values())
+    return (
+        f"the weight {shown(field)} may mean {low:g} or {high:g}; "
+        "set decimal (--decimal) to '.' or ','"
+    )

@@ -1,0 +1,1 @@
+"""Tables of edges and of labels: delimited text, Parquet and data frames."""

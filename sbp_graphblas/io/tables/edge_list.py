@@ -1,0 +1,147 @@
+"""Delimited edge lists: the challenge's, SNAP's, KONECT's, and CSV from anywhere."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.io.arrow import from_numpy, from_texts
+from sbp_graphblas.io.edges import EdgeList
+from sbp_graphblas.io.ids import integers_from_texts, number_fields, number_ids
+from sbp_graphblas.io.numbers import parse_weight
+from sbp_graphblas.io.options import ReadOptions
+from sbp_graphblas.io.tables.columns import DIRECTIONS
+from sbp_graphblas.io.tables.layout import EdgeLayout, detect_layout
+from sbp_graphblas.io.tables.quick import Batch, parse_quickly
+from sbp_graphblas.io.tables.rows import PADDING, Row
+from sbp_graphblas.io.text import shown
+from sbp_graphblas.threads import parallel_map, using_threads
+
+# Small enough to stay in cache, and for one odd line to slow down only its own run of rows.
+RUN_BYTES = 2**20
+
+# networkx.write_edgelist ends each line with a dict, such as {'weight': 3}.
+_HAS_DICTS = re.compile(rb"(?:#[^\n]*+\n)*+[^\n{]++(?<=[ \t,;])\{(?:'[^\n]*)?\}(?:\n|\Z)")
+_DICT = re.compile(rb"\{(?:'[^\n]*)?\}$", re.M)
+
+
+def read(text: bytes, options: ReadOptions) -> EdgeList:
+    if _HAS_DICTS.match(text):
+        text = _DICT.sub(_weight_in_dict, text)
+    layout = detect_layout(text, options)
+    edges = parse_edges(text, layout, layout.dialect.start, layout.dialect.first_line)
+    return edges.with_sides_apart() if layout.bipartite else edges
+
+
+def parse_edges(text: bytes, layout: EdgeLayout, start: int = 0, first_line: int = 1) -> EdgeList:
+    """Parse whole rows of decoded text from the byte `start`, which is on line `first_line`.
+
+    `text` may be any share of the file that `layout` describes. Bipartite sides are not yet apart.
+    """
+
+    def parse_run(run: tuple[int, int, int]) -> Batch:
+        begin, end, line = run
+        rows = text[begin:end]
+        return parse_quickly(rows, layout) or parse_carefully(rows, layout, line)
+
+    with using_threads(None):
+        batches = parallel_map(parse_run, list(_runs(text, start, first_line)))
+    edges = _join(batches or [parse_carefully(b"", layout, first_line)])
+    directed = edges.directed if layout.directed is None else layout.directed
+    return replace(edges, directed=directed, notes=layout.notes + edges.notes)
+
+
+def parse_carefully(text: bytes, layout: EdgeLayout, first_line: int) -> Batch:
+    """Parse row by row, which takes any valid text and names the line of a fault."""
+    columns = layout.columns
+    sources, targets, weights, one_way = [], [], [], []
+    for row in layout.dialect.rows(text, first_line):
+        sources.append(row.required(columns.source, "source"))
+        targets.append(row.required(columns.target, "target"))
+        if columns.weight is not None:
+            weights.append(_weight(row, columns.weight, layout, (sources[-1], targets[-1])))
+        if columns.direction is not None:
+            one_way.append(_is_one_way(row, columns.direction))
+    return Batch(
+        _id_column(sources),
+        _id_column(targets),
+        None if columns.weight is None else np.array(weights, dtype=float),
+        None if columns.direction is None else np.array(one_way, dtype=bool),
+    )
+
+
+def _runs(text: bytes, start: int, line: int) -> Iterator[tuple[int, int, int]]:
+    """The start, end and first line of each run of rows. None ends inside quotes."""
+    while start < len(text):
+        end = _line_end(text, start + RUN_BYTES)
+        n_quotes = text.count(b'"', start, end) if text.find(b'"', start, end) >= 0 else 0
+        # An odd quote is closed within a row's length, or else it is part of a name.
+        while n_quotes % 2 and end < min(len(text), start + 2 * RUN_BYTES):
+            previous, end = end, _line_end(text, end)
+            n_quotes += text.count(b'"', previous, end)
+        yield start, end, line
+        line += int(np.count_nonzero(np.frombuffer(text, np.uint8, end - start, start) == 10))
+        start = end
+
+
+def _line_end(text: bytes, position: int) -> int:
+    return text.find(b"\n", position) + 1 or len(text)
+
+
+def _weight(row: Row, place: int, layout: EdgeLayout, ends: tuple[str, str]) -> float:
+    field = row.required(place, "weight").strip(PADDING)
+    try:
+        return parse_weight(field, layout.decimal)
+    except InputError as error:
+        edge = f"the edge from {shown(ends[0])} to {shown(ends[1])}"
+        raise InputError(f"line {row.line}, {edge}: {error}") from None
+
+
+def _is_one_way(row: Row, place: int) -> bool:
+    kind = row.required(place, "type")
+    if kind.lower() not in DIRECTIONS:
+        raise InputError(f"line {row.line}: the type {shown(kind)} is not Directed or Undirected")
+    return DIRECTIONS[kind.lower()]
+
+
+def _weight_in_dict(attributes: re.Match[bytes]) -> bytes:
+    weight = re.search(rb"'weight': (?:np\.\w+\()?([^,)}]+)", attributes[0])
+    return weight[1] if weight else b"1"
+
+
+def _id_column(texts: list[str]) -> Any:
+    integers = integers_from_texts(texts)
+    return pa.chunked_array([from_texts(texts)]) if integers is None else integers
+
+
+def _join(batches: list[Batch]) -> EdgeList:
+    """One list of all batches, which are given up column by column to keep the peak low."""
+    sources, targets, weights, one_way = (list(column) for column in zip(*batches, strict=True))
+    batches.clear()
+    if all(isinstance(ids, np.ndarray) for ids in sources + targets):
+        numbering = number_ids([_drained(sources), _drained(targets)])
+    else:
+        numbering = number_fields([_as_text(sources), _as_text(targets)])
+    all_ones = weights[0] is None or all((part == 1).all() for part in weights)
+    edges = EdgeList.from_numbering(numbering, None if all_ones else _drained(weights))
+    if edges.nodes.dtype == object:
+        edges = edges.noting("Node ids are text.")
+    return edges if one_way[0] is None else edges.with_directions(_drained(one_way))
+
+
+def _drained(parts: list[np.ndarray]) -> np.ndarray:
+    whole = np.concatenate(parts)
+    parts.clear()
+    return whole
+
+
+def _as_text(parts: list[Any]) -> Any:
+    chunks: list[Any] = []
+    for ids in parts:
+        is_integers = isinstance(ids, np.ndarray)
+        chunks += [from_numpy(ids).cast(pa.large_string())] if is_integers else ids.chunks
+    return pa.chunked_array(chunks, pa.large_string())

@@ -1,0 +1,81 @@
+"""The names that people give to columns, best first."""
+
+import re
+from collections.abc import Sequence
+
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.io.options import Column
+
+Names = tuple[str, ...]
+
+
+def _with_endings(words: str) -> Names:
+    endings = ("", "id", "node", "nodeid", "vertex", "name", "s")
+    return tuple(word + ending for word in words.split() for ending in endings)
+
+
+SOURCE = _with_endings("source src from origin sender start citing follower")
+TARGET = _with_endings("target dst dest destination tgt to receiver recipient end cited followee")
+WEIGHT = ("weight", "weights", "edgeweight", "wt", "value", "count", "strength", "frequency", "w")
+KIND = ("type",)  # Gephi's column of Directed and Undirected
+NODE = (*_with_endings("node vertex"), "id", "name", "user", "userid", "member", "key")
+BLOCK = (
+    *_with_endings("block community cluster partition membership group class"),
+    *("modularityclass", "truth", "label", "labels", "category", "department", "club"),
+)
+
+# The two ends of an edge, as in node1 and node2, or user_a and user_b.
+_PAIR_ENDINGS = (("1", "2"), ("a", "b"), ("x", "y"), ("u", "v"), ("i", "j"), ("from", "to"))
+
+
+def plain(name: object) -> str:
+    """A name without its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", str(name)).casefold()
+
+
+def find(names: Sequence[object], wanted: Names) -> int | None:
+    """The place of the column with the best of the `wanted` names."""
+    plain_names = [plain(name) for name in names]
+    for name in wanted:
+        if plain_names.count(name) > 1:
+            raise InputError(f"two columns are named {name!r}; choose columns by number")
+        if name in plain_names:
+            return plain_names.index(name)
+    return None
+
+
+def pair_stem(first: str, second: str) -> str | None:
+    """What two names such as node1 and node2 have in common, if they are such a pair."""
+    for first_ending, second_ending in _PAIR_ENDINGS:
+        stem = plain(first).removesuffix(first_ending)
+        is_pair = plain(first) == stem + first_ending and plain(second) == stem + second_ending
+        if is_pair and len(stem) > 1 and not stem[-1].isdigit():
+            return stem
+    return None
+
+
+def choose(names: Sequence[object], choice: Column | None, wanted: Names, role: str) -> int | None:
+    """The place of the column that the caller chose, or else of one with a `wanted` name."""
+    return find(names, wanted) if choice is None else _locate(names, choice, role)
+
+
+def _locate(names: Sequence[object], column: Column, role: str) -> int:
+    if not isinstance(column, bool):
+        if column in names:
+            return names.index(column)
+        if isinstance(column, int) and 1 <= column <= len(names):
+            return column - 1
+        if isinstance(column, str) and plain(column):
+            place = find(names, (plain(column),))
+            if place is not None:
+                return place
+    listed = ", ".join(repr(name) for name in names[:12] if name != "") or "without names"
+    raise InputError(
+        f"there is no {role} column {column!r}; the columns are {listed}, "
+        f"numbered from 1 to {len(names)}"
+    )
+
+
+def describe(names: Sequence[object], place: int) -> str:
+    name = names[place]
+    return repr(name) if isinstance(name, str) and name else f"column {place + 1}"
