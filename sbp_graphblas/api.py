@@ -1,0 +1,187 @@
+"""Partition a graph, and score a partition without a truth."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sbp_graphblas.errors import InputError, whole_number
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.io import as_graph
+from sbp_graphblas.metrics.structure import modularity
+from sbp_graphblas.model.binding import bind, choose_model
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.progress import Step, reporting
+from sbp_graphblas.randomness import resolve_seed
+from sbp_graphblas.result import Partition
+from sbp_graphblas.search.methods import resolve_method
+from sbp_graphblas.search.problem import Method, Problem
+from sbp_graphblas.search.start import complete_labels, labels_for, warm_start
+from sbp_graphblas.threads import using_threads
+
+
+def partition(
+    graph: Any,
+    *,
+    directed: bool | None = None,
+    weights: str = "auto",
+    objective: str | None = None,
+    method: str | Method = "auto",
+    min_blocks: int = 1,
+    max_blocks: int | None = None,
+    initial: Any = None,
+    restarts: int = 1,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | Callable[[Step], object] = False,
+) -> Partition:
+    """Find the blocks of a graph, and how many there are, by minimum description length.
+
+    Parameters
+    ----------
+    graph
+        A `graphblas.Matrix`, SciPy sparse or NumPy array, networkx or igraph graph, edge data
+        frame, `Graph`, or path. It is never changed.
+    directed
+        None takes it from the input, where a symmetric matrix is undirected.
+    weights
+        "count" (whole numbers of parallel edges), "relative" (positive reals in any unit),
+        "ignore", or "auto": "count" if all are whole, else "relative".
+    objective
+        "microcanonical", the default for counts, or "challenge", the default for relative weights.
+    method
+        "auto", "baseline", "sampled", "divided", or a method object.
+    min_blocks, max_blocks
+        Bounds on the number of blocks.
+    initial
+        A warm start: labels, a node -> label mapping or a `Partition`. The result is no worse.
+    restarts
+        The number of searches, of which the best is kept.
+    seed
+        One seed gives one result at any number of threads. None draws one; see `result.seed`.
+    threads
+        None uses every processor.
+    progress
+        True for a bar, or a callable that is handed each `Step`.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> planted = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1)
+    >>> sbp.partition(planted.graph, seed=1).n_blocks
+    4
+    """
+    began, history = time.perf_counter(), []
+    searcher, seed = resolve_method(method), resolve_seed(seed)
+    restarts = whole_number("restarts", restarts, least=1)
+    _, name = choose_model(weights, objective, np.zeros(0))
+    with using_threads(threads), reporting(progress) as show:
+
+        def report(phase: str, model: Blockmodel) -> None:
+            seconds = time.perf_counter() - began
+            history.append(Step(phase, model.n_blocks, model.description_length, seconds))
+            show(history[-1])
+
+        graph = as_graph(graph, directed=directed)
+        bounds = _bounds(min_blocks, max_blocks, graph.n_nodes)
+        if graph.n_nodes == 0:
+            return Partition(graph, np.zeros(0), description_length=0, objective=name, seed=seed)
+        start = None if initial is None else labels_for(graph.nodes, initial, "initial")
+        problem = Problem(*bind(graph, weights, objective), *bounds, report=report)
+        model = _search(problem, searcher, start, np.random.default_rng(seed).spawn(restarts))
+        report("result", model)
+    return Partition(
+        graph,
+        _largest_first(model.labels),
+        description_length=model.description_length,
+        objective=model.objective.name,
+        seed=seed,
+        history=tuple(history),
+        seconds=time.perf_counter() - began,
+    )
+
+
+def description_length(
+    graph: Any,
+    labels: Any,
+    *,
+    objective: str | None = None,
+    directed: bool | None = None,
+    weights: str = "auto",
+) -> float:
+    """The nats that describe `graph` with the blocks `labels`: an array, mapping or `Partition`."""
+    with using_threads(None):
+        model = _model(as_graph(graph, directed=directed), labels, weights, objective)
+        return model.description_length if model else 0.0
+
+
+@dataclass(frozen=True)
+class Quality:
+    """Scores of a partition that need no truth.
+
+    `pqs` is the share of the description length of one block per node that the partition saves
+    (Wanye et al., equation 4). It compares partitions of one graph, not different graphs.
+    """
+
+    n_blocks: int
+    description_length: float
+    pqs: float
+    modularity: float
+
+
+def quality(
+    graph: Any,
+    labels: Any,
+    *,
+    objective: str | None = None,
+    directed: bool | None = None,
+    weights: str = "auto",
+) -> Quality:
+    """Score `labels`, an array, mapping or `Partition`, against the graph alone."""
+    with using_threads(None):
+        graph = as_graph(graph, directed=directed)
+        model = _model(graph, labels, weights, objective)
+        if model is None:
+            return Quality(0, 0.0, 0.0, 0.0)
+        length, longest = model.description_length, model.objective.description_length(model.level)
+        pqs = 1 - length / longest if longest > 0 else 0.0
+        if weights == "ignore":
+            graph = Graph._adopt(graph.adjacency.apply("one").new(), graph.nodes, graph.directed)
+        return Quality(model.n_blocks, length, pqs, modularity(graph, model.labels))
+
+
+def _model(graph: Graph, labels: Any, weights: str, objective: str | None) -> Blockmodel | None:
+    numbers = complete_labels(graph.nodes, labels)
+    return Blockmodel.of(*bind(graph, weights, objective), numbers) if graph.n_nodes else None
+
+
+def _bounds(min_blocks: int, max_blocks: int | None, n_nodes: int) -> tuple[int, int]:
+    least = whole_number("min_blocks", min_blocks, least=1)
+    most = n_nodes if max_blocks is None else whole_number("max_blocks", max_blocks, least=1)
+    if least > max(n_nodes, 1):
+        raise InputError(f"min_blocks is {least:,}, but the graph has only {n_nodes:,} nodes")
+    if max_blocks is not None and least > most:
+        raise InputError(f"min_blocks ({least:,}) is more than max_blocks ({most:,})")
+    return least, min(most, n_nodes)
+
+
+def _search(
+    problem: Problem, method: Method, start: np.ndarray | None, rngs: list[np.random.Generator]
+) -> Blockmodel:
+    kept = []
+    if start is not None and start.max() >= 0:
+        kept = [warm_start(problem, start, rngs[0])]
+        problem = replace(problem, start=kept[0])
+    for rng in rngs:
+        kept = [problem.best(*kept, method._fit(problem, rng))]
+    return kept[0]
+
+
+def _largest_first(labels: np.ndarray) -> np.ndarray:
+    """Number the blocks by falling size, and equal ones by their first node."""
+    sizes = np.bincount(labels)
+    firsts = np.empty(len(sizes), np.int64)
+    firsts[labels[::-1]] = np.arange(len(labels))[::-1]
+    return np.argsort(np.lexsort((firsts, -sizes)))[labels]

@@ -1,0 +1,1 @@
+"""The blockmodel's state and the objectives that score it."""

@@ -1,0 +1,152 @@
+"""From a user's graph, weight mode and objective's name to the level and objective of a search."""
+
+import math
+
+import numpy as np
+from graphblas import Matrix, Vector, binary, monoid, semiring, unary
+
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.model.level import IN, OUT, SIZE, Level, free_with, row_lengths, weights_of
+from sbp_graphblas.model.objectives import (
+    CHALLENGE,
+    MICROCANONICAL,
+    OBJECTIVES,
+    Objective,
+    make_terms,
+    sum_cells,
+    sum_matrix_cells,
+)
+from sbp_graphblas.ops.products import NO_ROWS, Rows
+
+WEIGHT_MODES = ("auto", "count", "relative", "ignore")
+
+# Whole numbers add exactly in FP64 up to 2⁵³, and an edge counts at both its ends.
+MOST_COUNTED = 2.0**52
+# Relative weights are put on a grid, so that their sums are exact whatever order threads add them
+# in. This one is coarse enough to hide the rounding of a change of unit.
+RELATIVE_GRID = 2.0**-24
+
+
+def bind(graph: Graph, weights: str, objective: str | None) -> tuple[Level, Objective]:
+    """The finest level of a graph with at least one node, and the objective that scores it."""
+    distinct = _distinct_weights(graph) if weights != "ignore" else np.ones(1)
+    mode, name = choose_model(weights, objective, distinct)
+    if mode == "count" and graph.total_weight > MOST_COUNTED:
+        raise InputError(
+            f"the weights add up to {graph.total_weight:.3g}, more than can be counted exactly "
+            '(2⁵²); use weights="relative"'
+        )
+    A = _weighted(graph, mode)
+    sides = (A,)
+    if graph.directed:
+        sides = (A, graph.transposed if A is graph.adjacency else A.T.new().wait())
+    level = finest_level(sides, name)
+    for side in sides if A is not graph.adjacency else ():
+        free_with(level, side)
+    return level, make_objective(level, name, mode != "relative", _entry_terms(level, name))
+
+
+def choose_model(weights: str, objective: str | None, values: np.ndarray) -> tuple[str, str]:
+    """Resolve "auto" and None for a graph whose weights include `values`."""
+    if weights not in WEIGHT_MODES:
+        raise InputError(f"weights must be one of {', '.join(WEIGHT_MODES)}, not {weights!r}")
+    if objective is not None and objective not in OBJECTIVES:
+        raise InputError(f"objective must be one of {', '.join(OBJECTIVES)}, not {objective!r}")
+    fractions = values[values != np.floor(values)]
+    if weights == "count" and len(fractions):
+        raise InputError(
+            f'weights="count" needs whole numbers, but an edge weighs {fractions[0]:g}; '
+            'use "relative" or "ignore"'
+        )
+    mode = weights if weights != "auto" else "relative" if len(fractions) else "count"
+    if mode == "relative" and objective == MICROCANONICAL:
+        raise InputError(
+            'the microcanonical objective counts edges, so it cannot score relative weights; use '
+            'objective="challenge" or weights="ignore"'
+        )
+    return mode, objective or (CHALLENGE if mode == "relative" else MICROCANONICAL)
+
+
+def finest_level(sides: tuple[Matrix, ...], objective: str) -> Level:
+    n_nodes = sides[0].nrows
+    ones = Vector.from_scalar(1.0, n_nodes)
+    totals = np.zeros((n_nodes, 3))
+    totals[:, SIZE] = 1
+    for column, A in zip((OUT, IN), sides, strict=False):
+        totals[:, column] = A.mxv(ones, semiring.plus_first).new().to_dense(0.0)
+    classes, n_classes = NO_ROWS, 0
+    if objective == MICROCANONICAL:
+        classes, n_classes = _degree_classes(totals[:, : len(sides)])
+    loops = sides[0].diag().to_dense(0.0)
+    return Level(sides, totals, loops, row_lengths(sides), classes, n_classes)
+
+
+def _degree_classes(degrees: np.ndarray) -> tuple[Rows, int]:
+    """H and its width. It has a column for each out-degree, and another for each in-degree."""
+    classes, width = np.empty(degrees.shape, np.int32), 0
+    for side, values in enumerate(degrees.T):
+        classes[:, side] = width + _ranks(values.astype(np.int64))
+        width = int(classes[:, side].max()) + 1
+    starts = np.arange(0, classes.size + 1, degrees.shape[1])
+    return Rows(starts, classes.ravel(), np.ones(classes.size)), width
+
+
+def make_objective(level: Level, name: str, whole_weights: bool, entry_terms: float) -> Objective:
+    """The objective for a finest level, given Σ ln A_ij! as `entry_terms`."""
+    N, constant = level.n_nodes, 0.0
+    if name == MICROCANONICAL:
+        terms = make_terms(name, level.directed, whole_weights)
+        degrees = sum_cells(terms, level.totals[:, [OUT, IN]].ravel())
+        constant = entry_terms - degrees + math.lgamma(N + 1) + math.log(N)
+    return Objective(name, level.directed, whole_weights, N, level.degrees.sum() / 2, constant)
+
+
+def _ranks(values: np.ndarray) -> np.ndarray:
+    if values.max() > 8 * len(values):
+        return np.unique(values, return_inverse=True)[1]
+    return (np.cumsum(np.bincount(values) > 0) - 1)[values]
+
+
+def _distinct_weights(graph: Graph) -> np.ndarray:
+    A = graph.adjacency
+    return np.array([A.ss.iso_value.value]) if A.nvals and A.ss.is_iso else weights_of(A)
+
+
+def _entry_terms(level: Level, name: str) -> float:
+    if name != MICROCANONICAL:
+        return 0.0
+    A = level.sides[0]
+    simple = A.nvals == level.totals[:, OUT].sum()
+    entries = np.zeros(0) if simple else weights_of(A)
+    return sum_matrix_cells(make_terms(name, level.directed, True), entries, level.loops)
+
+
+def _weighted(graph: Graph, mode: str) -> Matrix:
+    """A with the weights of `mode` and undirected loops doubled: a copy only if those differ."""
+    A = graph.adjacency
+    if mode == "ignore":
+        A = A.apply(unary.one).new()
+    elif mode == "relative" and A.nvals:
+        A = _relative(graph)
+    if not graph.directed and graph.loops.any():
+        doubled = A.ewise_add(A.diag().diag(), binary.plus).new()
+        if A is not graph.adjacency:
+            A.clear()
+        A = doubled
+    return A.wait()
+
+
+def _relative(graph: Graph) -> Matrix:
+    # By the largest first, since the sum of the raw weights may overflow.
+    largest = graph.adjacency.reduce_scalar(monoid.max).value
+    A = graph.adjacency.apply(binary.truediv, right=largest).new()
+    total = math.fsum(A.reduce_rowwise(monoid.plus).new().to_dense(0.0))
+    if not graph.directed:
+        total = (total + (graph.loops / largest).sum()) / 2
+    grid = max(RELATIVE_GRID, 2.0 ** (graph.n_edges.bit_length() - 51))
+    A << A.apply(binary.times, right=graph.n_edges / total / grid)
+    A << A.apply(unary.round)
+    A << A.apply(binary.max, right=1.0)
+    A << A.apply(binary.times, right=grid)
+    return A

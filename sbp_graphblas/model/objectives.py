@@ -1,0 +1,131 @@
+"""The two description lengths, in nats. Both have the form
+
+    S = constant + prior(B) + Σ_r block(d_r,out, d_r,in, n_r) − Σ cell(x), over the x in [M, H]
+
+and differ in those functions: cell(x) is ln x! for "microcanonical" (Peixoto 2017; Wanye et al.,
+equations 1 to 3) and x ln x for "challenge" (Kao et al., equation 4), which has no H.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sbp_graphblas.jit import helper, kernel
+from sbp_graphblas.model.level import IN, OUT, SIZE, Level, weights_of
+from sbp_graphblas.model.partitions import log_q, lookup_tables, quick_log_q
+
+MICROCANONICAL, CHALLENGE = OBJECTIVES = ("microcanonical", "challenge")
+
+# cell(x) is looked up below this. Stirling's series is exact to rounding above it.
+CELL_TABLE_SIZE = 1 << 14
+LN2 = math.log(2)
+
+
+class Terms(NamedTuple):
+    """What the kernels need of an objective."""
+
+    factorial: bool
+    directed: bool
+    cells: np.ndarray  # cell(x) for small whole x; empty if weights are not whole
+    exact_q: np.ndarray
+    grid_q: np.ndarray
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A description length, bound to one graph."""
+
+    name: str
+    directed: bool
+    whole_weights: bool
+    n_nodes: int
+    total_weight: float
+    constant: float  # the part that no partition changes
+
+    @cached_property
+    def terms(self) -> Terms:
+        return make_terms(self.name, self.directed, self.whole_weights)
+
+    def prior(self, n_blocks: int) -> float:
+        """The part that depends on the number of blocks alone."""
+        N, E = self.n_nodes, self.total_weight
+        pairs = n_blocks**2 if self.directed else n_blocks * (n_blocks + 1) // 2
+        if self.name == MICROCANONICAL:
+            return _log_binomial(pairs + E - 1, pairs - 1) + _log_binomial(N - 1, n_blocks - 1)
+        # E·h(B²/E), arranged so that it loses no digits
+        matrix = E * math.log1p(pairs / E) + pairs * math.log1p(E / pairs) if E else 0.0
+        return matrix + N * math.log(n_blocks)
+
+    def block_price(self, n_blocks: int) -> float:
+        """What the prior saves when one of `n_blocks` blocks goes."""
+        return self.prior(n_blocks) - self.prior(n_blocks - 1) if n_blocks > 1 else 0.0
+
+    def description_length(self, blocks: Level) -> float:
+        """S of the partition whose block graph is `blocks`."""
+        degrees = blocks.totals[:, [OUT, IN]].ravel()
+        length = self.constant + self.prior(blocks.n_nodes) + sum_cells(self.terms, degrees)
+        length -= sum_matrix_cells(self.terms, weights_of(blocks.sides[0]), blocks.loops)
+        if self.name == MICROCANONICAL:
+            length += log_q(degrees, blocks.totals[:, SIZE].repeat(2)).sum()
+            length -= sum_cells(self.terms, blocks.classes.weights)
+            # Each histogram costs ln n_r!, and the partition gives one of them back.
+            length += self.directed * sum_cells(self.terms, blocks.totals[:, SIZE].copy())
+        return float(length)
+
+
+@cache
+def make_terms(name: str, directed: bool, whole_weights: bool) -> Terms:
+    x = np.arange(CELL_TABLE_SIZE if whole_weights else 0, dtype=float)
+    if name == CHALLENGE:
+        unused = np.zeros((0, 0))
+        return Terms(False, directed, x * np.log(np.maximum(x, 1)), unused, unused)
+    return Terms(True, directed, np.array(list(map(math.lgamma, x + 1))), *lookup_tables())
+
+
+def _log_binomial(n: float, k: float) -> float:
+    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+
+
+def sum_matrix_cells(terms: Terms, entries: np.ndarray, diagonal: np.ndarray) -> float:
+    """Σ cell over a matrix's `entries`, where an undirected pair counts once."""
+    total = sum_cells(terms, entries)
+    if terms.directed:
+        return total
+    halves = diagonal / 2
+    return (total - sum_cells(terms, diagonal)) / 2 + sum_cells(terms, halves) + LN2 * halves.sum()
+
+
+@kernel
+def sum_cells(terms: Terms, values: np.ndarray) -> float:
+    total = 0.0
+    for value in values:
+        total += cell(terms, value)
+    return total
+
+
+@helper
+def cell(terms: Terms, x: float) -> float:
+    if x < len(terms.cells):
+        return terms.cells[np.uint32(x)]
+    if x <= 0.0:
+        return 0.0
+    if terms.factorial:
+        return (x + 0.5) * math.log(x) - x + 0.5 * math.log(2 * math.pi) + 1 / (12 * x)
+    return x * math.log(x)
+
+
+@helper
+def diagonal_cell(terms: Terms, x: float) -> float:
+    """cell for M_rr, which holds each edge twice if undirected."""
+    return cell(terms, x) if terms.directed else cell(terms, x / 2) + LN2 * x / 2
+
+
+@helper
+def degree_term(terms: Terms, degree: float, size: float) -> float:
+    """A block's term for one direction."""
+    if terms.factorial:
+        return cell(terms, degree) + quick_log_q(terms.exact_q, terms.grid_q, degree, size)
+    return cell(terms, degree)

@@ -1,0 +1,117 @@
+"""ln q(m, n), where q counts the ways to write m as a sum of at most n whole numbers.
+
+It is the cost of a block's degree histogram (Peixoto, Phys. Rev. E 95, 012317, section III).
+
+The values are graph-tool's, so that description lengths can be compared with its own. Its
+recurrence, q(m, n) = q(m, n − 1) + q(m − n, n), takes the last term as 0 where m − n < n. That
+counts slightly too few ways: 0.2 nats at m = 156, and 0.03 at m = 10,000.
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from sbp_graphblas.jit import helper, kernel
+
+# graph-tool counts exactly up to this m and uses Szekeres's formula above it. So does `log_q`.
+EXACT_UP_TO = 10_000
+# The kernels' table stops sooner, since it takes m² space.
+TABLE_SIZE = 768
+# They interpolate Szekeres's terms on a grid of ln u, u = n/√m. Past its end both are constant.
+GRID_START, GRID_STEP, GRID_SIZE = -10.0, 1 / 96, 1344
+
+
+def log_q(m: np.ndarray, n: np.ndarray) -> np.ndarray:
+    """ln q for arrays of whole numbers held as floats."""
+    n = np.minimum(m, n)
+    result = np.zeros(len(m))
+    exact = np.flatnonzero((m <= EXACT_UP_TO) & (n > 0))
+    if len(exact):
+        exact = exact[np.argsort(n[exact])]
+        wholes = m[exact].astype(np.int64), n[exact].astype(np.int64)
+        result[exact] = np.log(_count(*wholes, np.ones(wholes[0].max() + 1)))
+    few = (m > EXACT_UP_TO) & (n**4 < m)
+    for at in np.flatnonzero(few):
+        parts = np.arange(1, n[at] + 1)
+        result[at] = np.log((m[at] - parts[:-1]) / parts[:-1]).sum() - math.lgamma(n[at] + 1)
+    many = (m > EXACT_UP_TO) & ~few
+    if many.any():
+        root = np.sqrt(m[many])
+        log_f, g = _szekeres(n[many] / root)
+        result[many] = log_f - np.log(m[many]) + root * g
+    return result
+
+
+@kernel
+def _count(m: np.ndarray, n: np.ndarray, ways: np.ndarray) -> np.ndarray:
+    """q(m, n) for ascending n, given q(m, 1) as `ways`."""
+    result = np.empty(len(m), np.float64)
+    parts = 1
+    for at in range(len(m)):
+        while parts < n[at]:
+            parts += 1
+            # Runs of `parts` sums do not depend on each other, which lets them be vectorised.
+            for start in range(2 * parts, len(ways), parts):
+                into, source = ways[start : start + parts], ways[start - parts : start]
+                for total in range(len(into)):
+                    into[total] += source[total]
+        result[at] = ways[m[at]]
+    return result
+
+
+@cache
+def _quadrature() -> tuple[np.ndarray, np.ndarray]:
+    points, weights = np.polynomial.legendre.leggauss(32)
+    return (points + 1) / 2, weights / 2
+
+
+def _szekeres(u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """ln f(u) and g(u) in q ≈ f(u)·exp(√m·g(u))/m, where v² = u²·∫₀ᵛ t/(eᵗ − 1) dt."""
+    points, weights = _quadrature()
+    u = np.minimum(u, 32.0)  # e^(−v) is below rounding from here on.
+    v = np.minimum(u * u, u * math.pi / math.sqrt(6))
+    for _ in range(6):  # Newton's method, from above.
+        t = v[:, None] * points
+        integral = v * (t / np.expm1(t) * weights).sum(axis=1)
+        v = v - (v * v - u * u * integral) / (2 * v - u * u * v / np.expm1(v))
+    spread = -np.expm1(-v) - u * u / 2 * np.exp(-v)
+    log_f = np.log(v / u / (2**1.5 * math.pi)) - np.log(spread) / 2
+    return log_f, 2 * v / u - u * np.log(-np.expm1(-v))
+
+
+@cache
+def lookup_tables() -> tuple[np.ndarray, np.ndarray]:
+    """What `quick_log_q` reads: exact values by [n, m], and Szekeres's terms on the grid."""
+    exact = np.zeros((TABLE_SIZE, TABLE_SIZE))
+    _fill(exact)
+    grid = np.exp(GRID_START + GRID_STEP * np.arange(GRID_SIZE))
+    return np.log(exact, out=exact), np.column_stack(_szekeres(grid))
+
+
+@kernel
+def _fill(ways: np.ndarray) -> None:
+    for m in range(TABLE_SIZE):
+        ways[0, m] = ways[1, m] = 1.0
+    for n in range(2, TABLE_SIZE):
+        for m in range(TABLE_SIZE):
+            ways[n, m] = ways[n - 1, m] + (ways[n, m - n] if m >= 2 * n else 0.0)
+
+
+@helper
+def quick_log_q(exact: np.ndarray, grid: np.ndarray, m: float, n: float) -> float:
+    """ln q in constant time: exact for m below TABLE_SIZE, and otherwise within about 0.1."""
+    if n > m:
+        n = m
+    if m < TABLE_SIZE:
+        return exact[int(n), int(m)]
+    if n * n * n * n < m:
+        return math.lgamma(m) - math.lgamma(m - n + 1) - math.lgamma(n) - math.lgamma(n + 1)
+    root = math.sqrt(m)
+    position = (math.log(n / root) - GRID_START) / GRID_STEP
+    if position > GRID_SIZE - 2:
+        position = GRID_SIZE - 2.0
+    at = int(position)
+    low = grid[at, 0] + root * grid[at, 1]
+    high = grid[at + 1, 0] + root * grid[at + 1, 1]
+    return low + (position - at) * (high - low) - math.log(m)

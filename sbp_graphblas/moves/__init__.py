@@ -1,0 +1,1 @@
+"""The moves of a search: each takes a blockmodel and gives another."""

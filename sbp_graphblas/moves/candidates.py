@@ -1,0 +1,112 @@
+"""Which blocks are worth scoring for a node: those that link to the same blocks as it does.
+
+Looking two hops away finds blocks that link to other blocks as well as communities.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sbp_graphblas.jit import helper, kernel
+from sbp_graphblas.model.level import Level
+from sbp_graphblas.ops.products import Rows
+from sbp_graphblas.randomness import uniform
+
+
+class Guide(NamedTuple):
+    """For each column of [M, Mᵀ], the blocks that have weight in it."""
+
+    favourites: np.ndarray  # the few that have most more than chance, padded with −1
+    affinities: np.ndarray  # how strongly an edge in the column speaks for each of those
+    spans: np.ndarray  # where all of them stand in the next two
+    blocks: np.ndarray
+    cumulative: np.ndarray
+
+
+def make_guide(blocks: Level, n_favourites: int) -> Guide:
+    profiles = blocks.own_profiles
+    n_columns = len(blocks.sides) * blocks.n_nodes
+    guide = Guide(
+        np.full((n_columns, n_favourites), -1, np.int32),
+        np.zeros((n_columns, n_favourites)),
+        np.zeros((n_columns, 2), np.int64),
+        np.empty_like(profiles.columns),
+        np.empty_like(profiles.weights),
+    )
+    total = float(blocks.totals[:, 0].sum())
+    _fill_guide(guide, profiles, blocks.totals, total, np.empty(n_favourites))
+    return guide
+
+
+@kernel
+def _fill_guide(
+    guide: Guide, profiles: Rows, totals: np.ndarray, total: float, surprises: np.ndarray
+) -> None:
+    B, last = len(totals), len(surprises) - 1
+    n_sides = len(guide.spans) // B
+    for t in range(B):
+        entry = profiles.starts[t]
+        for side in range(n_sides):
+            # Row t of M lists the blocks with weight in column t of Mᵀ, and the other way round.
+            mirror = n_sides - 1 - side
+            column, running, found = mirror * B + t, 0.0, 0
+            guide.spans[column, 0] = entry
+            while entry < profiles.starts[t + 1] and profiles.columns[entry] < (side + 1) * B:
+                s, weight = profiles.columns[entry] - side * B, profiles.weights[entry]
+                running += weight
+                guide.blocks[entry], guide.cumulative[entry] = s, running
+                entry += 1
+                expected = totals[t, side] * totals[s, mirror] / total
+                surprise = (weight - expected) / math.sqrt(weight + expected)
+                if found <= last or surprise > surprises[last]:
+                    at = found if found <= last else last
+                    while at > 0 and surprises[at - 1] < surprise:
+                        surprises[at] = surprises[at - 1]
+                        guide.favourites[column, at] = guide.favourites[column, at - 1]
+                        guide.affinities[column, at] = guide.affinities[column, at - 1]
+                        at -= 1
+                    surprises[at], guide.favourites[column, at] = surprise, s
+                    guide.affinities[column, at] = math.log(1 + weight / expected)
+                    found += 1
+            guide.spans[column, 1] = entry
+
+
+@helper
+def vote(guide: Guide, profiles: Rows, row: int, votes: np.ndarray, voted: np.ndarray) -> int:
+    """Add a profile's votes to `votes`, list the blocks that got any, and return how many."""
+    n_voted = 0
+    for entry in range(np.uint64(profiles.starts[row]), np.uint64(profiles.starts[row + 1])):
+        column = np.uint32(profiles.columns[entry])
+        if column >= len(guide.spans):
+            break
+        for rank in range(guide.favourites.shape[1]):
+            if guide.favourites[column, rank] < 0:
+                break
+            block = np.uint32(guide.favourites[column, rank])
+            voted[np.uint32(n_voted)] = block
+            n_voted += votes[block] == 0.0
+            votes[block] += 1e-300 + profiles.weights[entry] * guide.affinities[column, rank]
+    return n_voted
+
+
+@helper
+def draw_two_hops(guide: Guide, profiles: Rows, row: int, degree: float, key: int) -> int:
+    """Follow a random edge of the node, then a random edge back from that block; −1 if none."""
+    remaining = uniform(key, 0) * degree
+    for entry in range(profiles.starts[row], profiles.starts[row + 1]):
+        remaining -= profiles.weights[entry]
+        column = profiles.columns[entry]
+        if remaining <= 0.0 and column < len(guide.spans):
+            low, high = guide.spans[column, 0], guide.spans[column, 1] - 1
+            if high < low:
+                break
+            goal = uniform(key, 1) * guide.cumulative[high]
+            while low < high:
+                middle = (low + high) >> 1
+                if guide.cumulative[middle] < goal:
+                    low = middle + 1
+                else:
+                    high = middle
+            return guide.blocks[low]
+    return -1

@@ -1,0 +1,78 @@
+"""Label propagation: a quick way to small groups of nodes that mostly share a block."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sbp_graphblas.jit import kernel
+from sbp_graphblas.model.level import Level
+from sbp_graphblas.moves.batches import random_batches
+from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows
+from sbp_graphblas.ops.tally import tally
+from sbp_graphblas.randomness import new_key, uniform
+
+
+class Clusters(NamedTuple):
+    """A cluster is named after the node that founded it."""
+
+    labels: np.ndarray
+    volumes: np.ndarray
+    regions: np.ndarray  # a cluster stays inside its founder's region
+    capacities: np.ndarray  # the volume at which a cluster of each region attracts no more
+    degrees: np.ndarray
+    loops: np.ndarray
+    key: int
+
+
+def cluster_nodes(
+    level: Level, regions: np.ndarray, capacities: np.ndarray, rng: np.random.Generator, n_sweeps=5, n_batches=4
+) -> np.ndarray:
+    """Labels below N for clusters of linked nodes, each inside one of the `regions`."""
+    N, degrees = level.n_nodes, level.degrees
+    labels, loops = np.arange(N, dtype=np.int32), level.loops * len(level.sides)
+    clusters = Clusters(labels, degrees.copy(), regions, capacities, degrees, loops, new_key(rng))
+    diagonal = LabelDiagonal(labels)
+
+    def choose(tile: np.ndarray) -> np.ndarray:
+        parts = level.edges(0, tile, diagonal), level.edges(1, tile, diagonal), NO_ROWS
+        chosen = np.empty(len(tile), np.int32)
+        _choose(clusters, tile, tally(parts, (0, 0, 0), N), chosen)
+        return chosen
+
+    nodes = np.arange(N)
+    for _ in range(n_sweeps):
+        for batch in random_batches(nodes, n_batches, rng):
+            chosen = np.concatenate(level.map_tiles(choose, batch))
+            _relabel(clusters, batch, chosen)
+            diagonal.assign(batch, chosen)
+    return labels
+
+
+@kernel
+def _choose(clusters: Clusters, nodes: np.ndarray, links: Rows, chosen: np.ndarray) -> None:
+    for row in range(len(nodes)):
+        node = nodes[row]
+        home, region = clusters.labels[node], clusters.regions[node]
+        degree, scale = clusters.degrees[node], 1 / clusters.capacities[region]
+        best, highest = home, 0.0
+        for entry in range(np.uint64(links.starts[row]), np.uint64(links.starts[row + 1])):
+            label, weight = np.uint32(links.columns[entry]), links.weights[entry]
+            if weight * 1.25 <= highest:
+                continue
+            volume = clusters.volumes[label]
+            if label == home:
+                volume, weight = volume - degree, weight - clusters.loops[node]
+            fill = volume * scale
+            score = weight * (1 + 0.25 * uniform(clusters.key, label)) / (1 + fill * fill * fill)
+            if score > highest and clusters.regions[label] == region:
+                best, highest = label, score
+        chosen[row] = best
+
+
+@kernel
+def _relabel(clusters: Clusters, nodes: np.ndarray, chosen: np.ndarray) -> None:
+    for at in range(len(nodes)):
+        node = nodes[at]
+        clusters.volumes[clusters.labels[node]] -= clusters.degrees[node]
+        clusters.volumes[chosen[at]] += clusters.degrees[node]
+        clusters.labels[node] = chosen[at]

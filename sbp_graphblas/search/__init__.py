@@ -1,0 +1,1 @@
+"""The methods: each turns a `Problem` into a blockmodel."""

@@ -1,0 +1,43 @@
+"""What a method is asked to do."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.level import Level
+from sbp_graphblas.model.objectives import Objective
+
+
+def _ignore(phase: str, model: Blockmodel) -> None:
+    """Report to nobody."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Partition `level`, which has at least one node, into `min_blocks` to `max_blocks` blocks."""
+
+    level: Level
+    objective: Objective
+    min_blocks: int
+    max_blocks: int
+    start: Blockmodel | None = None  # a warm start, which may break the bounds
+    report: Callable[[str, Blockmodel], None] = _ignore
+
+    def model(self, labels: np.ndarray) -> Blockmodel:
+        return Blockmodel.of(self.level, self.objective, labels)
+
+    def allows(self, model: Blockmodel) -> bool:
+        return self.min_blocks <= model.n_blocks <= self.max_blocks
+
+    def best(self, *models: Blockmodel) -> Blockmodel:
+        """The first with the shortest description, among those within the bounds if any is."""
+        return min(models, key=lambda model: (not self.allows(model), model.description_length))
+
+
+@runtime_checkable
+class Method(Protocol):
+    def _fit(self, problem: Problem, rng: np.random.Generator) -> Blockmodel:
+        """A model within the problem's bounds. All randomness comes from `rng`."""
