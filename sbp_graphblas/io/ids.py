@@ -10,6 +10,7 @@ import numpy as np
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import node_array
 from sbp_graphblas.io.escaping import unescape
+from sbp_graphblas.io.text import shown
 
 # Ids that span at most this many times their count are numbered by a table, with no hashing.
 _DENSE_SPAN = 4
@@ -18,7 +19,7 @@ _FEW_IDS = 2**19
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 # Whole numbers as a float column prints them: 7.0, or numpy.savetxt's 7.000000000000000000e+00.
-_WHOLE_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,14})\.0+|-?[0-9]\.[0-9]{15,}e\+(0[0-9]|1[0-4])")
+_WHOLE_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,14})\.0+|-?[0-9](\.[0-9]+)?[eE]\+(0[0-9]|1[0-4])")
 
 
 class Numbering(NamedTuple):
@@ -33,7 +34,7 @@ def number_ids(columns: Sequence[np.ndarray]) -> Numbering:
     values = [column.tolist() for column in columns]
     try:
         nodes = _sorted(set().union(*values))
-    except TypeError as error:
+    except TypeError as error:  # a tuple that holds a list
         raise InputError(f"node ids must be hashable ({error})") from None
     place = {node: position for position, node in enumerate(nodes)}.__getitem__
     return Numbering(node_array(nodes), [np.fromiter(map(place, v), np.int64) for v in values])
@@ -41,8 +42,23 @@ def number_ids(columns: Sequence[np.ndarray]) -> Numbering:
 
 def number_fields(columns: Sequence[Any]) -> Numbering:
     """Number the id fields of a text file, which come as chunked Arrow strings."""
-    texts, codes = encode(columns)
-    return renumber(ids_from_texts([unescape(text) for text in texts.to_pylist()]), codes)
+    distinct, codes = encode(columns)
+    texts = np.array([unescape(text) for text in distinct.to_pylist()], dtype=object)
+    if all(_INTEGER.fullmatch(text) or _WHOLE_FLOAT.fullmatch(text) for text in texts):
+        # One column may have been printed as floats and the other not.
+        used = [np.unique(column) for column in codes]
+        ids = [ids_from_texts(texts[places].tolist()) for places in used]
+        if all(column.dtype == np.int64 for column in ids):
+            integers = np.empty(len(texts), np.int64)
+            integers[np.concatenate(used)] = np.concatenate(ids)
+            return renumber(integers, codes)
+    return renumber(texts, codes)
+
+
+def text_ids_note(nodes: np.ndarray) -> str:
+    """Name an id that is no integer: among integers, it may be a slip."""
+    odd = next((node for node in nodes if not _INTEGER.fullmatch(node)), max(nodes, key=len))
+    return f"Node ids are text, such as {shown(odd)}."
 
 
 def renumber(ids: np.ndarray, codes: Sequence[np.ndarray]) -> Numbering:

@@ -1,5 +1,6 @@
 """Files of node and label."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -63,7 +64,8 @@ def _text_rows(
     for row in dialect.rows(text[dialect.start :], dialect.first_line):
         places.append(f"line {row.line}")
         nodes.append(unescape(row.required(node_place, "node")))
-        labels.append(row.required(label_place, "label"))
+        # An accent may be stored in two ways, but it is one class.
+        labels.append(unicodedata.normalize("NFC", row.required(label_place, "label")))
     return places, ids_from_texts(nodes).tolist(), ids_from_texts(labels).tolist()
 
 

@@ -14,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w.-]+)""")
+# Western words have an accent here and there; other scripts are all high bytes, or Shift JIS kana.
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\x82\x83].[\x82\x83]")
 _OTHER_FILES = (
     (0, b"\x28\xb5\x2f\xfd", "this is Zstandard data; pipe it in through zstdcat"),
     (0, b"\xd0\xcf\x11\xe0", "this is an Excel workbook; save the table as CSV"),
@@ -65,7 +67,7 @@ def _guess(data: bytes) -> tuple[bytes, list[str]]:
         if declared := _XML_ENCODING.match(data):
             return _recode(data, declared[1].decode()), []
         # With whole UTF-8 letters beside the bad bytes, a code page would split ids in two.
-        if b"\0" in data or _is_mostly_utf8(data):
+        if b"\0" in data or _is_mostly_utf8(data) or _NOT_WESTERN.search(data):
             raise
     note = "The text is not UTF-8 and was read as cp1252; encoding (--encoding) names another."
     return _recode(data, "cp1252"), [note]

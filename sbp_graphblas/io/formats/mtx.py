@@ -70,12 +70,12 @@ def _header(text: bytes) -> _Header:
 
 def _banner(words: list[str]) -> tuple[bool, bool, bool]:
     banner = " ".join(words).lstrip("% ").lower().split()
-    if banner[:2] != ["matrixmarket", "matrix"] or len(banner) != 5:
+    if banner[:2] != ["matrixmarket", "matrix"] or len(banner) < 5:
         raise InputError(
             "expected a banner such as '%%MatrixMarket matrix coordinate real general'; "
             "for a plain list of edges, set format (--format) to edges"
         )
-    layout, values, symmetry = banner[2:]
+    layout, values, symmetry = banner[2:5]
     for word, known in (
         (layout, ("coordinate", "array")),
         (values, ("real", "double", "integer", "unsigned-integer", "pattern")),

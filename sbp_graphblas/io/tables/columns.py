@@ -64,7 +64,7 @@ def usable_columns(names: Sequence[object], sample: Sampler) -> list[int]:
 def _direction_column(names: Sequence[object], sample: Sampler) -> int | None:
     place = known.find(names, known.KIND)
     values = [] if place is None else sample(place)
-    return place if values and all(value.lower() in DIRECTIONS for value in values) else None
+    return place if any(value.lower() in DIRECTIONS for value in values) else None
 
 
 def _ends_by_place(

@@ -1,6 +1,7 @@
 """How a delimited file is laid out, judged from its first rows."""
 
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -19,6 +20,8 @@ COMMENT_MARKS = "#%"
 SAMPLE_ROWS = 100
 # A wider table is a matrix, or one long line.
 MAX_COLUMNS = 1000
+
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]{3,8}[!?])")
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,10 @@ class Dialect:
                 yield row
 
     def check_comment(self, row: Row) -> None:
+        if _SPREADSHEET_ERROR.fullmatch(row.fields[0]):
+            raise InputError(
+                f"line {row.line}: {row.fields[0]} is a spreadsheet's error, not an id"
+            )
         if not self.comments_are_sure and len(row.fields) == self.width and _is_tag(row.comment):
             raise _tag_or_comment(row)
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.arrow import from_numpy, from_texts
 from sbp_graphblas.io.edges import EdgeList
-from sbp_graphblas.io.ids import integers_from_texts, number_fields, number_ids
+from sbp_graphblas.io.ids import integers_from_texts, number_fields, number_ids, text_ids_note
 from sbp_graphblas.io.numbers import parse_weight
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.tables.columns import DIRECTIONS
@@ -129,7 +129,7 @@ def _join(batches: list[Batch]) -> EdgeList:
     all_ones = weights[0] is None or all((part == 1).all() for part in weights)
     edges = EdgeList.from_numbering(numbering, None if all_ones else _drained(weights))
     if edges.nodes.dtype == object:
-        edges = edges.noting("Node ids are text.")
+        edges = edges.noting(text_ids_note(edges.nodes))
     return edges if one_way[0] is None else edges.with_directions(_drained(one_way))
 
 

@@ -79,8 +79,8 @@ class TableTop:
         fields, below = self.rows[place].fields, self.rows[place + 1 :]
         if not below or len(fields) != self.width:
             return False
-        if not fields[0] and [row.fields[0] for row in below[:2]] in (["0", "1"], ["1", "2"]):
-            return True  # The row numbers that pandas and R write have no name.
+        if len(fields) > 2 and fields == ["", *map(str, range(len(fields) - 1))]:
+            return True  # as pandas writes columns without names, beside its row numbers
         if any(map(is_number, fields)) or self._recurs(place):
             return False
         stems = [stem for pair in pairwise(fields) if (stem := names.pair_stem(*pair))]
