@@ -33,6 +33,7 @@ def add_parser(subparsers: Any) -> None:
         model = models.add_parser(name, help=meaning, description=f"Generate from {meaning}.")
         _add_shared_options(model)
         add_options(model)
+        add_reading_options(model)
     parser.set_defaults(run=run)
 
 
@@ -60,7 +61,6 @@ def _add_dcsbm_options(parser: argparse.ArgumentParser) -> None:
         ("--degree-ratio", "the largest expected degree in a block over the least (10)"),
     ):
         add(flag, type=float, metavar="X", help=meaning)
-    add("--undirected", dest="directed", action="store_false", help="list each edge once")
     add("--weighted", action="store_true", help="keep repeated edges as weights")
 
     add = parser.add_argument_group("streaming and embedding").add_argument
@@ -68,6 +68,10 @@ def _add_dcsbm_options(parser: argparse.ArgumentParser) -> None:
     add("--stages", type=at_least(1), metavar="K", help="the number of stages (10)")
     add("--embed", nargs="+", metavar="GRAPH", help="join the graph to this real one")
     add("--links", type=float, metavar="X", help="joining edges per generated edge (0.05)")
+    parser.epilog = (
+        "The graph is directed unless --undirected is given. "
+        "The options for reading apply to the graph of --embed."
+    )
 
 
 def _add_abter_options(parser: argparse.ArgumentParser) -> None:
@@ -94,7 +98,6 @@ def _add_abter_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--shard", type=at_least(1), metavar="I", help="write only STEM_I.tsv, and with 1 the truth"
     )
-    add_reading_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -112,7 +115,6 @@ def run(args: argparse.Namespace) -> None:
 
 def _write_dcsbm(args: argparse.Namespace) -> dict[str, Any]:
     from sbp_graphblas.generate.layout import Layout
-    from sbp_graphblas.io import read_graph
 
     _require(args, "stages", "stream")
     _require(args, "links", "embed")
@@ -122,7 +124,7 @@ def _write_dcsbm(args: argparse.Namespace) -> dict[str, Any]:
     if args.embed:
         for output in (*layout.edges, layout.truth, layout.real_nodes):
             check_output(output, args.embed)
-        real = read_graph(args.embed)
+        real = graph_from_arguments(args.embed, args)
     planted = generate.dcsbm(args.nodes, **_given(args, _BLOCKMODEL_OPTIONS))
     if real is not None:
         planted = generate.embed(planted, real, seed=planted.seed, **_given(args, ("links",)))

@@ -8,7 +8,7 @@ from graphblas import Matrix
 from numpy.typing import ArrayLike
 
 from sbp_graphblas.errors import InputError, whole_number
-from sbp_graphblas.generate.checks import number, positive, whole_numbers
+from sbp_graphblas.generate.checks import MAX_COUNT, count, number, positive, switch, whole_numbers
 from sbp_graphblas.generate.planted import Planted
 from sbp_graphblas.generate.poisson import Rates, Runs, draw_adjacency
 from sbp_graphblas.generate.presets import DEFAULT, PRESETS, BySize, Preset
@@ -68,7 +68,8 @@ def dcsbm(
     >>> planted.graph.n_nodes, int(planted.truth.max()) + 1
     (1000, 11)
     """
-    n_nodes = whole_number("n_nodes", n_nodes, least=2)
+    n_nodes = count("n_nodes", n_nodes, least=2)
+    directed, weighted = switch("directed", directed), switch("weighted", weighted)
     seed = resolve_seed(seed)
     defaults = _preset(preset)
     _refuse_both(block_sizes=block_sizes, size_variation=size_variation)
@@ -95,7 +96,7 @@ def dcsbm(
     rates = Rates(truth, _draw_theta(n_nodes, exponent, degree_ratio, rng), omega)
     with using_threads(threads):
         A = draw_adjacency(rates, n_edges, rng, directed=directed, weighted=weighted)
-        return Planted(Graph._adopt(A, np.arange(n_nodes), bool(directed)), truth, seed)
+        return Planted(Graph._adopt(A, np.arange(n_nodes), directed), truth, seed)
 
 
 def _preset(name: str | None) -> Preset:
@@ -159,7 +160,7 @@ def _given_interaction(interaction: Any, n_blocks: int | None, directed: bool) -
         omega = sparse.csr_array(entries, dtype=float, copy=True)
     except (TypeError, ValueError) as error:
         raise InputError("interaction must be a square matrix of numbers") from error
-    size = omega.shape[0] if n_blocks is None else n_blocks
+    size = omega.shape[0] if n_blocks is None else whole_number("n_blocks", n_blocks, least=1)
     if omega.shape != (size, size):
         raise InputError(f"interaction must have the shape ({size}, {size}), not {omega.shape}")
     cells = omega.tocoo()
@@ -181,7 +182,10 @@ def _usual_density(preset: Preset, n_nodes: int, n_blocks: int, directed: bool) 
 
 
 def _edge_count(n_nodes: int, edges_per_node: float, directed: bool, weighted: bool) -> int:
-    n_edges = max(1, round(positive("edges_per_node", edges_per_node) * n_nodes))
+    wanted = positive("edges_per_node", edges_per_node) * n_nodes
+    if wanted > MAX_COUNT:
+        raise InputError(f"a graph can have at most 2^53 edges, not {wanted:.3g}")
+    n_edges = max(1, round(wanted))
     pairs = n_nodes * (n_nodes - 1) // (1 if directed else 2)
     if n_edges > pairs and not weighted:
         raise InputError(f"{n_nodes} nodes have room for {pairs:,} edges, not {n_edges:,}")

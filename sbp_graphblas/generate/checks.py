@@ -6,7 +6,25 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sbp_graphblas.errors import InputError
+from sbp_graphblas.errors import InputError, whole_number
+
+# Counts of nodes and edges pass through float64, which is exact up to here.
+MAX_COUNT = 2**53
+
+
+def switch(name: str, value: object) -> bool:
+    """Return `value` as a bool, or refuse it by `name`: None must not pass for False."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def count(name: str, value: object, *, least: int) -> int:
+    """Return `value` as a number of nodes or edges, or refuse it by `name`."""
+    result = whole_number(name, value, least=least)
+    if result > MAX_COUNT:
+        raise InputError(f"{name} must be at most 2^53, not {result:,}")
+    return result
 
 
 def number(name: str, value: object, *, least: float, most: float = math.inf) -> float:
@@ -29,7 +47,7 @@ def positive(name: str, value: object) -> float:
 def whole_numbers(name: str, values: ArrayLike, *, least: int) -> np.ndarray:
     """Return a copy of `values` as an int64 vector, or refuse it by `name` and position."""
     array = numbers(name, values)
-    wrong = np.flatnonzero(~((array >= least) & (array <= 2**53) & (array == np.floor(array))))
+    wrong = np.flatnonzero(~((array >= least) & (array <= MAX_COUNT) & (array == np.floor(array))))
     if wrong.size:
         raise InputError(
             f"{name}[{wrong[0]}] must be a whole number of at least {least}, "

@@ -201,6 +201,20 @@ def test_an_infeasible_mu_states_a_range_that_works():
         assert AbterPlan(SMALL, mu=end).mu == pytest.approx(end, abs=0.002)
 
 
+def test_a_single_block_cannot_mix():
+    with pytest.raises(InputError, match="range is 0 to 0"):
+        abter(np.ones((5, 5)), mu=0.5)
+
+
+@given(profiles, st.floats(0, 1))
+def test_any_mu_is_met_or_refused(profile, mu):
+    try:
+        assert AbterPlan(profile, mu=mu).mu == pytest.approx(mu, abs=0.005)
+    except InputError as refusal:
+        low, high = map(float, re.findall(r"[\d.]+", str(refusal))[-2:])
+        assert not low <= mu <= high
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

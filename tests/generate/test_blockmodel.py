@@ -152,6 +152,8 @@ def test_a_wheel_draws_in_proportion_within_a_range():
     ("arguments", "message"),
     [
         ({"n_nodes": 1}, "n_nodes"),
+        ({"n_nodes": 10**30}, "at most"),
+        ({"directed": None}, "True or False"),
         ({"preset": "easy"}, "one of low-low"),
         ({"n_blocks": 101}, "cannot fill"),
         ({"overlap": math.nan}, "overlap must be a number from 0 to 1"),

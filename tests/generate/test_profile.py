@@ -64,6 +64,7 @@ def test_a_written_profile_reads_back(tmp_path):
     [
         b"# comment\n3 5 0.25\n\n2  10 0.5\n0 7 0\n",
         b'\xef\xbb\xbf"Count","Degree","Clustering"\r\n10,2,0.5\r\n5,3,0.25\r\n',
+        b"degree,note,count,clustering\n2,a,10,0.5\n3,b,5,0.25\n",
         "Grad;Anzahl;Koeffizient\n2;10;0,5\n3;5;0,25".encode("utf-16"),
     ],
 )

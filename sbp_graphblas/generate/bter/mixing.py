@@ -71,4 +71,4 @@ def expected_mu(groups: Groups, densities: Densities) -> float:
     t = np.outer((points + 1) / 2, stop)
     share = rate * stop * (spans / 2 @ np.exp(k * np.log1p(-p * t) - rate * t))
     linked = (1 - np.exp(-rate) * (1 - p) ** k) @ groups.n_nodes
-    return min(float(share @ groups.n_nodes / linked), 1.0) if linked > 0 else 1.0
+    return min(float(share @ groups.n_nodes / linked), 1.0) if linked > 0 else 0.0

@@ -11,10 +11,10 @@ from graphblas import Matrix, binary
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.generate.bter.affinity import affinity_groups
 from sbp_graphblas.generate.bter.mixing import expected_mu, fit_densities
-from sbp_graphblas.generate.bter.profile import MAX_NODES, Profile
+from sbp_graphblas.generate.bter.profile import Profile
 from sbp_graphblas.generate.bter.shuffle import new_shuffle
 from sbp_graphblas.generate.bter.skipping import Coins, draw_edges, fill_blocks
-from sbp_graphblas.generate.checks import number, positive
+from sbp_graphblas.generate.checks import MAX_COUNT, number, positive, switch
 from sbp_graphblas.generate.layout import Layout, Writer, drafted
 from sbp_graphblas.generate.planted import Planted
 from sbp_graphblas.graph import Graph
@@ -27,6 +27,8 @@ from sbp_graphblas.threads import parallel_map, thread_count, using_threads
 CHUNK_EDGES = 2**17
 # With a few chunks each, threads seldom wait long for the slowest.
 CHUNKS_PER_THREAD = 4
+# On many threads the chunks shrink, so that the edges in flight, and the memory, stay bounded.
+BATCH_EDGES = 2**22
 # A chunk's buffer is this much longer than its expected edges. One that overflows is drawn again.
 BUFFER_SLACK = 1.25
 
@@ -61,6 +63,7 @@ class AbterPlan:
         threads: int | None = None,
     ) -> None:
         self.seed = resolve_seed(seed)
+        clip = switch("clip", clip)
         if mu is not None:
             mu = number("mu", mu, least=0, most=1)
         profile = like if isinstance(like, Profile) else Profile.measure(like, threads=threads)
@@ -84,7 +87,7 @@ class AbterPlan:
         ceiling = np.maximum.accumulate(densities.weight)
         shuffle = new_shuffle(self.n_nodes, new_key(rng))
         self._coins = Coins(groups, *densities, ceiling, shuffle, new_key(rng))
-        self._edges_per_node = self.profile.n_edges / self.n_nodes
+        self._edges_per_node = min(self.profile.n_edges / self.n_nodes, self.n_nodes)
 
     def __repr__(self) -> str:
         return (
@@ -171,11 +174,11 @@ class AbterPlan:
         self, function: Callable[[range], Result], nodes: range, threads: int | None
     ) -> Iterator[Result]:
         """Apply `function` to runs of nodes, in order, with only a few results held at once."""
-        step = max(int(CHUNK_EDGES / self._edges_per_node), 1)
         while nodes:
             with using_threads(threads):  # Not held across a yield, where the caller's code runs.
-                span = step * CHUNKS_PER_THREAD * thread_count()
-                batch, nodes = nodes[:span], nodes[span:]
+                n_chunks = CHUNKS_PER_THREAD * thread_count()
+                step = max(int(min(CHUNK_EDGES, BATCH_EDGES / n_chunks) / self._edges_per_node), 1)
+                batch, nodes = nodes[: step * n_chunks], nodes[step * n_chunks :]
                 chunks = [batch[k : k + step] for k in range(0, len(batch), step)]
                 results = parallel_map(function, chunks)
             yield from results
@@ -251,7 +254,7 @@ def _resized(
         if n_nodes is not None or n_edges is not None:
             raise InputError("give a scale or the counts of nodes and edges, not both")
         nodes = positive("scale", scale) * profile.n_nodes
-        if not 1.5 <= nodes <= MAX_NODES:
+        if not 1.5 <= nodes <= MAX_COUNT:
             raise InputError(f"a scale of {scale:g} gives {nodes:.3g} nodes; it takes 2 to 2^53")
         n_nodes = round(nodes)
     if n_nodes is None:

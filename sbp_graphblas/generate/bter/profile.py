@@ -8,9 +8,9 @@ import numpy as np
 from graphblas import monoid
 from numpy.typing import ArrayLike
 
-from sbp_graphblas.errors import InputError, whole_number
+from sbp_graphblas.errors import InputError
 from sbp_graphblas.generate.bter import profile_files, scaling
-from sbp_graphblas.generate.checks import numbers, whole_numbers
+from sbp_graphblas.generate.checks import MAX_COUNT, count, numbers, whole_numbers
 from sbp_graphblas.io import as_graph
 from sbp_graphblas.io.paths import PathLike
 from sbp_graphblas.ops.triangles import simple_pattern, triangles_per_node
@@ -18,8 +18,6 @@ from sbp_graphblas.threads import using_threads
 
 # Below this degree a node has too few edges to belong clearly to any block.
 CLIPPED_MIN_DEGREE = 5
-# Counts of nodes pass through float64, which is exact up to here.
-MAX_NODES = 2**53
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -100,12 +98,10 @@ class Profile:
 
     def scaled(self, n_nodes: int, n_edges: int) -> Self:
         """The same curves, smoothed and stretched to new counts of nodes and edges."""
-        n_nodes = whole_number("n_nodes", n_nodes, least=2)
-        n_edges = whole_number("n_edges", n_edges, least=1)
+        n_nodes = count("n_nodes", n_nodes, least=2)
+        n_edges = count("n_edges", n_edges, least=1)
         if (n_nodes, n_edges) == (self.n_nodes, self.n_edges):
             return self
-        if n_nodes > MAX_NODES:
-            raise InputError(f"a graph can have at most 2^53 nodes, not {n_nodes:,}")
         least, most = n_nodes // 2, n_nodes * (n_nodes - 1) // 2
         if not least <= n_edges <= most:
             raise InputError(
@@ -129,5 +125,5 @@ def _check_columns(degrees: np.ndarray, counts: np.ndarray, clustering: np.ndarr
     distinct, times = np.unique(degrees, return_counts=True)
     for degree in distinct[times > 1][:1]:
         raise InputError(f"degree {degree} is listed more than once")
-    if counts.sum(dtype=float) > MAX_NODES:
+    if counts.sum(dtype=float) > MAX_COUNT:
         raise InputError("the counts add up to more than 2^53 nodes")

@@ -1,6 +1,5 @@
 """Profiles as text: a row for each degree."""
 
-import codecs
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +9,8 @@ import numpy as np
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io import atomic_write
 from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.io.source import load, naming
+from sbp_graphblas.io.text import decode, shown
 
 COLUMNS = ("degree", "count", "clustering")
 
@@ -33,18 +34,18 @@ def read_columns(
 
 
 def _read_table(path: PathLike, names: tuple[str, ...]) -> np.ndarray:
-    """The named columns, in order of degree. A header may give them in another order."""
+    """The named columns, in order of degree. A header may give them in another order, or among others."""
     rows: dict[float, list[float]] = {}
     order = names
     for number, fields in _lines(path):
         place = f"{path}, line {number}"
         if not rows and not any(re.match(r"[-+.]*\d", field) for field in fields):
             header = tuple(field.lower() for field in fields)
-            order = header if sorted(header) == sorted(names) else names
+            order = header if set(names) <= set(header) else names
             continue
-        if len(fields) != len(names):
+        if len(fields) != len(order):
             raise InputError(
-                f"{place}: expected {len(names)} columns ({', '.join(order)}), found {len(fields)}"
+                f"{place}: expected {len(order)} columns ({', '.join(order)}), found {len(fields)}"
             )
         row = [_value(name, fields[order.index(name)], place) for name in names]
         if row[0] in rows:
@@ -57,15 +58,10 @@ def _read_table(path: PathLike, names: tuple[str, ...]) -> np.ndarray:
 
 def _lines(path: PathLike) -> Iterator[tuple[int, list[str]]]:
     """The fields of each line that is neither blank nor a comment."""
-    try:
-        data = Path(path).expanduser().read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    # Only a header or comment can be other than ASCII, so its encoding does not matter.
-    text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-    for number, line in enumerate(text.splitlines(), 1):
-        content = re.sub(r"#.*|^\s*%.*|[\"\x1a]", "", line)
+    with naming(Path(path)):
+        text = decode(load(Path(path).expanduser()).data)[0].decode()
+    for number, line in enumerate(text.split("\n"), 1):
+        content = re.sub(r"#.*|^\s*%.*|\"", "", line)
         separator = next((mark for mark in "\t;," if mark in content), None)
         fields = [field.strip() for field in content.split(separator)]
         if any(fields):
@@ -80,9 +76,9 @@ def _value(name: str, text: str, place: str) -> float:
         value = np.nan
     if name == "clustering":
         if not 0 <= value <= 1:
-            raise InputError(f"{place}: clustering must be a number from 0 to 1, not {text!r}")
+            raise InputError(f"{place}: clustering must be a number from 0 to 1, not {shown(text)}")
     elif not (value >= 0 and value.is_integer()):
-        raise InputError(f"{place}: the {name} must be a whole number, not {text!r}")
+        raise InputError(f"{place}: the {name} must be a whole number, not {shown(text)}")
     elif re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
         raise InputError(f"{place}: the {name} {text} may be in thousands; write it with no point")
     return value
