@@ -1,5 +1,6 @@
 """The steps of a search, and who is told about them."""
 
+import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -41,7 +42,11 @@ def _bar() -> Iterator[Reporter]:
 
     # A search does not know how many steps it will take, so the bar counts and shows no total.
     layout = "[{elapsed}] step {n}{postfix}"
-    with tqdm(bar_format=layout, file=sys.stderr, leave=False, miniters=1, mininterval=0) as bar:
+    # Some terminals give their size as 0×0, where tqdm on its own would draw nothing.
+    columns, rows = shutil.get_terminal_size()
+    with tqdm(
+        bar_format=layout, ncols=columns - 1, nrows=rows, leave=False, miniters=1, mininterval=0
+    ) as bar:
 
         def show(step: Step) -> None:
             state = f"{step.phase}: {step.n_blocks:,} blocks, {step.description_length:,.0f} nats"

@@ -4,10 +4,13 @@ They import the library inside `run`, so that `sbp --help` waits for neither num
 """
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 
 from sbp_graphblas import __version__
 from sbp_graphblas.cli import demo, evaluate, generate, partition, plot
@@ -21,9 +24,15 @@ REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit status."""
+    """Run one command and return its exit status. Without `argv`, the process is this command's."""
     try:
-        args = build_parser().parse_args(argv)
+        parser = build_parser()
+        args = parser.parse_args(argv)
+        if "run" not in args:
+            parser.print_help()
+            return 0
+        if argv is None:
+            _load_libraries()
         args.run(args)
         if sys.stdout is not None:
             sys.stdout.flush()  # A full disk or a closed pipe must show here, not at exit.
@@ -47,11 +56,25 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="Start with 'sbp demo'. 'sbp COMMAND --help' lists a command's options.",
     )
     parser.add_argument("--version", action="version", version=f"sbp-graphblas {__version__}")
-    parser.set_defaults(run=lambda args: parser.print_help())
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
     for command in COMMANDS:
         command.add_parser(subparsers)
     return parser
+
+
+def _load_libraries() -> None:
+    """Import numba and GraphBLAS out of the garbage collector's sight.
+
+    Their objects live as long as the process. Searching them for garbage, while they load, during
+    the run and again at exit, would take a third of a short command's time.
+    """
+    gc.disable()
+    try:
+        import_module("sbp_graphblas.io")
+    finally:
+        gc.freeze()
+        gc.enable()
+    atexit.register(gc.freeze)
 
 
 def _explain(error: Exception) -> str:

@@ -51,11 +51,12 @@ def history(
     steps = report.get("history") or []
     if not isinstance(steps, list) or not all(isinstance(step, Mapping) for step in steps):
         raise InputError("the report's history must be a list of steps")
+    steps = [step for step in steps if step.get("phase") != "result"]  # It gets a mark of its own.
     blocks, lengths = (_column([*steps, report], key) for key in ("n_blocks", "description_length"))
     phases = np.array([short_name(step.get("phase", "step")) for step in steps], object)
 
     figure, ax = axes_for(ax, 7.2, 4.6)
-    ax.plot(blocks[:-1], lengths[:-1], color=GREY, linewidth=0.8, zorder=1)
+    ax.plot(blocks, lengths, color=GREY, linewidth=0.8, zorder=1)
     names = list(dict.fromkeys(phases))
     for name, colour in zip(names, block_colours(len(names)), strict=True):
         chosen = np.flatnonzero(phases == name)
@@ -85,13 +86,16 @@ def stages(
     reports = [_as_report(result, truth) for result in results]
     if not reports:
         raise InputError("there are no stages to draw")
-    scored = all("pairwise_f1" in report for report in reports)
-    panels = [label for label in STAGE_PANELS if scored or label != "score"]
+    panels = [
+        label
+        for label, (main, *_) in STAGE_PANELS.items()
+        if label == "blocks" or all(main in report for report in reports)
+    ]
     # A resumed run does not start at stage 1.
     numbers = _column([{"stage": i, **report} for i, report in enumerate(reports, 1)], "stage")
 
     figure = new_figure(7.2, 0.9 + 1.5 * len(panels))
-    axes = figure.subplots(len(panels), sharex=True)
+    axes = figure.subplots(len(panels), sharex=True, squeeze=False).ravel()
     for ax, label in zip(axes, panels, strict=True):
         _draw_panel(ax, label, numbers, reports)
     axes[-1].set_xlabel("stage")
@@ -112,7 +116,8 @@ def _draw_panel(ax: "Axes", label: str, numbers: np.ndarray, reports: list[Repor
     ax.set_ylim(0, 1.06 if label == "score" else 1.08 * ax.get_ylim()[1])
     _style(ax, "", label)
     ax.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
-    ax.yaxis.set_major_locator(MaxNLocator(4, integer=label in ("blocks", "edges")))
+    whole = label in ("blocks", "edges")
+    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5], integer=whole))
     if len(fields) > 1:
         _add_legend(ax, ncols=len(fields))
 

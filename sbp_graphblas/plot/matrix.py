@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 # Cells along a side. A sparse graph gets fewer, so that each cell averages over some edges.
 FEWEST_BINS, MOST_BINS = 150, 400
 # The share of a side that a block needs for its outline, and for its name, to be legible.
-OUTLINED_SHARE, NAMED_SHARE = 0.004, 0.025
+OUTLINED_SHARE, NAMED_SHARE = 0.004, 0.032
 
 
 def adjacency(

@@ -60,9 +60,9 @@ def test_node_link_draws_each_block_together_and_no_node_on_another():
 
 
 def test_history_shows_each_step():
-    steps = Step("seed", 40, 120.0, 0.1), Step("merge", 2, 90.0, 0.2)
+    steps = Step("seed", 40, 120.0, 0.1), Step("merge", 3, 95.0, 0.2)
     figure = plot.history(result_of(Graph(np.eye(2)), [0, 1], history=steps))
-    assert figure.axes[0].lines[0].get_xydata().tolist() == [[40, 120], [2, 90]]
+    assert figure.axes[0].lines[0].get_xydata().tolist() == [[40, 120], [3, 95], [2, 90]]
     assert rendered(figure, "pdf").startswith(b"%PDF")
 
 
