@@ -131,7 +131,7 @@ def plot_curves(series, path):
 
 def speed(args):
     """Both build a graph in memory; A-BTER's time includes its linear program."""
-    (graph, _), lfr_seconds = timed(lfr, 20_000 if args.quick else 300_000, 0.3)
+    (graph, _), lfr_seconds = timed(lfr, 20_000 if args.quick else 200_000, 0.3)
     profile = Profile.measure(to_scipy(graph))
     abter(profile, n_nodes=1000, mu=0.5, seed=SEED)  # Compiles, or loads the cache.
     planted, seconds = timed(abter, profile, mu=0.3, seed=SEED)
@@ -219,7 +219,7 @@ def plot_detection(targets, scores, path):
             axis.plot(targets, [run[method] for run in runs], marker=marker, label=method)
         axis.set(title=generator, xlabel="μ")
     axes[0].set_ylabel("NMI")
-    axes[0].legend()
+    axes[-1].legend(loc="lower left")
     figure.savefig(path, dpi=90)
 
 

@@ -197,7 +197,7 @@ def _draw_theta(
 ) -> np.ndarray:
     """A truncated power law, by inverting its distribution function."""
     ratio = number("degree_ratio", ratio, least=1, most=1e9)
-    if exponent == math.inf:
+    if isinstance(exponent, float) and exponent == math.inf:
         return np.ones(n_nodes)
     power = 1 - number("degree_exponent", exponent, least=0)
     quantiles = rng.random(n_nodes)
