@@ -86,7 +86,7 @@ def draw_adjacency(
 def _add(A: Matrix, drawn: Matrix, directed: bool, weighted: bool) -> Matrix:
     combine = binary.plus if weighted else binary.max
     if not directed:
-        drawn(combine) << drawn.T
+        drawn << drawn.ewise_add(drawn.T, combine)
     if A.nvals == 0:
         return drawn
     A << A.ewise_add(drawn, combine)

@@ -7,7 +7,7 @@ from graphblas import Matrix, binary, monoid, select, semiring, unary
 def simple_pattern(A: Matrix) -> Matrix:
     """The undirected graph under A, with no weights and no loops."""
     S = select.offdiag(A).new().apply(unary.one["INT64"]).new()
-    S(binary.max) << S.T
+    S << S.ewise_add(S.T, binary.max)
     return S
 
 

@@ -117,9 +117,11 @@ class AbterPlan:
         """The whole graph, in memory."""
         with using_threads(threads):
             sources, targets = map(np.concatenate, zip(*self.edges(), strict=True))
-            A = Matrix.from_coo(sources, targets, 1.0, nrows=self.n_nodes, ncols=self.n_nodes)
+            # The edges come in order of source, which spares the sort of a build from triples.
+            row_starts = np.searchsorted(sources, np.arange(self.n_nodes + 1))
+            A = Matrix.from_csr(row_starts, targets, 1.0, ncols=self.n_nodes)
             del sources, targets
-            A(binary.max) << A.T
+            A << A.ewise_add(A.T, binary.max)
             return Planted(Graph._adopt(A, np.arange(self.n_nodes), False), self.truth(), self.seed)
 
     def write(

@@ -34,7 +34,7 @@ def read_columns(
 
 
 def _read_table(path: PathLike, names: tuple[str, ...]) -> np.ndarray:
-    """The named columns, in order of degree. A header may give them in another order, or among others."""
+    """The named columns, in order of degree. A header may reorder them and add others."""
     rows: dict[float, list[float]] = {}
     order = names
     for number, fields in _lines(path):
