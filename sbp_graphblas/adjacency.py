@@ -14,7 +14,7 @@ from sbp_graphblas.errors import InputError
 # Block labels are 32-bit integers.
 MAX_NODES = 2**31 - 1
 # Every node costs memory, so a few bytes must not be able to claim billions of them.
-MAX_ISOLATED_NODES = 2**25
+MAX_ISOLATED_NODES = 2**24
 # A directed graph nearly always has a one-way edge among this many.
 SYMMETRY_PROBES = 16
 
@@ -144,9 +144,9 @@ def keep_positive(A: Matrix, name_edge: EdgeNamer) -> Matrix:
 
 def has_one_way_edge(A: Matrix) -> bool:
     """Whether a few probes prove that A ≠ Aᵀ. False proves nothing."""
-    for i in np.unique(np.linspace(0, A.nrows - 1, min(A.nrows, SYMMETRY_PROBES), dtype=int)):
-        columns, weights = A[int(i), :].new().to_coo()
-        if len(columns) and A.get(int(columns[-1]), int(i)) != weights[-1]:
+    for i in range(0, A.nrows, A.nrows // SYMMETRY_PROBES + 1):
+        columns, weights = A[i, :].new().to_coo()
+        if len(columns) and A.get(int(columns[-1]), i) != weights[-1]:
             return True
     return False
 

@@ -30,7 +30,9 @@ _TO_PYTHON = {
 
 def is_number(text: str) -> bool:
     """Whether this is spelled with digits, as a number with either decimal mark."""
-    return not text[-1:].isalpha() and bool(_readings(text))
+    if text.isascii() and text.isdigit():
+        return True
+    return not text[-1:].isalpha() and any(s.fullmatch(text) for s in _SPELLINGS.values())
 
 
 def detect_decimal(fields: Iterable[str], *, comma_is_likely: bool) -> str | None:
@@ -49,20 +51,17 @@ def detect_decimal(fields: Iterable[str], *, comma_is_likely: bool) -> str | Non
 
 def parse_weight(field: str, decimal: str | None = ".") -> float:
     """A finite weight that is not negative. With no `decimal`, a comma must be unambiguous."""
-    if field.isascii() and field.isdigit():
-        weight = float(field)
-    else:
-        readings = _readings(field)
-        if decimal is None and "," in field and len(readings) == 2:
-            raise InputError(_two_meanings(field))
-        mark = decimal or next(iter(readings), ".")
-        if mark not in readings:
-            raise InputError(
-                f"the weight {shown(field)} is not a number"
-                + (f" with {mark!r} as the decimal mark" if readings else "")
-                + f"; to read no weights, pass {NO_WEIGHTS}"
-            )
-        weight = readings[mark]
+    readings = _readings(field)
+    if decimal is None and "," in field and len(readings) == 2:
+        raise InputError(_two_meanings(field))
+    mark = decimal or next(iter(readings), ".")
+    if mark not in readings:
+        condition = f" with {mark!r} as the decimal mark" if readings else ""
+        raise InputError(
+            f"the weight {shown(field)} is not a number{condition}; "
+            f"to read no weights, pass {NO_WEIGHTS}"
+        )
+    weight = readings[mark]
     if not 0 <= weight < math.inf:
         raise InputError(f"the weight is {field[:40]}, but weights must be finite and not negative")
     return weight
@@ -90,6 +89,8 @@ def look_like_times(fields: list[str]) -> bool:
 
 def _readings(text: str) -> dict[str, float]:
     """The value under each decimal mark for which `text` is a number."""
+    if text.isascii() and text.isdigit():
+        return dict.fromkeys(_SPELLINGS, float(text))
     return {
         mark: float(text.translate(_TO_PYTHON[mark]))
         for mark, spelling in _SPELLINGS.items()

@@ -61,8 +61,8 @@ def _parts(stem: str) -> list[Path]:
 
 def _matches(pattern: str) -> list[Path]:
     names = glob.glob(pattern) if "\0" not in pattern else []
-    files = [Path(name) for name in names if os.path.isfile(name) and _TRUTH_MARK not in name]
-    return _by_number(files)
+    wanted = [name for name in names if _TRUTH_MARK in pattern or _TRUTH_MARK not in name]
+    return _by_number([Path(name) for name in wanted if os.path.isfile(name)])
 
 
 def _is_shell_order(files: list[Path]) -> bool:

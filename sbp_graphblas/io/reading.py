@@ -92,10 +92,10 @@ def read_edges(given: Any, options: ReadOptions | None = None) -> EdgeList:
         return read_frame(frame, options)
     if isinstance(given, Iterable) and not isinstance(given, dict) and not hasattr(given, "read"):
         items = list(given)
-        if all(isinstance(item, tuple) for item in items):
+        if all(isinstance(item, tuple) for item in items) and (items or isinstance(given, list)):
             options.check_applies("tuple", ())
             return _from_tuples(items, use_weights=options.weight is not False)
-        if all(isinstance(item, str | os.PathLike) for item in items):
+        if items and all(isinstance(item, str | os.PathLike) for item in items):
             return _from_files(items, options)
     raise InputError(
         f"cannot make a graph of this {type(given).__name__}; pass a path, a GraphBLAS, SciPy or "
@@ -142,9 +142,15 @@ def _is_adjacency_frame(table: Any) -> bool:
     """Whether a pandas frame has the same ids along both sides, as networkx makes them."""
     if not (hasattr(table, "iloc") and hasattr(table, "columns")):
         return False
-    # Two or three edges in as many unnamed columns look just the same.
-    is_unnamed = list(table.columns) in ([], [0, 1], [0, 1, 2])
-    return not is_unnamed and table.index.equals(table.columns)
+    if len(table.columns) == 0 or not table.index.equals(table.columns):
+        if table.index.name is not None and table.columns.name is not None:
+            raise InputError(
+                "this frame looks like a cross table, not a list of edges; pass "
+                "Graph(frame.to_numpy()), or the edges as frame.stack().reset_index()"
+            )
+        return False
+    # Two or three edges in as many unnamed columns have the same labels.
+    return list(table.columns) not in ([0, 1], [0, 1, 2]) or table.equals(table.T)
 
 
 def _refuse_edge_array(array: Any) -> None:

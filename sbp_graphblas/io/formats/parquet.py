@@ -4,6 +4,7 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.io.arrow import reader
 from sbp_graphblas.io.edges import EdgeList
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.source import check_expansion
@@ -16,7 +17,7 @@ def read(data: bytes, options: ReadOptions) -> EdgeList:
 
 def read_table(data: bytes) -> Frame:
     try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
+        file = parquet.ParquetFile(reader(data))
         groups = [file.metadata.row_group(k) for k in range(file.metadata.num_row_groups)]
         # Runs of one value take no room in the file, but eight bytes each once read.
         size = sum(max(g.total_byte_size, 8 * g.num_rows * g.num_columns) for g in groups)

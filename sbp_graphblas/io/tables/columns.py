@@ -51,6 +51,8 @@ def choose_columns(names: Sequence[object], sample: Sampler, options: ReadOption
         weight = _weight_by_place(names, free[0], sample(free[0]))
     spare = [k for k in free if k != weight and all(map(is_number, sample(k)))]
     notes = _notes(names, (source, target, weight), spare if options.weight is None else [])
+    if not ends_are_known and options.bipartite is None and _are_two_kinds(names, source, target):
+        notes += ("If those are two kinds of node, pass bipartite=True (--bipartite).",)
     return EdgeColumns(source, target, weight, direction, notes)
 
 
@@ -86,6 +88,11 @@ def _ends_by_place(
         )
     places = iter(free)
     return next(places) if source is None else source, next(places) if target is None else target
+
+
+def _are_two_kinds(names: Sequence[object], source: int, target: int) -> bool:
+    """Whether the ends are named like userId and movieId, whose numbers may overlap."""
+    return all(known.plain(names[place]).endswith("id") for place in (source, target))
 
 
 def _weight_by_place(names: Sequence[object], place: int, fields: list[str]) -> int | None:

@@ -18,6 +18,8 @@ from sbp_graphblas.io.text import shown
 COMMENT_MARKS = "#%"
 # Enough to tell a table from its title, and few enough to judge in a few milliseconds.
 SAMPLE_ROWS = 100
+# The search for those rows, among comments and empty lines, ends here.
+SAMPLE_LINES = 100_000
 # A wider table is a matrix, or one long line.
 MAX_COLUMNS = 1000
 
@@ -79,6 +81,8 @@ def detect_dialect(text: bytes, options: ReadOptions, roles: tuple[Names, ...]) 
     separator = options.separator or detect_separator(list(islice(uncommented, SAMPLE_ROWS)))
     rows, comments = _first_rows(text, separator, marks, options.skip_rows)
     if not rows:
+        if text.count(b"\n") >= options.skip_rows + SAMPLE_LINES:
+            raise InputError(f"there is no data within the limit of {SAMPLE_LINES:,} first lines")
         for row in comments if options.comments is None else []:
             if _is_tag(row.comment) and any(mark in row.comment[1:] for mark in "\t,;" + marks):
                 raise _tag_or_comment(row)
@@ -113,7 +117,8 @@ def detect_dialect(text: bytes, options: ReadOptions, roles: tuple[Names, ...]) 
 
 
 def _lines(text: bytes, skip: int) -> Iterator[str]:
-    for number, line in islice(enumerate(io.BytesIO(text), 1), min(skip, len(text)), None):
+    first = min(skip, len(text))
+    for number, line in islice(enumerate(io.BytesIO(text), 1), first, first + SAMPLE_LINES):
         if len(line) > MAX_ROW_BYTES:
             raise InputError(f"line {number}: longer than the limit of {MAX_ROW_BYTES >> 20} MiB")
         yield line.decode().removesuffix("\n")

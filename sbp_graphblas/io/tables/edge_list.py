@@ -46,7 +46,7 @@ def parse_edges(text: bytes, layout: EdgeLayout, start: int = 0, first_line: int
     def parse_run(run: tuple[int, int, int]) -> Batch:
         begin, end, line = run
         rows = text[begin:end]
-        return parse_quickly(rows, layout) or parse_carefully(rows, layout, line)
+        return _shrunk(parse_quickly(rows, layout) or parse_carefully(rows, layout, line))
 
     with using_threads(None):
         batches = parallel_map(parse_run, list(_runs(text, start, first_line)))
@@ -118,23 +118,41 @@ def _id_column(texts: list[str]) -> Any:
     return pa.chunked_array([from_texts(texts)]) if integers is None else integers
 
 
+def _shrunk(batch: Batch) -> Batch:
+    """Keep batches small: the allocator holds on to their memory long after they are freed."""
+    sources, targets = (
+        ids.astype(np.int32) if _fits_32_bits(ids) else ids
+        for ids in (batch.sources, batch.targets)
+    )
+    weights = batch.weights
+    if weights is not None and (weights == 1).all():
+        weights = np.broadcast_to(1.0, len(weights))
+    return Batch(sources, targets, weights, batch.one_way)
+
+
+def _fits_32_bits(ids: Any) -> bool:
+    return (
+        isinstance(ids, np.ndarray) and -(2**31) <= ids.min(initial=0) <= ids.max(initial=0) < 2**31
+    )
+
+
 def _join(batches: list[Batch]) -> EdgeList:
     """One list of all batches, which are given up column by column to keep the peak low."""
     sources, targets, weights, one_way = (list(column) for column in zip(*batches, strict=True))
     batches.clear()
     if all(isinstance(ids, np.ndarray) for ids in sources + targets):
-        numbering = number_ids([_drained(sources), _drained(targets)])
+        numbering = number_ids([_drained(sources, np.int64), _drained(targets, np.int64)])
     else:
         numbering = number_fields([_as_text(sources), _as_text(targets)])
     all_ones = weights[0] is None or all((part == 1).all() for part in weights)
-    edges = EdgeList.from_numbering(numbering, None if all_ones else _drained(weights))
+    edges = EdgeList.from_numbering(numbering, None if all_ones else _drained(weights, float))
     if edges.nodes.dtype == object:
         edges = edges.noting(text_ids_note(edges.nodes))
-    return edges if one_way[0] is None else edges.with_directions(_drained(one_way))
+    return edges if one_way[0] is None else edges.with_directions(_drained(one_way, bool))
 
 
-def _drained(parts: list[np.ndarray]) -> np.ndarray:
-    whole = np.concatenate(parts)
+def _drained(parts: list[np.ndarray], dtype: type) -> np.ndarray:
+    whole: np.ndarray = np.concatenate(parts, dtype=dtype)
     parts.clear()
     return whole
 

@@ -11,6 +11,10 @@ from sbp_graphblas.io.text import shown
 
 # More rows than this above a table are not a title, and need skip_rows.
 MAX_TITLE_ROWS = 20
+# Above a header, so many rows that could be edges are taken for a title.
+MAX_DOUBTFUL_ROWS = 2
+# Above so many rows of numbers alone, two names are not taken for an edge unasked.
+_MANY_ROWS = 10
 SKIP_ADVICE = "if it is not part of the table, set skip_rows (--skip-rows)"
 
 
@@ -26,7 +30,7 @@ class TableTop:
     def __init__(self, rows: list[Row], roles: tuple[names.Names, ...]) -> None:
         self.rows, self.roles = rows, roles
         self.width = common_width(rows)
-        self.numeric = _numeric_columns(rows[len(rows) // 2 :], self.width)
+        self.numeric = _numeric_columns(rows[(len(rows) + 1) // 2 :] or rows, self.width)
 
     def split(self, header: bool | None) -> tuple[int, bool]:
         """The number of title rows, and whether a header follows them."""
@@ -37,7 +41,11 @@ class TableTop:
         while n_titles < min(len(self.rows) - 1, MAX_TITLE_ROWS) and self._is_title(n_titles):
             n_titles += 1
         self._check_first_row(self.rows[n_titles])
-        return n_titles, self._is_unknown_header(n_titles) if header is None else header
+        if header is None:
+            header = self._is_unknown_header(n_titles)
+            if not header:
+                self._check_not_a_title(n_titles)
+        return n_titles, header
 
     def has_known_names(self, fields: list[str]) -> bool:
         words = {names.plain(field) for field in fields}
@@ -45,15 +53,26 @@ class TableTop:
 
     def _named_header(self) -> int | None:
         for place, row in enumerate(self.rows[: MAX_TITLE_ROWS + 1]):
-            is_sentence = len(row.fields) > self.width and self._is_set_apart(place)
-            if self.has_known_names(row.fields) and not is_sentence and not self._recurs(place):
-                # A title can hold such words too, as in "Calls from May to June".
-                below = self.rows[place + 1 : place + 2]
-                if not (below and below[0] != row and self.has_known_names(below[0].fields)):
-                    return place
-            elif self._is_like_data(place):
+            if self.numeric and self._is_like_data(place):
+                break
+            if self._names_the_columns(place):
+                return place
+            # Among names, only those that come again tell an edge from a title.
+            if self._is_like_data(place) and (place >= MAX_DOUBTFUL_ROWS or self._recurs(place)):
+                break
+            if all(map(is_number, row.fields)):
                 break
         return None
+
+    def _names_the_columns(self, place: int) -> bool:
+        fields = self.rows[place].fields
+        if not self.has_known_names(fields) or (place > 0 and self._recurs(place)):
+            return False
+        # A title can hold such words too, as in "Calls from May to June".
+        below = [row.fields for row in self.rows[place + 1 : place + 2] if row.fields != fields]
+        is_above_header = any(self.has_known_names(row) for row in below)
+        is_sentence = len(fields) > self.width and self._is_set_apart(place)
+        return not (is_sentence or (is_above_header and not self._is_like_data(place + 1)))
 
     def _is_like_data(self, place: int) -> bool:
         fields = self.rows[place].fields
@@ -100,6 +119,18 @@ class TableTop:
         words = {field for field in fields if field and not is_number(field)}
         below = [row.fields for row in self.rows[place + 1 :] if row.fields != fields]
         return any(not words.isdisjoint(row) for row in below if not self.has_known_names(row))
+
+    def _check_not_a_title(self, place: int) -> None:
+        """Among spaces, "Network export 2024" has the very shape of a weighted edge."""
+        row, below = self.rows[place], self.rows[place + 1 :]
+        is_numeric_below = len(below) >= _MANY_ROWS and {0, 1} <= _numeric_columns(
+            below, self.width
+        )
+        if is_numeric_below and not any(map(is_number, row.fields[:2])):
+            raise InputError(
+                f"line {row.line}: {shown(' '.join(row.fields))} stands above rows of numbers; "
+                f"{SKIP_ADVICE}, and if it is, pass header=False (--no-header)"
+            )
 
     def _check_first_row(self, row: Row) -> None:
         if len(row.fields) < self.width and all(map(is_number, row.fields)):

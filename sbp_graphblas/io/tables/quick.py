@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from sbp_graphblas.io.arrow import to_numpy
+from sbp_graphblas.io.arrow import reader, to_numpy
 from sbp_graphblas.io.edges import are_valid
 from sbp_graphblas.io.tables.dialect import Dialect
 from sbp_graphblas.io.tables.layout import EdgeLayout
@@ -15,7 +15,7 @@ from sbp_graphblas.io.tables.rows import MAX_ROW_BYTES, PADDING, WHITESPACE
 
 
 class Batch(NamedTuple):
-    """The edges of a run of rows. Ids are int64 arrays or chunked Arrow strings."""
+    """The edges of a run of rows. Ids are integer arrays or chunked Arrow strings."""
 
     sources: Any
     targets: Any
@@ -60,7 +60,7 @@ def _read(text: bytes, layout: EdgeLayout, n_fields: int, id_type: Any) -> Any:
     types |= dict.fromkeys(range(layout.dialect.width, n_fields), pa.null())
     try:
         table = csv.read_csv(
-            pa.BufferReader(text),
+            reader(text),
             csv.ReadOptions(
                 column_names=[str(k) for k in range(n_fields)],
                 use_threads=False,  # The caller's threads each take a run of rows.
