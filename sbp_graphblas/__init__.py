@@ -15,13 +15,19 @@ if TYPE_CHECKING:
     from sbp_graphblas.io import read_graph, read_labels
     from sbp_graphblas.metrics import evaluate
     from sbp_graphblas.result import Partition
+    from sbp_graphblas.search.baseline import Baseline
+    from sbp_graphblas.search.divided import Divided
+    from sbp_graphblas.search.sampled import Sampled
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Baseline",
+    "Divided",
     "Graph",
     "InputError",
     "Partition",
+    "Sampled",
     "description_length",
     "evaluate",
     "generate",
@@ -35,8 +41,11 @@ __all__ = [
 
 _SUBMODULES = ("generate", "ops", "plot")
 _HOMES = {
+    "Baseline": "search.baseline",
+    "Divided": "search.divided",
     "Graph": "graph",
     "Partition": "result",
+    "Sampled": "search.sampled",
     "description_length": "api",
     "evaluate": "metrics",
     "partition": "api",

@@ -16,7 +16,7 @@ from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.progress import Step, reporting
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.result import Partition
-from sbp_graphblas.search.methods import resolve_method
+from sbp_graphblas.search.methods import default_objective, resolve_method
 from sbp_graphblas.search.problem import Method, Problem
 from sbp_graphblas.search.start import complete_labels, labels_for, warm_start
 from sbp_graphblas.threads import using_threads
@@ -50,7 +50,8 @@ def partition(
         "count" (whole numbers of parallel edges), "relative" (positive reals in any unit),
         "ignore", or "auto": "count" if all are whole, else "relative".
     objective
-        "microcanonical", the default for counts, or "challenge", the default for relative weights.
+        "microcanonical", the default for counts, or "challenge", the default for relative weights
+        and for the baseline method.
     method
         "auto", "baseline", "sampled", "divided", or a method object.
     min_blocks, max_blocks
@@ -76,6 +77,7 @@ def partition(
     began, history = time.perf_counter(), []
     searcher, seed = resolve_method(method), resolve_seed(seed)
     restarts = whole_number("restarts", restarts, least=1)
+    objective = default_objective(searcher) if objective is None else objective
     _, name = choose_model(weights, objective, np.zeros(0))
     with using_threads(threads), reporting(progress) as show:
 

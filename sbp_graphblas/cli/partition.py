@@ -6,6 +6,7 @@ from typing import Any
 
 from sbp_graphblas.cli.console import say
 from sbp_graphblas.cli.files import check_output, labels_for
+from sbp_graphblas.cli.methods import add_method_options, method_from_arguments, plain_warnings
 from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments
 from sbp_graphblas.cli.report import format_report, print_json
 from sbp_graphblas.cli.running import add_run_options, at_least, run_and_report, shows_progress
@@ -29,6 +30,7 @@ def add_parser(subparsers: Any) -> None:
     add("--truth", metavar="FILE", help="a file of node and block to score against")
     add_run_options(parser)
     _add_search_options(parser)
+    add_method_options(parser)
     add_reading_options(parser)
     parser.set_defaults(run=run)
 
@@ -61,6 +63,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError("--json takes standard output; give -o a file")
     if args.output is not None:
         check_output(args.output, [*args.graph, args.truth])
+    method = method_from_arguments(args)
     # The small files come first, so that a slip in their names does not wait for a large graph.
     files = {path: read_labels(path) for path in (args.truth, args.initial) if path is not None}
     graph = graph_from_arguments(args.graph, args)
@@ -70,8 +73,9 @@ def run(args: argparse.Namespace) -> None:
 
     options = {name: getattr(args, name) for name in SEARCH_OPTIONS}
     options |= {"initial": files.get(args.initial), "progress": shows_progress(args)}
-    search = partial(partition, graph, **options)
-    result, report = run_and_report(search, args, files.get(args.truth))
+    search = partial(partition, graph, method=method, **options)
+    with plain_warnings():
+        result, report = run_and_report(search, args, files.get(args.truth))
 
     if args.output is not None or not args.json:
         write_labels(args.output, result.nodes, result.labels)

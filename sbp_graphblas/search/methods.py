@@ -1,17 +1,31 @@
-"""The methods by name."""
+"""The methods by name. Each loads on first use, so that none slows another's start."""
+
+from importlib import import_module
 
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.search.multilevel import Multilevel
 from sbp_graphblas.search.problem import Method
 
+# The module and class of each.
+NAMED = {
+    "auto": ("multilevel", "Multilevel"),
+    "baseline": ("baseline", "Baseline"),
+    "sampled": ("sampled", "Sampled"),
+    "divided": ("divided", "Divided"),
+}
 
-def resolve_method(method: str | Method) -> Method:
+
+def resolve_method(method: str | Method, argument: str = "method") -> Method:
     """A method object as it is, or the one that a name stands for, with its defaults."""
     if isinstance(method, Method) and not isinstance(method, type):
         return method
-    named = {"auto": Multilevel}
-    if not isinstance(method, str) or method not in named:
+    if not isinstance(method, str) or method not in NAMED:
         raise InputError(
-            f"method must be one of {', '.join(named)}, or a method object, not {method!r}"
+            f"{argument} must be one of {', '.join(NAMED)}, or a method object, not {method!r}"
         )
-    return named[method]()
+    module, name = NAMED[method]
+    return getattr(import_module(f"{__package__}.{module}"), name)()
+
+
+def default_objective(method: Method) -> str | None:
+    """The objective of the method's paper, if it is not the one that the weights would choose."""
+    return getattr(method, "_default_objective", None)

@@ -1,0 +1,84 @@
+"""`--method`, and the options of each method."""
+
+import argparse
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import sbp_graphblas
+from sbp_graphblas.cli.console import say
+from sbp_graphblas.cli.running import at_least
+from sbp_graphblas.errors import InputError
+
+# The flags of each method. They have the names of its class's arguments.
+OPTIONS = {
+    "auto": (),
+    "baseline": ("beta", "batch_size", "merge_proposals", "reduction_rate", "max_sweeps"),
+    "sampled": ("fraction", "sampler", "min_degree", "split"),
+    "divided": ("pieces",),
+}
+WRAPPERS = ("sampled", "divided")
+SAMPLERS = ("uniform", "random_node_neighbor", "forest_fire", "expansion_snowball", "max_degree")
+
+
+def add_method_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the method").add_argument
+    add(
+        "--method",
+        choices=OPTIONS,
+        default="auto",
+        help="auto (the default); baseline: the challenge's own; sampled: SamBaS; "
+        "divided: divide and merge",
+    )
+    add("--inner", choices=OPTIONS, help="what sampled or divided runs inside (default: auto)")
+
+    count: dict[str, Any] = {"type": at_least(1), "metavar": "N"}
+    whole: dict[str, Any] = {"type": at_least(0), "metavar": "N"}
+    real: dict[str, Any] = {"type": float, "metavar": "X"}
+    add("--beta", help="baseline: the inverse temperature (default: 3)", **real)
+    add("--batch-size", help="baseline: nodes that move at once (default: a quarter)", **count)
+    add("--merge-proposals", help="baseline: partners that a block tries (default: 10)", **count)
+    add("--reduction-rate", help="baseline: share of blocks merged a step (default: 0.5)", **real)
+    add("--max-sweeps", help="baseline: the most sweeps a step (default: 100)", **whole)
+    add("--fraction", help="sampled: the share of the nodes (default: 0.3)", **real)
+    add(
+        "--sampler",
+        choices=SAMPLERS,
+        metavar="NAME",
+        help=f"sampled: {', '.join(SAMPLERS)} (the default)",
+    )
+    add("--min-degree", help="sampled: leave out nodes with fewer links (default: 3)", **whole)
+    add("--split", action="store_const", const=True, help="sampled: look for missed blocks too")
+    add("--pieces", help="divided: how many (default: 4)", **count)
+
+
+def method_from_arguments(args: argparse.Namespace) -> Any:
+    """What `partition` takes as `method`. A flag that no chosen method uses is refused."""
+    if args.inner is not None and args.method not in WRAPPERS:
+        raise InputError("--inner needs --method sampled or --method divided")
+    for name in OPTIONS:
+        if name not in (args.method, args.inner) and (given := _given(name, args)):
+            flag = "--" + next(iter(given)).replace("_", "-")
+            raise InputError(f"{flag} needs --method {name} or --inner {name}")
+    inner = {} if args.inner is None else {"inner": _build(args.inner, args)}
+    return _build(args.method, args, **inner)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Print a method's warnings as one line each, without Python's file and line."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *where, **more: say(f"sbp: warning: {message}")
+        yield
+
+
+def _build(name: str, args: argparse.Namespace, **more: Any) -> Any:
+    if name == "auto":
+        return name
+    return getattr(sbp_graphblas, name.title())(**_given(name, args), **more)
+
+
+def _given(name: str, args: argparse.Namespace) -> dict[str, Any]:
+    values = {option: getattr(args, option) for option in OPTIONS[name]}
+    return {option: value for option, value in values.items() if value is not None}

@@ -1,0 +1,50 @@
+"""The subgraph on some of a problem's nodes, as a problem of its own."""
+
+from typing import NamedTuple
+
+import numpy as np
+from graphblas import Matrix
+
+from sbp_graphblas.model.binding import _entry_terms, finest_level, make_objective
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.level import free_with
+from sbp_graphblas.ops import subgraph
+from sbp_graphblas.search.problem import Problem
+
+
+class Part(NamedTuple):
+    """Plain arrays and numbers, so that it can be sent to another process."""
+
+    csr: tuple[np.ndarray, np.ndarray, np.ndarray]
+    directed: bool
+    objective: str
+    whole_weights: bool
+    min_blocks: int
+    max_blocks: int
+    start: np.ndarray | None
+
+    @classmethod
+    def of(cls, problem: Problem, nodes: np.ndarray) -> "Part":
+        """The part on `nodes`, at least one, with the problem's bounds and warm start."""
+        A, objective = subgraph(problem.level.sides[0], nodes), problem.objective
+        csr = A.to_csr()
+        A.clear()
+        bounds = min(problem.min_blocks, len(nodes)), min(problem.max_blocks, len(nodes))
+        start = None if problem.start is None else problem.start.labels[nodes]
+        return cls(csr, objective.directed, objective.name, objective.whole_weights, *bounds, start)
+
+    @property
+    def n_entries(self) -> int:
+        return len(self.csr[1])
+
+    def problem(self) -> Problem:
+        """It reports to nobody, since its description lengths are not the whole graph's."""
+        A = Matrix.from_csr(*self.csr, float, ncols=len(self.csr[0]) - 1).wait()
+        sides = (A, A.T.new().wait()) if self.directed else (A,)
+        level = finest_level(sides, self.objective)
+        for side in sides:
+            free_with(level, side)
+        entry_terms = _entry_terms(level, self.objective)
+        objective = make_objective(level, self.objective, self.whole_weights, entry_terms)
+        start = None if self.start is None else Blockmodel.of(level, objective, self.start)
+        return Problem(level, objective, self.min_blocks, self.max_blocks, start)

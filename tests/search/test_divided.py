@@ -1,0 +1,111 @@
+import multiprocessing
+import os
+import pickle
+import warnings
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import sbp_graphblas as sbp
+from sbp_graphblas.model.binding import bind
+from sbp_graphblas.search.divided import _lump, _merge_pairs
+from sbp_graphblas.search.problem import Problem
+
+forking = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+START_METHODS = [m for m in ("fork", "spawn") if m in multiprocessing.get_all_start_methods()]
+
+
+class Failing:
+    def _fit(self, problem, rng):
+        raise ZeroDivisionError("no luck")
+
+
+class Dying:
+    def _fit(self, problem, rng):
+        os._exit(1)
+
+
+@pytest.fixture(scope="module")
+def planted():
+    return sbp.generate.dcsbm(400, n_blocks=5, overlap=0.1, seed=1)
+
+
+def trace(planted, method):
+    """Every step, which shows more of a difference than the labels alone would."""
+    result = sbp.partition(planted.graph, method=method, seed=1, threads=4)
+    return [step.description_length for step in result.history], result.labels.tolist()
+
+
+# Precision and recall at 5,000 nodes in Uppal et al., Tables II and III.
+@pytest.mark.parametrize(
+    ("pieces", "inner", "precision", "recall"),
+    [(2, "auto", 0.9314, 0.9848), (4, "auto", 1, 1), (4, "baseline", 1, 1)],
+)
+def test_it_matches_the_paper(data, pieces, inner, precision, recall):
+    stem = data / "challenge-2017/static/simulated_blockmodel_graph_5000_nodes"
+    result = sbp.partition(stem, method=sbp.Divided(pieces, inner), seed=1)
+    scores = sbp.evaluate(sbp.read_labels(f"{stem}_truePartition.tsv"), result.to_dict())
+    assert scores.pairwise_precision >= precision - 0.01
+    assert scores.pairwise_recall >= recall - 0.01
+
+
+def test_the_baseline_leaves_blocks_to_spare_and_resumes_in_finer_steps(planted):
+    result = sbp.partition(planted.graph, method=sbp.Divided(2, "baseline"), seed=1)
+    lumped, merged, start, first = (step.n_blocks for step in result.history[:4])
+    assert lumped > merged == start > 5
+    assert first == start - int(0.35 * start)
+
+
+def test_the_rough_merge_matches_blocks_in_pairs_of_pieces(planted):
+    problem = Problem(*bind(planted.graph, "auto", None), 1, 400)
+    renamed = [(planted.truth[k::5] + k) % 5 for k in range(5)]
+    merged = _merge_pairs(*_lump(problem, renamed))
+    pairs = np.arange(400) % 5 // 2
+    assert sbp.evaluate(5 * pairs + planted.truth, merged.labels).pairwise_f1 == 1
+
+
+@forking
+@pytest.mark.parametrize("kind", ["threads", *START_METHODS])
+def test_the_result_is_the_same_on_any_executor(planted, kind):
+    expected = {inner: trace(planted, sbp.Divided(2, inner)) for inner in ("auto", "baseline")}
+    if kind == "threads":
+        pool = ThreadPoolExecutor(2)
+    else:
+        pool = ProcessPoolExecutor(1, multiprocessing.get_context(kind))
+    with pool:
+        for inner, steps in expected.items():
+            assert trace(planted, sbp.Divided(2, inner, pool)) == steps
+
+
+def test_pieces_of_pieces_do_not_wait_for_their_own_pool(planted):
+    with ThreadPoolExecutor(1) as pool:
+        method = sbp.Divided(2, sbp.Divided(2, executor=pool), pool)
+        assert trace(planted, method) == trace(planted, pickle.loads(pickle.dumps(method)))
+
+
+def test_a_failed_piece_is_named(planted):
+    with ThreadPoolExecutor(1) as pool:
+        for executor in (None, pool):
+            with pytest.raises(RuntimeError, match=r"piece \d of 2 failed with Zero.*: no luck"):
+                trace(planted, sbp.Divided(2, Failing(), executor))
+    with pytest.raises(RuntimeError, match=r"piece 1 of 2 failed .* after shutdown"):
+        trace(planted, sbp.Divided(2, executor=pool))
+
+
+@forking
+@pytest.mark.skipif("fork" not in START_METHODS, reason="a new process cannot import this file")
+def test_a_dead_worker_is_an_error_and_no_hang(planted):
+    with (
+        ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool,
+        pytest.raises(RuntimeError, match=r"piece \d of 2 failed with BrokenProcessPool"),
+    ):
+        trace(planted, sbp.Divided(2, Dying(), pool))
+
+
+def test_too_many_pieces_draw_a_warning(planted):
+    with pytest.warns(UserWarning, match="20 pieces are too many") as caught:
+        sbp.partition(planted.graph, method=sbp.Divided(20), seed=1)
+    assert caught[0].filename == __file__
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        sbp.partition(planted.graph, method=sbp.Divided(4), seed=1)
