@@ -88,7 +88,7 @@ class EdgeList:
         directed = self.directed if directed is None else check_directed(directed)
         if directed and self.directed is False and self.two_way:
             graph = self.to_graph(False)
-            graph.directed, graph.transposed = True, graph.adjacency
+            graph.directed = True
             return graph
         n = len(self.nodes)
         with using_threads(None):

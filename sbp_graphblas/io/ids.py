@@ -42,8 +42,14 @@ def number_ids(columns: Sequence[np.ndarray]) -> Numbering:
 
 def number_fields(columns: Sequence[Any]) -> Numbering:
     """Number the id fields of a text file, which come as chunked Arrow strings."""
+    from pyarrow import compute
+
+    from sbp_graphblas.io.arrow import to_numpy
+
     distinct, codes = encode(columns)
-    texts = np.array([unescape(text) for text in distinct.to_pylist()], dtype=object)
+    texts = np.array(distinct.to_pylist(), dtype=object)
+    if compute.any(compute.starts_with(distinct, "'")).as_py():
+        return renumber(np.array([unescape(text) for text in texts], dtype=object), codes)
     if all(_INTEGER.fullmatch(text) or _WHOLE_FLOAT.fullmatch(text) for text in texts):
         # One column may have been printed as floats and the other not.
         used = [np.unique(column) for column in codes]
@@ -52,7 +58,9 @@ def number_fields(columns: Sequence[Any]) -> Numbering:
             integers = np.empty(len(texts), np.int64)
             integers[np.concatenate(used)] = np.concatenate(ids)
             return renumber(integers, codes)
-    return renumber(texts, codes)
+    order = to_numpy(compute.sort_indices(distinct), np.uint64)  # as Python would, but faster
+    ranks = np.argsort(order)
+    return Numbering(texts[order], [ranks[column] for column in codes])
 
 
 def text_ids_note(nodes: np.ndarray) -> str:
