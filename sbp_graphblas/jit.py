@@ -1,20 +1,26 @@
 """How every numba kernel is compiled: cached on disk, and free of the GIL."""
 
+import hashlib
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It may run on many plain threads at once."""
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Neither the install folder nor the user's cache can be written.
-        return cast(Function, numba.njit(**options)(function))
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    # numba caches beside the source, or else in the user's cache folder. If it can write to
+    # neither, each process compiles for itself.
+    with suppress(RuntimeError):
+        dispatcher._cache = _KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
@@ -32,3 +38,28 @@ def helper(function: Function) -> Function:
             no_cfunc_wrapper=True,
         )(function),
     )
+
+
+class _KernelCache(FunctionCache):
+    """numba's cache, but quicker to load and aware of helpers in other files."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba would first import its whole compiler and SciPy's BLAS, which takes longer than
+        # fitting 5,000 nodes. Compiled code needs only the runtime.
+        try:
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
+        except Exception:  # Another numba, or a damaged file: take numba's own way.
+            return super().load_overload(sig, target_context)
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        return super()._index_key(sig, codegen), _helper_sources()
+
+
+@cache
+def _helper_sources() -> str:
+    """A digest of the files whose code may be compiled into another file's kernel."""
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    return hashlib.sha256(b"".join(text for text in sources if b"\n@helper" in text)).hexdigest()

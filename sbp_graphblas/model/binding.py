@@ -62,7 +62,7 @@ def choose_model(weights: str, objective: str | None, values: np.ndarray) -> tup
     mode = weights if weights != "auto" else "relative" if len(fractions) else "count"
     if mode == "relative" and objective == MICROCANONICAL:
         raise InputError(
-            'the microcanonical objective counts edges, so it cannot score relative weights; use '
+            "the microcanonical objective counts edges, so it cannot score relative weights; use "
             'objective="challenge" or weights="ignore"'
         )
     return mode, objective or (CHALLENGE if mode == "relative" else MICROCANONICAL)

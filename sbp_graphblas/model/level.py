@@ -160,4 +160,6 @@ def free_with(owner: object, matrix: Matrix) -> None:
 
 
 def _build(entries: Entries, n_rows: int, n_columns: int) -> Matrix:
-    return Matrix.from_coo(*entries, float, nrows=n_rows, ncols=n_columns, dup_op=binary.plus).wait()
+    return Matrix.from_coo(
+        *entries, float, nrows=n_rows, ncols=n_columns, dup_op=binary.plus
+    ).wait()

@@ -15,7 +15,7 @@ import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
 from sbp_graphblas.model.level import IN, OUT, SIZE, Level, weights_of
-from sbp_graphblas.model.partitions import log_q, lookup_tables, quick_log_q
+from sbp_graphblas.model.partitions import TABLE_SIZE, log_q, lookup_tables, quick_log_q
 
 MICROCANONICAL, CHALLENGE = OBJECTIVES = ("microcanonical", "challenge")
 
@@ -113,8 +113,21 @@ def cell(terms: Terms, x: float) -> float:
     if x <= 0.0:
         return 0.0
     if terms.factorial:
-        return (x + 0.5) * math.log(x) - x + 0.5 * math.log(2 * math.pi) + 1 / (12 * x)
+        return _stirling(x, math.log(x))
     return x * math.log(x)
+
+
+@helper
+def _stirling(x: float, log_x: float) -> float:
+    return (x + 0.5) * log_x - x + 0.5 * math.log(2 * math.pi) + 1 / (12 * x)
+
+
+@helper
+def _log(terms: Terms, x: float) -> float:
+    """ln x for whole x from 1 up. The table of ln x! is quicker than the function."""
+    if x < CELL_TABLE_SIZE:
+        return terms.cells[np.uint32(x)] - terms.cells[np.uint32(x - 1)]
+    return math.log(x)
 
 
 @helper
@@ -126,6 +139,11 @@ def diagonal_cell(terms: Terms, x: float) -> float:
 @helper
 def degree_term(terms: Terms, degree: float, size: float) -> float:
     """A block's term for one direction."""
-    if terms.factorial:
-        return cell(terms, degree) + quick_log_q(terms.exact_q, terms.grid_q, degree, size)
-    return cell(terms, degree)
+    if not terms.factorial:
+        return cell(terms, degree)
+    if degree < TABLE_SIZE:
+        parts = np.uint32(size if size < degree else degree)
+        return terms.cells[np.uint32(degree)] + terms.exact_q[parts, np.uint32(degree)]
+    log_degree = _log(terms, degree)
+    histogram = quick_log_q(terms.grid_q, degree, size, log_degree, _log(terms, size))
+    return _stirling(degree, log_degree) + histogram

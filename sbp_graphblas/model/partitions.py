@@ -82,7 +82,7 @@ def _szekeres(u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 @cache
 def lookup_tables() -> tuple[np.ndarray, np.ndarray]:
-    """What `quick_log_q` reads: exact values by [n, m], and Szekeres's terms on the grid."""
+    """For the kernels: exact values by [n, m], and Szekeres's terms on the grid."""
     exact = np.zeros((TABLE_SIZE, TABLE_SIZE))
     _fill(exact)
     grid = np.exp(GRID_START + GRID_STEP * np.arange(GRID_SIZE))
@@ -99,19 +99,14 @@ def _fill(ways: np.ndarray) -> None:
 
 
 @helper
-def quick_log_q(exact: np.ndarray, grid: np.ndarray, m: float, n: float) -> float:
-    """ln q in constant time: exact for m below TABLE_SIZE, and otherwise within about 0.1."""
-    if n > m:
-        n = m
-    if m < TABLE_SIZE:
-        return exact[int(n), int(m)]
+def quick_log_q(grid: np.ndarray, m: float, n: float, log_m: float, log_n: float) -> float:
+    """ln q(m, n) for m of at least TABLE_SIZE, in constant time and to about 0.1."""
     if n * n * n * n < m:
         return math.lgamma(m) - math.lgamma(m - n + 1) - math.lgamma(n) - math.lgamma(n + 1)
-    root = math.sqrt(m)
-    position = (math.log(n / root) - GRID_START) / GRID_STEP
+    position = (log_n - 0.5 * log_m - GRID_START) * (1 / GRID_STEP)
     if position > GRID_SIZE - 2:
         position = GRID_SIZE - 2.0
-    at = int(position)
+    at, root = np.uint32(position), math.sqrt(m)
     low = grid[at, 0] + root * grid[at, 1]
-    high = grid[at + 1, 0] + root * grid[at + 1, 1]
-    return low + (position - at) * (high - low) - math.log(m)
+    high = grid[at + np.uint32(1), 0] + root * grid[at + np.uint32(1), 1]
+    return low + (position - at) * (high - low) - log_m

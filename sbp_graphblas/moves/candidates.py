@@ -10,8 +10,13 @@ import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
 from sbp_graphblas.model.level import Level
+from sbp_graphblas.moves.ranking import NO_RATES
+from sbp_graphblas.moves.shortlist import SAFE_LEAD, Shortlist, clear, enlist
 from sbp_graphblas.ops.products import Rows
 from sbp_graphblas.randomness import uniform
+
+# A block seldom has more partners than this that stand out, and each costs a vote for every edge.
+N_FAVOURITES = 3
 
 
 class Guide(NamedTuple):
@@ -22,20 +27,35 @@ class Guide(NamedTuple):
     spans: np.ndarray  # where all of them stand in the next two
     blocks: np.ndarray
     cumulative: np.ndarray
+    rates: np.ndarray = NO_RATES  # if not empty, these rank the blocks in place of the favourites
 
 
-def make_guide(blocks: Level, n_favourites: int) -> Guide:
+_NO_COLUMNS = (
+    np.zeros((0, 0), np.int32),
+    np.zeros((0, 0)),
+    np.zeros((0, 0), np.int64),
+    np.zeros(0, np.int32),
+    np.zeros(0),
+)
+
+
+def rated_guide(rates: np.ndarray) -> Guide:
+    """A guide that ranks by `rates` and knows no columns, so that it draws nothing."""
+    return Guide(*_NO_COLUMNS, rates)
+
+
+def make_guide(blocks: Level) -> Guide:
     profiles = blocks.own_profiles
     n_columns = len(blocks.sides) * blocks.n_nodes
     guide = Guide(
-        np.full((n_columns, n_favourites), -1, np.int32),
-        np.zeros((n_columns, n_favourites)),
+        np.full((n_columns, N_FAVOURITES), -1, np.int32),
+        np.zeros((n_columns, N_FAVOURITES)),
         np.zeros((n_columns, 2), np.int64),
         np.empty_like(profiles.columns),
         np.empty_like(profiles.weights),
     )
     total = float(blocks.totals[:, 0].sum())
-    _fill_guide(guide, profiles, blocks.totals, total, np.empty(n_favourites))
+    _fill_guide(guide, profiles, blocks.totals, total, np.empty(N_FAVOURITES))
     return guide
 
 
@@ -73,21 +93,31 @@ def _fill_guide(
 
 
 @helper
-def vote(guide: Guide, profiles: Rows, row: int, votes: np.ndarray, voted: np.ndarray) -> int:
-    """Add a profile's votes to `votes`, list the blocks that got any, and return how many."""
-    n_voted = 0
+def shortlist_by_votes(
+    guide: Guide, profiles: Rows, row: int, home: int, shortlist: Shortlist
+) -> bool:
+    """Let each edge vote for its column's favourites. Return whether `home` is safely ahead."""
+    votes, voted, n_voted = shortlist.fits, shortlist.touched, 0
     for entry in range(np.uint64(profiles.starts[row]), np.uint64(profiles.starts[row + 1])):
         column = np.uint32(profiles.columns[entry])
         if column >= len(guide.spans):
             break
-        for rank in range(guide.favourites.shape[1]):
+        for rank in range(N_FAVOURITES):
             if guide.favourites[column, rank] < 0:
                 break
             block = np.uint32(guide.favourites[column, rank])
             voted[np.uint32(n_voted)] = block
             n_voted += votes[block] == 0.0
-            votes[block] += 1e-300 + profiles.weights[entry] * guide.affinities[column, rank]
-    return n_voted
+            # Never nothing, so that a block is listed once.
+            votes[block] += 1e-30 + profiles.weights[entry] * guide.affinities[column, rank]
+
+    own, least = votes[home], clear(shortlist)
+    for at in range(n_voted):
+        if votes[voted[at]] > least and voted[at] != home:
+            least = enlist(shortlist, voted[at])
+        votes[voted[at]] = 0.0
+    # Votes miss whatever is no favourite, so the runner-up counts double.
+    return own > SAFE_LEAD + 2 * (shortlist.tops[0] if shortlist.blocks[0] >= 0 else 0.0)
 
 
 @helper

@@ -14,14 +14,19 @@ from sbp_graphblas.ops.tally import take_rows, tally
 class Chain:
     """Holds b, diag(b) and M, and keeps M equal to ΓᵀAΓ through every batch."""
 
-    def __init__(self, model: Blockmodel) -> None:
-        level, blocks = model.level, model.blocks
-        self.start, self.level, self.n_blocks = model, level, model.n_blocks
+    def __init__(self, model: Blockmodel, n_spare: int = 0) -> None:
+        """Start from `model`, with `n_spare` empty blocks after its own."""
+        level, B = model.level, model.n_blocks
+        self.start, self.level, self.n_blocks = model, level, B + n_spare
         self.diagonal = LabelDiagonal(model.labels)
-        table = build_table(blocks.own_profiles, level.width(model.n_blocks))
-        self.state = State(
-            model.labels.copy(), level.totals, level.loops, blocks.totals.copy(), table
-        )
+        profiles = model.blocks.own_profiles
+        if n_spare:
+            part = np.minimum(profiles.columns // B, len(level.sides))
+            starts = np.pad(profiles.starts, (0, n_spare), "edge")
+            profiles = Rows(starts, profiles.columns + n_spare * part, profiles.weights)
+        table = build_table(profiles, level.width(self.n_blocks))
+        totals = np.concatenate([model.blocks.totals, np.zeros((n_spare, 3))])
+        self.state = State(model.labels.copy(), level.totals, level.loops, totals, table)
         self.n_moves = 0
 
     def profiles(self, nodes: np.ndarray) -> Rows:

@@ -11,6 +11,10 @@ from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows
 from sbp_graphblas.ops.tally import tally
 from sbp_graphblas.randomness import new_key, uniform
 
+# Each cluster has a fixed random advantage of up to this share. When all nodes break ties the same
+# way, clusters grow by a factor in each sweep and not by a node or two.
+FAVOUR = 0.25
+
 
 class Clusters(NamedTuple):
     """A cluster is named after the node that founded it."""
@@ -18,18 +22,29 @@ class Clusters(NamedTuple):
     labels: np.ndarray
     volumes: np.ndarray
     regions: np.ndarray  # a cluster stays inside its founder's region
-    capacities: np.ndarray  # the volume at which a cluster of each region attracts no more
+    capacities: np.ndarray  # the volume at which a cluster of each region attracts half as much
     degrees: np.ndarray
     loops: np.ndarray
     key: int
 
 
 def cluster_nodes(
-    level: Level, regions: np.ndarray, capacities: np.ndarray, rng: np.random.Generator, n_sweeps=5, n_batches=4
+    level: Level,
+    regions: np.ndarray,
+    capacities: np.ndarray,
+    rng: np.random.Generator,
+    n_sweeps: int,
 ) -> np.ndarray:
-    """Labels below N for clusters of linked nodes, each inside one of the `regions`."""
+    """Labels below N for clusters of linked nodes, each inside one of the `regions`.
+
+    A region with a capacity of 0 is left whole, and so are a region's nodes that have no edge.
+    """
     N, degrees = level.n_nodes, level.degrees
     labels, loops = np.arange(N, dtype=np.int32), level.loops * len(level.sides)
+    stays = (capacities[regions] == 0) | (degrees == 0)
+    founders = np.empty(len(capacities), np.int32)
+    founders[regions[stays]] = labels[stays]
+    labels[stays] = founders[regions[stays]]
     clusters = Clusters(labels, degrees.copy(), regions, capacities, degrees, loops, new_key(rng))
     diagonal = LabelDiagonal(labels)
 
@@ -39,9 +54,9 @@ def cluster_nodes(
         _choose(clusters, tile, tally(parts, (0, 0, 0), N), chosen)
         return chosen
 
-    nodes = np.arange(N)
+    nodes = np.flatnonzero(~stays)
     for _ in range(n_sweeps):
-        for batch in random_batches(nodes, n_batches, rng):
+        for batch in random_batches(nodes, rng):
             chosen = np.concatenate(level.map_tiles(choose, batch))
             _relabel(clusters, batch, chosen)
             diagonal.assign(batch, chosen)
@@ -57,13 +72,13 @@ def _choose(clusters: Clusters, nodes: np.ndarray, links: Rows, chosen: np.ndarr
         best, highest = home, 0.0
         for entry in range(np.uint64(links.starts[row]), np.uint64(links.starts[row + 1])):
             label, weight = np.uint32(links.columns[entry]), links.weights[entry]
-            if weight * 1.25 <= highest:
+            if weight * (1 + FAVOUR) <= highest:
                 continue
             volume = clusters.volumes[label]
             if label == home:
                 volume, weight = volume - degree, weight - clusters.loops[node]
             fill = volume * scale
-            score = weight * (1 + 0.25 * uniform(clusters.key, label)) / (1 + fill * fill * fill)
+            score = weight * (1 + FAVOUR * uniform(clusters.key, label)) / (1 + fill * fill * fill)
             if score > highest and clusters.regions[label] == region:
                 best, highest = label, score
         chosen[row] = best

@@ -75,5 +75,7 @@ def _placing(terms: Terms, state: State, profiles: Rows, row: int, node: int, s:
     for side in range(OUT, IN + 1 if terms.directed else IN):
         degree = state.node_totals[node, side]
         rest = state.block_totals[s, side] - inside * degree
-        change += degree_term(terms, rest + degree, others + size) - degree_term(terms, rest, others)
+        change += degree_term(terms, rest + degree, others + size) - degree_term(
+            terms, rest, others
+        )
     return change

@@ -5,15 +5,17 @@ import numpy as np
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.table import build_table
-from sbp_graphblas.moves.candidates import make_guide
+from sbp_graphblas.moves.candidates import make_guide, rated_guide
 from sbp_graphblas.moves.delta import State
-from sbp_graphblas.moves.nodal import NO_RIVALS
-from sbp_graphblas.moves.proposals import Proposals, Rule, join, propose
+from sbp_graphblas.moves.proposals import NO_RIVALS, Proposals, Rule, join, propose
+from sbp_graphblas.moves.ranking import NO_RATES
 from sbp_graphblas.ops.products import Rows
 from sbp_graphblas.randomness import new_key
 
 # Every pair of blocks is scored while that takes fewer look-ups than this.
 EXHAUSTIVE_WORK = 400_000
+# Otherwise a block tries this many partners by votes, by two-hop draws and at random.
+CANDIDATES = (3, 2, 1)
 
 
 def propose_merges(
@@ -24,11 +26,11 @@ def propose_merges(
     profiles, terms = blocks.own_profiles, model.objective.terms
     table = build_table(profiles, blocks.width(B))
     state = State(np.arange(B, dtype=np.int32), blocks.totals, blocks.loops, blocks.totals, table)
-    guide = make_guide(blocks, 4)
-    candidates = (3, 2, 1)
     if len(rivals) or B * len(profiles.columns) < EXHAUSTIVE_WORK:
-        candidates = (0, 0, B)
-    rule = Rule(new_key(rng), 0.0, model.objective.block_price(B), *candidates, rivals)
+        guide, candidates = rated_guide(NO_RATES), (0, 0, B)
+    else:
+        guide, candidates = make_guide(blocks), CANDIDATES
+    rule = Rule(new_key(rng), 0.0, model.objective.block_price(B), *candidates, False, rivals)
 
     def score(tile: np.ndarray) -> Proposals:
         rows = Rows(profiles.starts[tile[0] : tile[-1] + 2], profiles.columns, profiles.weights)
@@ -38,9 +40,14 @@ def propose_merges(
 
 
 def merge_blocks(model: Blockmodel, proposals: Proposals, most: int, below: float) -> Blockmodel:
-    """Make up to `most` of the best merges whose ΔS is under `below`."""
+    """Make up to `most` of the best merges whose ΔS is under `below`.
+
+    Each merge lowers the price of a block, so the later ones are charged for the difference.
+    """
     order = np.argsort(proposals.deltas, kind="stable")
-    order = order[proposals.deltas[order] < below]
+    B, price = model.n_blocks, model.objective.block_price
+    discount = np.interp(np.arange(B), (0, B // 2), (0, price(B) - price(max(2, B - B // 2))))
+    order = order[proposals.deltas[order] + np.maximum(discount, 0) < below]
     if len(order) == 0 or most < 1:
         return model
     into = np.arange(model.n_blocks)

@@ -1,31 +1,54 @@
-"""Block splits: every block is cut in two at once, and the cuts that do not pay are undone."""
+"""Block splits: many blocks are cut in two at once, and the cuts that do not pay are undone."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.level import SIZE
+from sbp_graphblas.moves.chain import Chain
 from sbp_graphblas.moves.merge import propose_merges
-from sbp_graphblas.moves.nodal import Sweeps, move_nodes
+from sbp_graphblas.moves.nodal import Sweeper, Sweeps
 
 
-def halve(model: Blockmodel, sides: np.ndarray, rng: np.random.Generator, sweeps: Sweeps):
-    """Cut each block by `sides`, 0 or 1 for each node, and let nodes change sides."""
-    halves = model.relabelled(2 * model.labels + sides)
-    halves = move_nodes(halves, rng, sweeps, rivals=_siblings(halves, model))
-    return halves, _siblings(halves, model)
+class Halves(NamedTuple):
+    model: Blockmodel
+    siblings: np.ndarray  # each block's other half, or itself if it was not cut
 
 
-def undo_losses(halves: Blockmodel, siblings: np.ndarray, rng, slack=0.0) -> Blockmodel:
-    deltas = propose_merges(halves, rng, siblings).deltas
-    blocks = np.arange(halves.n_blocks)
-    first = np.minimum(blocks, siblings)
-    return halves.merged(np.where(deltas[first] < -slack, first, blocks))
+def halve(
+    model: Blockmodel, chosen: np.ndarray, rng: np.random.Generator, sweeps: Sweeps
+) -> Halves:
+    """Cut the blocks `chosen` at random, then let their nodes change halves.
+
+    Any difference in how the halves link, to each other or to other blocks, grows with each sweep.
+    """
+    if len(chosen) == 0:
+        return Halves(model, np.arange(model.n_blocks, dtype=np.int32))
+    chain = Chain(model, n_spare=len(chosen))
+    siblings = np.arange(chain.n_blocks, dtype=np.int32)
+    siblings[chosen], siblings[model.n_blocks :] = np.arange(model.n_blocks, chain.n_blocks), chosen
+    nodes = np.flatnonzero(siblings[model.labels] != model.labels)
+    crossing = nodes[rng.random(len(nodes)) < 0.5]
+    chain.move(crossing, siblings[model.labels[crossing]])
+    Sweeper(chain, rng, spare_blocks=True, rivals=siblings).run(nodes, sweeps)
+
+    alive = chain.state.block_totals[:, SIZE] > 0
+    ranks = np.cumsum(alive, dtype=np.int32) - 1
+    return Halves(chain.model(), np.where(alive[siblings], ranks[siblings], ranks)[alive])
 
 
-def _siblings(halves: Blockmodel, model: Blockmodel) -> np.ndarray:
-    """The other half of each half, or itself if it is alone."""
-    parents = np.empty(halves.n_blocks, np.int32)
-    parents[halves.labels] = model.labels
-    siblings = np.arange(halves.n_blocks, dtype=np.int32)
-    firsts = np.flatnonzero(parents[1:] == parents[:-1])
-    siblings[firsts], siblings[firsts + 1] = firsts + 1, firsts
-    return siblings
+def keep_best_cuts(
+    halves: Halves, rng: np.random.Generator, *, at_least: int = 0, at_most: int | None = None
+) -> Blockmodel:
+    """Keep the cuts that shorten the description, or the best so many within the limits."""
+    model, siblings = halves
+    seconds = np.flatnonzero(siblings < np.arange(model.n_blocks))
+    if len(seconds) == 0:
+        return model
+    gains = propose_merges(model, rng, siblings).deltas[seconds]
+    n_kept = int(np.clip(np.count_nonzero(gains > 0), at_least, at_most))
+    undone = seconds[np.argsort(-gains, kind="stable")[n_kept:]]
+    into = np.arange(model.n_blocks)
+    into[undone] = siblings[undone]
+    return model.merged(into)

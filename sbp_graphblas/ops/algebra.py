@@ -105,7 +105,8 @@ def _indices(nodes: Vector | ArrayLike, n_nodes: int) -> np.ndarray:
     if chosen.dtype == bool and chosen.shape == (n_nodes,):
         return np.flatnonzero(chosen)
     valid = chosen.ndim == 1 and (
-        not chosen.size or (chosen.dtype.kind in "iu" and 0 <= chosen.min() <= chosen.max() < n_nodes)
+        not chosen.size
+        or (chosen.dtype.kind in "iu" and 0 <= chosen.min() <= chosen.max() < n_nodes)
     )
     if not valid:
         raise InputError(f"nodes must be indices below {n_nodes}, or a mask of that length")

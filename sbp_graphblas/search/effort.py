@@ -1,0 +1,43 @@
+"""How hard the default search tries. It depends on the graph's size alone, never on the clock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.level import Level
+
+# Each setting is interpolated between these sizes, which measure the work of a sweep. Up to the
+# first it takes a millisecond or two whatever the size, so a thorough search is free.
+SIZES = (5_000, 50_000, 250_000, 1_000_000, 4_000_000)
+TOLERANCE = (1e-4, 2e-4, 5e-4, 1e-3, 1e-3)
+GROWTH = (1.15, 1.3, 2.0, 2.0, 2.0)
+PATIENCE = (12, 4, 3, 2, 2)
+ROUGH_TOLERANCE = (2e-3, 5e-3, 2e-2, 4e-2, 4e-2)
+PLATEAU = (1e-2, 1e-2, 1e-2, 2e-3, 1e-3)
+SHARE = (1.0, 1.0, 1.0, 0.5, 0.25)
+
+# A node costs a sweep about as much as this many entries of A.
+NODE_WORK = 10
+
+
+@dataclass(frozen=True)
+class Effort:
+    tolerance: float  # the share of the description length that a step must gain to count
+    growth: float  # the factor by which that bar rises with each step, so every search ends
+    patience: int  # the search ends after this many steps in a row that do not
+    rough_tolerance: float  # the same for a sweep between merges, whose gain they mostly undo
+    plateau: float  # merges that lose less than this share are tried with the nodes free to move
+    share: float  # of the blocks, on which splits are tried until one pays
+
+    @classmethod
+    def of(cls, level: Level) -> "Effort":
+        size = level.n_entries + NODE_WORK * level.n_nodes
+        tolerance, growth, patience, rough, plateau, share = (
+            float(np.interp(np.log(size), np.log(SIZES), values))
+            for values in (TOLERANCE, GROWTH, PATIENCE, ROUGH_TOLERANCE, PLATEAU, SHARE)
+        )
+        return cls(tolerance, growth, round(patience), rough, plateau, share)
+
+    def least_gain(self, model: Blockmodel) -> float:
+        return self.tolerance * abs(model.description_length)
