@@ -1,6 +1,7 @@
 """The validated graph that every algorithm sees."""
 
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Self
 
@@ -11,6 +12,8 @@ from numpy.typing import ArrayLike
 from sbp_graphblas import adjacency as matrices
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.threads import using_threads
+
+BOTH_WAYS_NOTE = "Where a pair is linked both ways, the two weights add up."
 
 
 class Graph:
@@ -97,7 +100,7 @@ class Graph:
             one_way_entries = A.nvals
             A = matrices.keep_positive(matrices.mirror(A), self._name_edge)
             if A.nvals + A.diag().nvals < 2 * one_way_entries:
-                self.notes += ("Where a pair is linked both ways, the two weights add up.",)
+                self.notes += (BOTH_WAYS_NOTE,)
         self.adjacency = A.wait()
 
     def _name_edge(self, source: int, target: int) -> str:
@@ -109,6 +112,12 @@ class Graph:
         if self.total_weight != self.n_edges:
             parts.append(f"total weight {self.total_weight:,.12g}")
         return f"<Graph: {', '.join(parts)}>"
+
+    def __del__(self) -> None:
+        # At exit, or inside a collected cycle, the matrices may have gone already.
+        with suppress(Exception):
+            for name in ("transposed", "adjacency"):
+                matrices.release(vars(self), name)
 
     def __getstate__(self) -> dict[str, Any]:
         # What is derived from these is quicker to compute again than to send.

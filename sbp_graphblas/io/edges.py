@@ -1,6 +1,6 @@
 """Edges as an input lists them, and the step from there to a `Graph`."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -95,24 +95,28 @@ class EdgeList:
             A = adjacency.build(self.rows, self.columns, self.weights, (n, n))
             n_repeats = len(self.rows) - A.nvals
             graph = Graph._from_entries(A, self.nodes, directed)
-        notes = [*self.notes, *graph.notes]
-        if n_repeats:
-            notes.append(f"Repeated edges add up: {n_repeats:,} of them.")
-        if directed is None and len(self.rows):
-            notes += self._direction_notes(graph.directed)
-        graph.notes = tuple(notes)
+        guess = graph.directed if directed is None else None
+        notes = listing_notes(len(self.rows), n_repeats, guess, self._is_in_order)
+        graph.notes = (*self.notes, *graph.notes, *notes)
         return graph
 
-    def _direction_notes(self, directed: bool) -> list[str]:
-        if not directed:
-            return ["Every edge is listed both ways, so the graph is undirected."]
-        ordered = (self.rows <= self.columns).all() or (self.rows >= self.columns).all()
-        if ordered and len(self.rows) >= _MANY_EDGES:
-            return [
-                "Read as directed, but every pair is in order, as in lists of undirected edges; "
-                "if it is one, pass directed=False (--undirected)."
-            ]
-        return []
+    def _is_in_order(self) -> bool:
+        return bool((self.rows <= self.columns).all() or (self.rows >= self.columns).all())
+
+
+def listing_notes(
+    n_listed: int, n_repeats: int, guess: bool | None, is_in_order: Callable[[], bool]
+) -> list[str]:
+    """Notes on the repeats in a list of edges, and on the `guess` at whether it is directed."""
+    notes = [f"Repeated edges add up: {n_repeats:,} of them."] if n_repeats else []
+    if guess is False and n_listed:
+        notes.append("Every edge is listed both ways, so the graph is undirected.")
+    elif guess and n_listed >= _MANY_EDGES and is_in_order():
+        notes.append(
+            "Read as directed, but every pair is in order, as in lists of undirected edges; "
+            "if it is one, pass directed=False (--undirected)."
+        )
+    return notes
 
 
 def graph_from_edges(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList
 from sbp_graphblas.io.options import COLUMN_OPTIONS, TEXT_OPTIONS, ReadOptions
-from sbp_graphblas.io.source import PARQUET_MAGIC, ZIP_MAGIC, load, naming
+from sbp_graphblas.io.source import PACKED_MAGICS, PARQUET_MAGIC, ZIP_MAGIC, load, naming
 from sbp_graphblas.io.text import decode
 
 
@@ -73,6 +73,15 @@ def read_file(path: Path, options: ReadOptions) -> EdgeList:
         edges = import_module(f"{__package__}.{form.module}").read(data, options)
     title = form.title + (f", compressed with {' and '.join(layers)}." if layers else ".")
     return replace(edges, notes=(title, *notes, *edges.notes))
+
+
+def is_plain_edge_list(head: bytes, suffix: str, options: ReadOptions) -> bool:
+    """Whether a file that starts with `head` is an uncompressed edge list in UTF-8."""
+    if head.startswith(PACKED_MAGICS) or options.format not in (None, "edges"):
+        return False
+    text, notes = decode(head, options.encoding)
+    form = _choose(_TEXT_FORMATS, text, suffix, options.format) or _edge_list(text)
+    return not notes and form is _TEXT_FORMATS["edges"]
 
 
 def _choose(

@@ -105,9 +105,13 @@ def read_edges(given: Any, options: ReadOptions | None = None) -> EdgeList:
 
 def _from_files(names: list[Any], options: ReadOptions) -> EdgeList:
     paths = expand_paths(names)
-    edges = join_parts([read_file(path, options) for path in paths])
-    if len(paths) > 1:
-        edges = edges.noting(f"Joined {len(paths)} files.")
+    return join_files([read_file(path, options) for path in paths])
+
+
+def join_files(files: list[EdgeList]) -> EdgeList:
+    edges = join_parts(files)
+    if len(files) > 1:
+        edges = edges.noting(f"Joined {len(files)} files.")
     return edges if len(edges.rows) else edges.noting("It holds no edges.")
 
 

@@ -30,6 +30,7 @@ _COMPRESSIONS = {
     **{b"BZh%d1AY&SY" % level: ("bzip2", "bz2") for level in range(1, 10)},
     b"\xfd7zXZ\x00": ("xz", "lzma"),
 }
+PACKED_MAGICS = (PARQUET_MAGIC, ZIP_MAGIC, *_COMPRESSIONS)
 _GRAPH_SUFFIXES = (".gml", ".graphml", ".mtx", ".net", ".edges", ".tsv", ".csv", ".parquet")
 
 
@@ -86,7 +87,7 @@ def _drain(file: IO[bytes], stored: IO[bytes] | None = None, scale: float = 1.0)
     line_start, is_text = 0, True
     while block := file.read(_BLOCK_BYTES):
         if whole.tell() == 0:
-            is_text = not block.startswith((PARQUET_MAGIC, ZIP_MAGIC, *_COMPRESSIONS))
+            is_text = not block.startswith(PACKED_MAGICS)
         line_end = block.rfind(b"\n") + 1 or block.rfind(b"\r") + 1
         if line_end:
             line_start = whole.tell() + line_end

@@ -30,11 +30,15 @@ _DICT = re.compile(rb"\{(?:'[^\n]*)?\}$", re.M)
 
 
 def read(text: bytes, options: ReadOptions) -> EdgeList:
-    if _HAS_DICTS.match(text):
+    if has_dicts(text):
         text = _DICT.sub(_weight_in_dict, text)
     layout = detect_layout(text, options)
     edges = parse_edges(text, layout, layout.dialect.start, layout.dialect.first_line)
     return edges.with_sides_apart() if layout.bipartite else edges
+
+
+def has_dicts(text: bytes) -> bool:
+    return _HAS_DICTS.match(text) is not None
 
 
 def parse_edges(text: bytes, layout: EdgeLayout, start: int = 0, first_line: int = 1) -> EdgeList:
@@ -42,6 +46,14 @@ def parse_edges(text: bytes, layout: EdgeLayout, start: int = 0, first_line: int
 
     `text` may be any share of the file that `layout` describes. Bipartite sides are not yet apart.
     """
+    batches = parse_batches(text, layout, start, first_line)
+    edges = _join(batches or [parse_carefully(b"", layout, first_line)])
+    directed = edges.directed if layout.directed is None else layout.directed
+    return replace(edges, directed=directed, notes=layout.notes + edges.notes)
+
+
+def parse_batches(text: bytes, layout: EdgeLayout, start: int, first_line: int) -> list[Batch]:
+    """As `parse_edges`, but the ids are not numbered yet."""
 
     def parse_run(run: tuple[int, int, int]) -> Batch:
         begin, end, line = run
@@ -49,10 +61,7 @@ def parse_edges(text: bytes, layout: EdgeLayout, start: int = 0, first_line: int
         return _shrunk(parse_quickly(rows, layout) or parse_carefully(rows, layout, line))
 
     with using_threads(None):
-        batches = parallel_map(parse_run, list(_runs(text, start, first_line)))
-    edges = _join(batches or [parse_carefully(b"", layout, first_line)])
-    directed = edges.directed if layout.directed is None else layout.directed
-    return replace(edges, directed=directed, notes=layout.notes + edges.notes)
+        return parallel_map(parse_run, list(_runs(text, start, first_line)))
 
 
 def parse_carefully(text: bytes, layout: EdgeLayout, first_line: int) -> Batch:
@@ -143,7 +152,7 @@ def _join(batches: list[Batch]) -> EdgeList:
     if all(isinstance(ids, np.ndarray) for ids in sources + targets):
         numbering = number_ids([_drained(sources, np.int64), _drained(targets, np.int64)])
     else:
-        numbering = number_fields([_as_text(sources), _as_text(targets)])
+        numbering = number_fields([as_text(sources), as_text(targets)])
     all_ones = weights[0] is None or all((part == 1).all() for part in weights)
     edges = EdgeList.from_numbering(numbering, None if all_ones else _drained(weights, float))
     if edges.nodes.dtype == object:
@@ -157,7 +166,8 @@ def _drained(parts: list[np.ndarray], dtype: type) -> np.ndarray:
     return whole
 
 
-def _as_text(parts: list[Any]) -> Any:
+def as_text(parts: list[Any]) -> Any:
+    """The ids of several batches as one column of Arrow strings."""
     chunks: list[Any] = []
     for ids in parts:
         is_integers = isinstance(ids, np.ndarray)
