@@ -1,6 +1,8 @@
 """From a user's graph, weight mode and objective's name to the level and objective of a search."""
 
 import math
+from collections import Counter
+from functools import singledispatch
 
 import numpy as np
 from graphblas import Matrix, Vector, binary, monoid, semiring, unary
@@ -28,17 +30,14 @@ MOST_COUNTED = 2.0**52
 RELATIVE_GRID = 2.0**-24
 
 
+@singledispatch  # A graph that is spread over MPI ranks has its own way.
 def bind(graph: Graph, weights: str, objective: str | None) -> tuple[Level, Objective]:
     """The finest level of a graph with at least one node, and the objective that scores it."""
     distinct = _distinct_weights(graph) if weights != "ignore" else np.ones(1)
     mode, name = choose_model(weights, objective, distinct)
-    if mode == "count" and graph.total_weight > MOST_COUNTED:
-        raise InputError(
-            f"the weights add up to {graph.total_weight:.3g}, more than can be counted exactly "
-            '(2⁵²); use weights="relative"'
-        )
+    check_countable(graph, mode)
     A = _weighted(graph, mode)
-    sides = (A,)
+    sides: tuple[Matrix, ...] = (A,)
     if graph.directed:
         sides = (A, graph.transposed if A is graph.adjacency else A.T.new().wait())
     level = finest_level(sides, name)
@@ -66,6 +65,14 @@ def choose_model(weights: str, objective: str | None, values: np.ndarray) -> tup
             'objective="challenge" or weights="ignore"'
         )
     return mode, objective or (CHALLENGE if mode == "relative" else MICROCANONICAL)
+
+
+def check_countable(graph: Graph, mode: str) -> None:
+    if mode == "count" and graph.total_weight > MOST_COUNTED:
+        raise InputError(
+            f"the weights add up to {graph.total_weight:.3g}, more than can be counted exactly "
+            '(2⁵²); use weights="relative"'
+        )
 
 
 def finest_level(sides: tuple[Matrix, ...], objective: str) -> Level:
@@ -118,8 +125,21 @@ def _entry_terms(level: Level, name: str) -> float:
         return 0.0
     A = level.sides[0]
     simple = A.nvals == level.totals[:, OUT].sum()
-    entries = np.zeros(0) if simple else weights_of(A)
-    return sum_matrix_cells(make_terms(name, level.directed, True), entries, level.loops)
+    return log_factorials(level, Counter() if simple else count_weights(A))
+
+
+def count_weights(A: Matrix) -> Counter[float]:
+    """How often each weight above 1 occurs."""
+    weights = weights_of(A)
+    values, counts = np.unique(weights[weights > 1], return_counts=True)
+    return Counter(dict(zip(values.tolist(), counts.tolist(), strict=True)))
+
+
+def log_factorials(level: Level, weights: Counter[float]) -> float:
+    """Σ ln A_ij! from the counts of the weights, to the same last bit however A is divided."""
+    total = math.fsum(count * math.lgamma(weight + 1) for weight, count in weights.items())
+    terms = make_terms(MICROCANONICAL, level.directed, True)
+    return total / (1 if level.directed else 2) + sum_matrix_cells(terms, np.zeros(0), level.loops)
 
 
 def _weighted(graph: Graph, mode: str) -> Matrix:
@@ -141,7 +161,12 @@ def _relative(graph: Graph) -> Matrix:
     # By the largest first, since the sum of the raw weights may overflow.
     largest = graph.adjacency.reduce_scalar(monoid.max).value
     A = graph.adjacency.apply(binary.truediv, right=largest).new()
-    total = math.fsum(A.reduce_rowwise(monoid.plus).new().to_dense(0.0))
+    return to_grid(A, graph, largest, A.reduce_rowwise(monoid.plus).new().to_dense(0.0))
+
+
+def to_grid(A: Matrix, graph: Graph, largest: float, row_sums: np.ndarray) -> Matrix:
+    """Scale weights, which are already divided by the `largest`, to mean 1 in place."""
+    total = math.fsum(row_sums)
     if not graph.directed:
         total = (total + (graph.loops / largest).sum()) / 2
     grid = max(RELATIVE_GRID, 2.0 ** (graph.n_edges.bit_length() - 51))

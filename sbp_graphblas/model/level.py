@@ -5,10 +5,10 @@ a group and merging two blocks are one computation.
 """
 
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from graphblas import Matrix, Vector, binary, semiring
@@ -28,6 +28,12 @@ SMALLEST_TILE = 12_000
 # A tile's products should stay in cache. But SuiteSparse checks all of diag(b) on each call, so
 # tiles grow with N.
 LARGEST_TILE = 200_000
+
+
+class Moves(NamedTuple):
+    nodes: np.ndarray
+    sources: np.ndarray
+    targets: np.ndarray
 
 
 @dataclass(eq=False)
@@ -82,6 +88,19 @@ class Level:
         cuts = np.searchsorted(work, np.arange(1, n_tiles) * (total / n_tiles))
         return parallel_map(function, [tile for tile in np.split(nodes, cuts) if len(tile)])
 
+    def map_moves(
+        self, function: Callable[[np.ndarray], Rows], moves: Moves, n_blocks: int
+    ) -> Iterator[tuple[Rows, np.ndarray, np.ndarray]]:
+        """The rows that `function` gives for moved nodes, with the blocks they leave and enter.
+
+        Only ΔΓᵀ·rows is fixed, so a level that is spread over ranks may add rows up first.
+        """
+        done = 0
+        for rows in self.map_tiles(function, moves.nodes):
+            tile = slice(done, done + len(rows.starts) - 1)
+            yield rows, moves.sources[tile], moves.targets[tile]
+            done = tile.stop
+
     def edges(self, side: int, nodes: np.ndarray, diagonal: LabelDiagonal) -> Rows:
         """Rows `nodes` of A·diag(b), or of Aᵀ·diag(b) for side 1."""
         if side >= len(self.sides):
@@ -122,6 +141,10 @@ class Level:
         totals = np.column_stack([np.bincount(labels, each, n_groups) for each in self.totals.T])
         return self.coarser((rows, columns, weights), totals)
 
+    def coarsen(self, labels: np.ndarray, n_groups: int) -> "Level":
+        """As `contract`, for a level whose nodes will move. It may stay spread over ranks."""
+        return self.contract(labels, n_groups)
+
     def coarser(self, entries: Entries, totals: np.ndarray) -> "Level":
         """A level of the same kind from the entries of [M, H], where repeats add up."""
         rows, columns, weights = entries
@@ -147,7 +170,7 @@ class Level:
 def row_lengths(sides: tuple[Matrix, ...]) -> np.ndarray:
     """The number of entries in each row, summed over the matrices."""
     ones = Vector.from_scalar(1, sides[0].ncols)
-    return sum(A.mxv(ones, semiring.plus_pair[int]).new().to_dense(0) for A in sides)
+    return np.sum([A.mxv(ones, semiring.plus_pair[int]).new().to_dense(0) for A in sides], axis=0)
 
 
 def weights_of(A: Matrix) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.level import SIZE
+from sbp_graphblas.model.level import SIZE, Moves
 from sbp_graphblas.model.table import Table, add, build_table, table_entries, with_room
 from sbp_graphblas.moves.delta import State
 from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows
@@ -85,11 +85,8 @@ class Chain:
         # Where the rows go in [M, Mᵀ] as rows, and as columns.
         mirror = B if level.directed else -1
         as_row, as_column = (mirror, 0) if transposed else (0, mirror)
-        done = 0
-        for rows in level.map_tiles(delta_rows, nodes):
-            tile = slice(done, done + len(rows.starts) - 1)
-            self._shift(rows, sources[tile], targets[tile], as_row, as_column)
-            done = tile.stop
+        for shift in level.map_moves(delta_rows, Moves(nodes, sources, targets), B):
+            self._shift(*shift, as_row, as_column)
 
     def _shift(
         self, rows: Rows, sources: np.ndarray, targets: np.ndarray, as_row: int, as_column: int

@@ -71,7 +71,7 @@ class Sweeper:
             self.guide, candidates = rated_guide(NO_RATES), BY_RATES
         else:
             self.guide, candidates = make_guide(chain.start.blocks), BY_VOTES
-        price = chain.start.objective.block_price(chain.n_blocks)
+        price = chain.start.objective.block_price(chain.start.n_blocks)
         self.rule = Rule(0, 0.0, price, *candidates, True, rivals)
 
     def run(self, nodes: np.ndarray, sweeps: Sweeps) -> None:
@@ -88,7 +88,7 @@ class Sweeper:
         gain, in_doubt = 0.0, np.zeros(self.chain.level.n_nodes, bool)
         for batch in random_batches(nodes, self.rng):
             proposals = self._score(batch, guide, rule)
-            in_doubt[batch] = proposals.deltas < MARGIN * (1 + temperature)
+            in_doubt[proposals.nodes] = proposals.deltas < MARGIN * (1 + temperature)
             gain += self._accept(proposals)
         return gain, np.flatnonzero(in_doubt)
 
@@ -104,10 +104,13 @@ class Sweeper:
         return guide, self.rule._replace(key=new_key(self.rng), temperature=temperature)
 
     def _score(self, batch: np.ndarray, guide: Guide, rule: Rule) -> Proposals:
-        chain = self.chain
+        """The proposals of those nodes that would move or are in doubt."""
+        chain, margin = self.chain, MARGIN * (1 + rule.temperature)
 
         def score(tile: np.ndarray) -> Proposals:
-            return propose(self.terms, chain.state, guide, rule, tile, chain.profiles(tile))
+            scored = propose(self.terms, chain.state, guide, rule, tile, chain.profiles(tile))
+            kept = np.flatnonzero(scored.accepted | (scored.deltas < margin))
+            return Proposals(*(field[kept] for field in scored))
 
         return join(chain.level.map_tiles(score, batch))
 

@@ -41,7 +41,7 @@ def regroup(descent: Descent, model: Blockmodel, chosen: np.ndarray) -> Blockmod
         return model
     labels = np.empty(n, np.int32)
     labels[clusters] = model.labels
-    coarse = Blockmodel(level.contract(clusters, n), model.objective, labels, model.blocks)
+    coarse = Blockmodel(level.coarsen(clusters, n), model.objective, labels, model.blocks)
     coarse = descent.sweep(coarse, Sweeps(), np.flatnonzero(capacities[labels]))
     divisible = np.flatnonzero(np.bincount(coarse.labels) > 1)
     coarse = keep_best_cuts(halve(coarse, divisible, rng, Sweeps()), rng)
