@@ -105,14 +105,15 @@ def read_edges(given: Any, options: ReadOptions | None = None) -> EdgeList:
 
 def _from_files(names: list[Any], options: ReadOptions) -> EdgeList:
     paths = expand_paths(names)
-    return join_files([read_file(path, options) for path in paths])
+    files = [read_file(path, options) for path in paths]
+    return join_files(files, sum(len(file.rows) for file in files))
 
 
-def join_files(files: list[EdgeList]) -> EdgeList:
+def join_files(files: list[EdgeList], n_listed: int) -> EdgeList:
     edges = join_parts(files)
     if len(files) > 1:
         edges = edges.noting(f"Joined {len(files)} files.")
-    return edges if len(edges.rows) else edges.noting("It holds no edges.")
+    return edges if n_listed else edges.noting("It holds no edges.")
 
 
 def _from_tuples(edges: list[tuple[Any, ...]], use_weights: bool) -> EdgeList:

@@ -33,7 +33,7 @@ RELATIVE_GRID = 2.0**-24
 @singledispatch  # A graph that is spread over MPI ranks has its own way.
 def bind(graph: Graph, weights: str, objective: str | None) -> tuple[Level, Objective]:
     """The finest level of a graph with at least one node, and the objective that scores it."""
-    distinct = _distinct_weights(graph) if weights != "ignore" else np.ones(1)
+    distinct = distinct_weights(graph.adjacency) if weights != "ignore" else np.ones(1)
     mode, name = choose_model(weights, objective, distinct)
     check_countable(graph, mode)
     A = _weighted(graph, mode)
@@ -115,8 +115,7 @@ def _ranks(values: np.ndarray) -> np.ndarray:
     return (np.cumsum(np.bincount(values) > 0) - 1)[values]
 
 
-def _distinct_weights(graph: Graph) -> np.ndarray:
-    A = graph.adjacency
+def distinct_weights(A: Matrix) -> np.ndarray:
     return np.array([A.ss.iso_value.value]) if A.nvals and A.ss.is_iso else weights_of(A)
 
 
