@@ -1,5 +1,6 @@
 """Valid adjacency matrices: FP64, stored by row, with positive entries only."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -19,6 +20,10 @@ MAX_ISOLATED_NODES = 2**24
 SYMMETRY_PROBES = 16
 
 EdgeNamer = Callable[[int, int], str]
+
+# The reference count, read as `release` reads it, of a matrix that one dictionary holds.
+_PROBE = {"matrix": Matrix(dtypes.FP64, 1, 1)}
+_UNSHARED = sys.getrefcount(_PROBE["matrix"])
 
 
 def check_node_count(n_nodes: int, n_entries: int) -> None:
@@ -108,6 +113,17 @@ def _by_row(A: Matrix) -> Matrix:
     if A.ss.orientation != "rowwise":
         A.ss.config["format"] = "by_row"
     return A
+
+
+def release(holder: dict[str, Any], name: str) -> None:
+    """Drop `holder[name]`, and free the matrix at once if nothing else refers to it.
+
+    A matrix refers to itself, so it would otherwise wait for a full run of the cycle collector,
+    and a loop over large graphs could fill the memory first.
+    """
+    if name in holder and sys.getrefcount(holder[name]) <= _UNSHARED:
+        holder[name].clear()
+    holder.pop(name, None)
 
 
 def build(

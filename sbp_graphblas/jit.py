@@ -15,7 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It may run on many plain threads at once."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
     # numba caches beside the source, or else in the user's cache folder. If it can write to
     # neither, each process compiles for itself.
     with suppress(RuntimeError):
@@ -28,16 +28,8 @@ def helper(function: Function) -> Function:
 
     Without numba's reference counting, handing it a tuple of arrays costs nothing.
     """
-    return cast(
-        Function,
-        numba.njit(
-            _nrt=False,
-            forceinline=True,
-            error_model="numpy",
-            no_cpython_wrapper=True,
-            no_cfunc_wrapper=True,
-        )(function),
-    )
+    bare: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(forceinline=True, error_model="numpy", **bare)(function))
 
 
 class _KernelCache(FunctionCache):

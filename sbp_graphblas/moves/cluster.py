@@ -78,7 +78,9 @@ def _choose(clusters: Clusters, nodes: np.ndarray, links: Rows, chosen: np.ndarr
             if label == home:
                 volume, weight = volume - degree, weight - clusters.loops[node]
             fill = volume * scale
-            score = weight * (1 + FAVOUR * uniform(clusters.key, label)) / (1 + fill * fill * fill)
+            score = (
+                weight * (1 + FAVOUR * uniform(clusters.key, int(label))) / (1 + fill * fill * fill)
+            )
             if score > highest and clusters.regions[label] == region:
                 best, highest = label, score
         chosen[row] = best

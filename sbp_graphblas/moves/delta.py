@@ -24,13 +24,13 @@ class State(NamedTuple):
 @helper
 def leaving(terms: Terms, state: State, profiles: Rows, row: int, node: int) -> float:
     """ΔS of taking `node`, whose profile is `row`, out of its block."""
-    return -_placing(terms, state, profiles, row, node, state.labels[node])
+    return -_placing(terms, state, profiles, row, node, int(state.labels[node]))
 
 
 @helper
 def joining(terms: Terms, state: State, profiles: Rows, row: int, node: int, block: int) -> float:
     """ΔS of putting `node`, once it is out, into `block`. The prior on B is not included."""
-    return _placing(terms, state, profiles, row, node, block)
+    return _placing(terms, state, profiles, row, node, int(block))
 
 
 @helper

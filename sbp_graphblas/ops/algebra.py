@@ -3,13 +3,15 @@
 Sums are taken in FP64, or in INT64 for whole-number and boolean matrices, so none overflows.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 from graphblas import Matrix, Vector, binary, dtypes, select, semiring
 from numpy.typing import ArrayLike
 
 from sbp_graphblas.errors import InputError, whole_number
 
-Nodes = Vector | ArrayLike | None
+Nodes: TypeAlias = Vector | ArrayLike | None
 
 
 def assignment_matrix(labels: Vector | ArrayLike, n_blocks: int | None = None) -> Matrix:

@@ -1,0 +1,103 @@
+import math
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import sbp_graphblas as sbp
+from sbp_graphblas.model.objectives import OBJECTIVES, degree_term, make_terms
+from sbp_graphblas.model.partitions import log_q
+from tests.model import graph_tool_values as oracle
+from tests.multigraphs import labelled_graphs, partitions, plain_description_length
+
+# BlockState.entropy() in graph-tool 2.45, for each of oracle.CASES.
+GRAPH_TOOL = {
+    True: [
+        59.68967142602588,
+        849.1307957195668,
+        938.8608965006722,
+        28652.291579233566,
+        204660.45556296417,
+        1952.8086026690762,
+    ],
+    False: [
+        46.163384465484235,
+        667.8510612372665,
+        760.9322331825695,
+        25144.65427821612,
+        174378.39278560408,
+        1674.8029013763016,
+    ],
+}
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("case", range(len(oracle.CASES)))
+def test_microcanonical_equals_graph_tool(directed, case):
+    n_nodes, n_lines, n_blocks = oracle.CASES[case]
+    A = np.zeros((n_nodes, n_nodes), int)
+    np.add.at(A, tuple(oracle.edges(n_nodes, n_lines).T), 1)
+    if not directed:
+        A = A + A.T - np.diag(np.diag(A))
+    length = sbp.description_length(A, oracle.labels(n_nodes, n_blocks), directed=directed)
+    assert length == pytest.approx(GRAPH_TOOL[directed][case], abs=1e-5, rel=0)
+
+
+@given(labelled_graphs(), st.sampled_from(OBJECTIVES))
+def test_equals_the_formula_written_out(graph, objective):
+    A, directed, labels = graph
+    length = sbp.description_length(A, labels, directed=directed, objective=objective)
+    assert length == pytest.approx(plain_description_length(A, directed, labels, objective))
+
+
+@given(labelled_graphs(), st.sampled_from([1e-9, 0.37, 1e200]))
+def test_relative_weights_are_scaled_to_mean_one(graph, unit):
+    A, directed, labels = graph
+    pairs = (A if directed else np.triu(A))[(A if directed else np.triu(A)) > 0]
+    scaled = A / pairs.mean() if len(pairs) else A
+    length = sbp.description_length(A * unit, labels, directed=directed, weights="relative")
+    expected = plain_description_length(scaled, directed, labels, "challenge")
+    assert length == pytest.approx(expected, abs=1e-5)
+
+
+@given(labelled_graphs())
+def test_ignored_weights_count_each_pair_once(graph):
+    A, directed, labels = graph
+    length = sbp.description_length(A * 0.3, labels, directed=directed, weights="ignore")
+    assert length == pytest.approx(plain_description_length(1.0 * (A > 0), directed, labels, ""))
+
+
+def test_partition_counts_follow_the_recurrence():
+    m, n = np.meshgrid(np.arange(60.0), np.arange(1.0, 70))
+    expected = [np.log(partitions(int(a), int(b))) for a, b in zip(m.flat, n.flat, strict=True)]
+    assert log_q(m.ravel(), n.ravel()) == pytest.approx(expected)
+
+
+def test_the_kernels_quick_count_is_close_for_large_blocks():
+
+    term = numba.njit(lambda terms, m, n: degree_term(terms, m, n))
+    terms, rng = make_terms("microcanonical", True, True), np.random.default_rng(1)
+    m, n = np.floor(10 ** rng.uniform((2, 0), (8, 6), (500, 2))).T
+    quick = [term(terms, a, b) - math.lgamma(a + 1) for a, b in zip(m, n, strict=True)]
+    assert quick == pytest.approx(log_q(m, n), abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"weights": "count"}, "whole numbers.*0.4"),
+        ({"objective": "microcanonical"}, "cannot score relative weights"),
+        ({"weights": "heavy"}, "weights must be one of"),
+        ({"objective": "modularity"}, "objective must be one of"),
+    ],
+)
+def test_a_model_that_does_not_fit_the_weights_is_refused(options, message):
+    with pytest.raises(sbp.InputError, match=message):
+        sbp.description_length(np.array([[0, 0.4], [2.0, 0]]), [0, 1], **options)
+
+
+def test_counts_past_exact_arithmetic_are_refused():
+    with pytest.raises(sbp.InputError, match="relative"):
+        sbp.partition(np.array([[0, 1e17], [2.0, 0]]))

@@ -1,0 +1,95 @@
+"""The default search's answers, against planted blocks, brute force and graph-tool."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+import sbp_graphblas as sbp
+from tests.multigraphs import plain_description_length
+
+SEEDS = range(5)
+
+# graph-tool's lowest description length, from the README of the public data.
+GRAPH_TOOL = {
+    "karate.graph": 222.69,
+    "lesmis.graph": 1103.06,
+    "football.gml": 1785.92,
+    "ca-netscience.mtx": 3993.92,
+    "polblogs.gml": 61703.74,
+    "email-Eu-core.txt.gz": 74407.43,
+    "cora.cites": 38335.17,
+    "wiki-Vote.txt": 390067.17,
+    "out.opsahl-collaboration": 545788.03,
+}
+CHALLENGE_F1 = {
+    "challenge-2022/static/static_highOverlap_highBlockSizeVar_5000_nodes": 0.93,
+    "challenge-2022/static/static_lowOverlap_lowBlockSizeVar_5000_nodes": 0.999,
+    "challenge-2017/static/simulated_blockmodel_graph_5000_nodes": 0.999,
+    "challenge-2017/emerging/simulated_blockmodel_graph_50000_nodes_edgeSample": 0.999,
+}
+
+
+def f1(planted, **options):
+    return sbp.evaluate(planted.truth, sbp.partition(planted.graph, **options)).pairwise_f1
+
+
+def linked(pattern, share):
+    """Ω with `share` of each row on the ones of `pattern`, and the rest spread evenly."""
+    rest = 1 - pattern
+    return share * pattern / pattern[0].sum() + (1 - share) * rest / rest[0].sum()
+
+
+@pytest.mark.parametrize("name", GRAPH_TOOL)
+def test_real_graphs_are_described_as_shortly_as_by_graph_tool(data, name):
+    graph = sbp.read_graph(data / "real" / name)
+    lengths = [sbp.partition(graph, seed=seed).description_length for seed in SEEDS]
+    assert np.median(lengths) <= 1.001 * GRAPH_TOOL[name]
+
+
+@pytest.mark.parametrize("stem", CHALLENGE_F1)
+def test_the_challenge_graphs(data, stem):
+    graph = sbp.read_graph(data / stem)
+    truth = sbp.read_labels(data / f"{stem}_truePartition.tsv")
+    scores = [sbp.evaluate(truth, sbp.partition(graph, seed=seed)).pairwise_f1 for seed in SEEDS]
+    assert min(scores) >= CHALLENGE_F1[stem]
+
+
+@pytest.mark.parametrize("objective", ["microcanonical", "challenge"])
+def test_the_hard_stand_in(objective):
+    planted = sbp.generate.dcsbm(20_000, preset="hard", seed=1)
+    assert f1(planted, seed=1, objective=objective) >= 0.99
+
+
+def test_blocks_that_link_to_the_next_block():
+    omega = linked(np.roll(np.eye(25), 1, axis=1), 0.8)
+    planted = sbp.generate.dcsbm(10_000, interaction=omega, size_variation=0, seed=1)
+    assert min(f1(planted, seed=seed) for seed in SEEDS) >= 0.99
+
+
+def test_bipartite_blocks():
+    omega = np.kron([[0, 1], [1, 0]], linked(np.eye(4), 0.85))
+    planted = sbp.generate.dcsbm(2000, interaction=omega, size_variation=0, directed=False, seed=1)
+    assert f1(planted, seed=1) >= 0.99
+
+
+def test_more_blocks_than_the_seed_aims_at():
+    shape = {"n_blocks": 1000, "size_variation": 0, "overlap": 0.002, "edges_per_node": 200}
+    planted = sbp.generate.dcsbm(20_000, weighted=True, seed=1, **shape)
+    result = sbp.partition(planted.graph, seed=1)
+    assert result.description_length <= sbp.description_length(planted.graph, planted.truth)
+    assert sbp.evaluate(planted.truth, result).pairwise_f1 >= 0.95
+
+
+def test_splits_alone_find_the_blocks_from_one():
+    planted = sbp.generate.dcsbm(5000, n_blocks=16, overlap=0.2, seed=1)
+    assert f1(planted, seed=1, initial=np.zeros(5000, int)) >= 0.99
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_tiny_graph_reaches_the_minimum_over_all_partitions(seed):
+    rng = np.random.default_rng(seed)
+    A = rng.poisson(8 * rng.random((3, 3)) ** 3)[np.ix_(*[rng.integers(3, size=6)] * 2)]
+    everyone = (np.array(b) for b in product(*(range(node + 1) for node in range(6))))
+    lowest = min(plain_description_length(A, True, b, "microcanonical") for b in everyone)
+    assert sbp.partition(A, directed=True, seed=1).description_length == pytest.approx(lowest)
