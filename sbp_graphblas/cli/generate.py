@@ -3,17 +3,22 @@
 import argparse
 import shlex
 import time
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sbp_graphblas import generate
 from sbp_graphblas.cli.console import explaining_compilation, say
 from sbp_graphblas.cli.files import check_output
+from sbp_graphblas.cli.mpi import add_mpi_option, on_ranks
 from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments
 from sbp_graphblas.cli.report import print_json
 from sbp_graphblas.cli.running import at_least
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.generate.presets import DEFAULT_STAGES, PRESETS, STREAM_KINDS
 from sbp_graphblas.wording import counted
+
+if TYPE_CHECKING:
+    from sbp_graphblas.distributed.ranks import Ranks
+    from sbp_graphblas.generate.layout import Layout
 
 _BLOCKMODEL_OPTIONS = (
     *("seed", "preset", "n_blocks", "block_sizes", "size_variation", "overlap", "edges_per_node"),
@@ -34,7 +39,7 @@ def add_parser(subparsers: Any) -> None:
         _add_shared_options(model)
         add_options(model)
         add_reading_options(model)
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, mpi=False)
 
 
 def _add_shared_options(parser: argparse.ArgumentParser) -> None:
@@ -88,7 +93,8 @@ def _add_abter_options(parser: argparse.ArgumentParser) -> None:
     add("--clip", action="store_true", help="keep only degrees from 5 to sqrt(n) log10(n)")
     add("--save-profile", metavar="FILE", help="also write the input's profile")
 
-    add = parser.add_argument_group("shards").add_argument
+    shards = parser.add_argument_group("shards")
+    add = shards.add_argument
     add(
         "--shards",
         type=at_least(1),
@@ -98,14 +104,25 @@ def _add_abter_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--shard", type=at_least(1), metavar="I", help="write only STEM_I.tsv, and with 1 the truth"
     )
+    add_mpi_option(shards, "each rank writes its shards (default: one each)")
 
 
 def run(args: argparse.Namespace) -> None:
+    if not args.mpi:
+        _generate(args, None)
+        return
+    with on_ranks(args) as ranks:
+        fair = ranks.fair_threads()
+        args.threads, args.shards = args.threads or fair, args.shards or ranks.size
+        _generate(args, ranks)
+
+
+def _generate(args: argparse.Namespace, ranks: "Ranks | None") -> None:
     from sbp_graphblas.threads import using_threads
 
     start = time.perf_counter()
     with using_threads(args.threads), explaining_compilation(args.quiet):
-        summary = _write_dcsbm(args) if args.model == "dcsbm" else _write_abter(args)
+        summary = _write_dcsbm(args) if args.model == "dcsbm" else _write_abter(args, ranks)
     summary["seconds"] = time.perf_counter() - start
     if args.json:
         print_json(summary)
@@ -138,17 +155,17 @@ def _write_dcsbm(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def _write_abter(args: argparse.Namespace) -> dict[str, Any]:
-    from sbp_graphblas.generate.layout import Layout
-
+def _write_abter(args: argparse.Namespace, ranks: "Ranks | None") -> dict[str, Any]:
     shard = _chosen_shard(args)
-    layout = Layout(args.output, args.shards)
-    for output in filter(None, (*layout.edges, layout.truth, args.save_profile)):
-        check_output(output, args.like or args.profile)
-    profile = _profile(args)
-    plan = generate.AbterPlan(profile, **_given(args, _ABTER_OPTIONS))
-    written = plan.write(args.output, n_shards=args.shards, shard=shard)
-    if args.save_profile:
+    if ranks is None:
+        layout, profile, plan = _plan_abter(args)
+        written = plan.write(args.output, n_shards=args.shards, shard=shard)
+    else:
+        from sbp_graphblas.distributed.generating import write_shards
+
+        layout, profile, plan = ranks.from_leader(lambda: _plan_abter(args))
+        written = write_shards(ranks, plan, args.output, args.shards)
+    if args.save_profile and (ranks is None or ranks.leads):
         profile.write(args.save_profile)
     return {
         "n_nodes": plan.n_nodes,
@@ -161,6 +178,18 @@ def _write_abter(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def _plan_abter(
+    args: argparse.Namespace,
+) -> tuple["Layout", "generate.Profile", "generate.AbterPlan"]:
+    from sbp_graphblas.generate.layout import Layout
+
+    layout = Layout(args.output, args.shards)
+    for output in filter(None, (*layout.edges, layout.truth, args.save_profile)):
+        check_output(output, args.like or args.profile)
+    profile = _profile(args)
+    return layout, profile, generate.AbterPlan(profile, **_given(args, _ABTER_OPTIONS))
+
+
 def _profile(args: argparse.Namespace) -> "generate.Profile":
     if args.like:
         return generate.Profile.measure(graph_from_arguments(args.like, args))
@@ -171,6 +200,8 @@ def _profile(args: argparse.Namespace) -> "generate.Profile":
 
 def _chosen_shard(args: argparse.Namespace) -> int | None:
     """--shard counts from 1, as the files do."""
+    if args.mpi and args.shard is not None:
+        raise InputError("--shard does not go with --mpi, where the ranks write all shards")
     _require(args, "shard", "shards")
     _require(args, "shard", "seed")  # Shards from different seeds are of different graphs.
     if args.shard is None:

@@ -1,16 +1,22 @@
 """`sbp partition`: find the blocks of a graph in a file."""
 
 import argparse
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sbp_graphblas.cli.console import say
 from sbp_graphblas.cli.files import check_output, labels_for
 from sbp_graphblas.cli.methods import add_method_options, method_from_arguments, plain_warnings
-from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments
+from sbp_graphblas.cli.mpi import add_mpi_option, job_costs, on_ranks
+from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments, reading_options
 from sbp_graphblas.cli.report import format_report, print_json
 from sbp_graphblas.cli.running import add_run_options, at_least, run_and_report, shows_progress
 from sbp_graphblas.errors import InputError
+
+if TYPE_CHECKING:
+    from sbp_graphblas.graph import Graph
+    from sbp_graphblas.result import Partition
 
 # The flags that go to `sbp.partition` as they are.
 SEARCH_OPTIONS = ("weights", "objective", "min_blocks", "max_blocks", "restarts", "seed", "threads")
@@ -29,6 +35,7 @@ def add_parser(subparsers: Any) -> None:
     add("-o", "--output", metavar="OUT", help="default: standard output, unless --json is given")
     add("--truth", metavar="FILE", help="a file of node and block to score against")
     add_run_options(parser)
+    add_mpi_option(parser, "spread the graph over the ranks")
     _add_search_options(parser)
     add_method_options(parser)
     add_reading_options(parser)
@@ -57,25 +64,56 @@ def _add_search_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from sbp_graphblas.io import read_labels, write_labels
+    if args.mpi:
+        _run_on_ranks(args)
+        return
+    _check_outputs(args)
+    method = method_from_arguments(args)
 
+    from sbp_graphblas.api import partition
+
+    read = partial(graph_from_arguments, args.graph, args)
+    _publish(args, *_search(args, read, partial(partition, method=method)))
+
+
+def _run_on_ranks(args: argparse.Namespace) -> None:
+    with on_ranks(args) as ranks:
+        from sbp_graphblas.distributed.spreading import spread
+        from sbp_graphblas.io import ReadOptions
+
+        ranks.from_leader(partial(_check_outputs, args))
+        job = spread(ranks, method_from_arguments(args), args.threads)
+        args.threads, args.truth = job.threads, args.truth if ranks.leads else None
+        read = partial(job.read, args.graph, args.directed, ReadOptions(**reading_options(args)))
+        result, report = _search(args, read, job.search)
+        report |= job_costs(ranks, job.threads, report)
+        ranks.from_leader(partial(_publish, args, result, report))
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
     if args.json and args.output == "-":
         raise InputError("--json takes standard output; give -o a file")
     if args.output is not None:
         check_output(args.output, [*args.graph, args.truth])
-    method = method_from_arguments(args)
+
+
+def _search(
+    args: argparse.Namespace, read: Callable[[], "Graph"], search: Callable[..., "Partition"]
+) -> tuple["Partition", dict[str, Any]]:
+    from sbp_graphblas.io import read_labels
+
     # The small files come first, so that a slip in their names does not wait for a large graph.
     files = {path: read_labels(path) for path in (args.truth, args.initial) if path is not None}
-    graph = graph_from_arguments(args.graph, args)
+    graph = read()
     files = {path: labels_for(given, graph.nodes.tolist(), path) for path, given in files.items()}
-
-    from sbp_graphblas.api import partition
-
     options = {name: getattr(args, name) for name in SEARCH_OPTIONS}
     options |= {"initial": files.get(args.initial), "progress": shows_progress(args)}
-    search = partial(partition, graph, method=method, **options)
     with plain_warnings():
-        result, report = run_and_report(search, args, files.get(args.truth))
+        return run_and_report(partial(search, graph, **options), args, files.get(args.truth))
+
+
+def _publish(args: argparse.Namespace, result: "Partition", report: dict[str, Any]) -> None:
+    from sbp_graphblas.io import write_labels
 
     if args.output is not None or not args.json:
         write_labels(args.output, result.nodes, result.labels)

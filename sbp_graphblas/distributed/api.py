@@ -1,0 +1,82 @@
+"""`partition` for a job of MPI ranks."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from typing import Any
+
+from sbp_graphblas.distributed.ranks import together
+from sbp_graphblas.distributed.spreading import spread
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.io import ReadOptions
+from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.progress import Step
+from sbp_graphblas.result import Partition
+from sbp_graphblas.search.problem import Method
+
+
+def partition(
+    paths: PathLike | Sequence[PathLike],
+    *,
+    comm: Any = None,
+    directed: bool | None = None,
+    weights: str = "auto",
+    objective: str | None = None,
+    method: str | Method = "auto",
+    min_blocks: int = 1,
+    max_blocks: int | None = None,
+    initial: Any = None,
+    restarts: int = 1,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | Callable[[Step], object] = False,
+    **reading: Any,
+) -> Partition:
+    """Find the blocks of a graph in files, with the labels that `sbp.partition` would find.
+
+    Every rank calls this with the same arguments and gets the same result. An error on one rank
+    is raised on all. The result keeps `block_matrix`, but not `graph.adjacency`.
+
+    Parameters
+    ----------
+    paths
+        A file, its parts or their stem, where every rank can read them.
+    comm
+        An mpi4py communicator. None takes all ranks of the job.
+    method
+        With "auto", no rank holds the whole graph. With "divided" or a `Divided`, rank 0 holds it
+        and the others search its pieces.
+    threads
+        For each rank. None shares a machine's processors among the ranks on it.
+    progress
+        Only rank 0 draws the bar or calls the callable.
+    **reading
+        The options of `read_graph`, such as `separator`.
+
+    The other parameters are those of `sbp.partition`.
+    """
+    for name in reading.keys() - {option.name for option in fields(ReadOptions)}:
+        raise TypeError(f"partition() got an unexpected keyword argument {name!r}")
+    with together(comm) as ranks:
+        job = spread(ranks, method, threads)
+        return job.search(
+            job.read(_file_names(paths), directed, ReadOptions(**reading)),
+            weights=weights,
+            objective=objective,
+            min_blocks=min_blocks,
+            max_blocks=max_blocks,
+            initial=initial,
+            restarts=restarts,
+            seed=seed,
+            progress=progress if ranks.leads else False,
+        )
+
+
+def _file_names(paths: Any) -> list[PathLike]:
+    names = list(paths) if isinstance(paths, list | tuple) else [paths]
+    if not names or not all(isinstance(name, str | os.PathLike) for name in names):
+        raise InputError(
+            "ranks read a graph from files: pass a path, a stem or a list of paths, "
+            f"not this {type(paths).__name__}"
+        )
+    return names

@@ -1,0 +1,60 @@
+"""The level and the objective of a sharded graph: those of the whole graph, to the last bit."""
+
+from collections import Counter
+
+import numpy as np
+from graphblas import Matrix, binary, monoid, unary
+
+from sbp_graphblas.distributed.graph import ShardedGraph
+from sbp_graphblas.distributed.level import ShardedLevel
+from sbp_graphblas.model import binding
+from sbp_graphblas.model.level import Level, free_with
+from sbp_graphblas.model.objectives import CHALLENGE, MICROCANONICAL, Objective
+
+
+@binding.bind.register
+def _bind(graph: ShardedGraph, weights: str, objective: str | None) -> tuple[Level, Objective]:
+    ranks, cuts, raw = graph.shard
+    fraction = _a_fraction(raw[0]) if weights != "ignore" else np.zeros(0)
+    mode, name = binding.choose_model(weights, objective, np.concatenate(ranks.gather(fraction)))
+    binding.check_countable(graph, mode)
+
+    sides = _weighted(graph, mode)
+    own = binding.finest_level(sides, CHALLENGE)  # It has no H, which needs every node's degree.
+    for each in (own.totals, own.loops, own.lengths):
+        ranks.sum(each)
+    own.totals[:, binding.SIZE] = 1
+    entry_terms = 0.0
+    if name == MICROCANONICAL:
+        own.classes, own.n_classes = binding._degree_classes(own.totals[:, : len(sides)])
+        is_simple = own.n_entries == own.degrees.sum()
+        counts = Counter() if is_simple else binding.count_weights(sides[0])
+        entry_terms = binding.log_factorials(own, sum(ranks.gather(counts), Counter()))
+    level = ShardedLevel.of(own, ranks=ranks, cuts=cuts)
+    for side in sides if sides[0] is not raw[0] else ():
+        free_with(level, side)
+    return level, binding.make_objective(level, name, mode != "relative", entry_terms)
+
+
+def _a_fraction(A: Matrix) -> np.ndarray:
+    """The first weight that is not whole, if there is one."""
+    values = binding.distinct_weights(A)
+    return values[values != np.floor(values)][:1]
+
+
+def _weighted(graph: ShardedGraph, mode: str) -> tuple[Matrix, ...]:
+    """This rank's rows with the weights of `mode`, and with undirected loops doubled."""
+    ranks, _, sides = graph.shard
+    if mode == "ignore":
+        sides = tuple(A.apply(unary.one).new() for A in sides)
+    elif mode == "relative" and graph.n_edges:
+        largest = max(ranks.gather(sides[0].reduce_scalar(monoid.max).value or 0.0))
+        sides = tuple(A.apply(binary.truediv, right=largest).new() for A in sides)
+        row_sums = ranks.sum(sides[0].reduce_rowwise(monoid.plus).new().to_dense(0.0))
+        sides = tuple(binding.to_grid(A, graph, largest, row_sums) for A in sides)
+    if not graph.directed and graph.loops.any():
+        (A,) = sides
+        sides = (A.ewise_add(A.diag().diag(), binary.plus).new(),)
+        if A is not graph.shard.sides[0]:
+            A.clear()
+    return tuple(A.wait() for A in sides)

@@ -1,0 +1,174 @@
+"""Levels whose work is divided among the ranks. The search cannot tell them from a plain one."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
+from itertools import chain
+from typing import Self
+
+import numpy as np
+from graphblas import Matrix
+
+from sbp_graphblas.distributed.ranks import Ranks
+from sbp_graphblas.distributed.rows import (
+    add_rows,
+    empty_rows,
+    even_cuts,
+    stack_rows,
+    sum_everywhere,
+    sum_to_owners,
+)
+from sbp_graphblas.model.level import Entries, Level, Moves, Result, free_with, row_lengths
+from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows
+from sbp_graphblas.ops.tally import group_by, row_indices, take_rows, tally
+
+# Below this many entries, moved nodes' rows are sent as they are: one exchange in place of two.
+FEW_ENTRIES = 20_000
+# A block graph with fewer entries is scored sooner than its scores could be exchanged.
+SMALL_BLOCK_GRAPH = 100_000
+
+
+@dataclass(eq=False)
+class _RankedLevel(Level):
+    ranks: Ranks
+
+    @classmethod
+    def of(cls, level: Level, **more: object) -> Self:
+        spread = cls(**{f.name: getattr(level, f.name) for f in fields(Level)} | more)  # type: ignore[arg-type]
+        spread._owner = level  # type: ignore[attr-defined]  # It frees the matrices when it goes.
+        return spread
+
+    def coarser(self, entries: Entries, totals: np.ndarray) -> Level:
+        return CopiedLevel.of(super().coarser(entries, totals), ranks=self.ranks)
+
+
+@dataclass(eq=False)
+class CopiedLevel(_RankedLevel):
+    """A block graph. Every rank holds all of it, and works on an equal share of each task."""
+
+    def map_tiles(
+        self, function: Callable[[np.ndarray], Result], nodes: np.ndarray
+    ) -> list[Result]:
+        if self.n_entries < SMALL_BLOCK_GRAPH:
+            return super().map_tiles(function, nodes)
+        cuts, rank = even_cuts(self.lengths[nodes] + 1, self.ranks.size), self.ranks.rank
+        own = super().map_tiles(function, nodes[cuts[rank] : cuts[rank + 1]])
+        return list(chain.from_iterable(self.ranks.gather(own)))
+
+
+@dataclass(eq=False)
+class ShardedLevel(_RankedLevel):
+    """`sides` are N×N, but rank r fills only the rows from cuts[r] up to cuts[r + 1].
+
+    All else, which takes memory in proportion to N, is the same on every rank.
+    """
+
+    cuts: np.ndarray
+
+    @property
+    def own(self) -> slice:
+        return slice(*self.cuts[self.ranks.rank : self.ranks.rank + 2])
+
+    def map_tiles(
+        self, function: Callable[[np.ndarray], Result], nodes: np.ndarray
+    ) -> list[Result]:
+        """Each rank takes its own nodes, in one exchange for each ascending run of `nodes`."""
+        results: list[Result] = []
+        for run in np.split(nodes, np.flatnonzero(nodes[1:] < nodes[:-1]) + 1):
+            first, stop = np.searchsorted(run, (self.own.start, self.own.stop))
+            own = super().map_tiles(function, run[first:stop])
+            results += chain.from_iterable(self.ranks.gather(own))
+        return results
+
+    def map_moves(
+        self, function: Callable[[np.ndarray], Rows], moves: Moves, n_blocks: int
+    ) -> Iterator[tuple[Rows, np.ndarray, np.ndarray]]:
+        if self.ranks.size == 1 or self.lengths[moves.nodes].sum() < FEW_ENTRIES:
+            yield from super().map_moves(function, moves, n_blocks)
+            return
+        own = np.flatnonzero((self.own.start <= moves.nodes) & (moves.nodes < self.own.stop))
+        rows = stack_rows(Level.map_tiles(self, function, moves.nodes[own]) or [empty_rows(0)])
+        # ΔM = ΔΓᵀ·rows = Γ_newᵀ·rows − Γ_oldᵀ·rows
+        gained, lost = (_by_group(rows, b[own], n_blocks) for b in (moves.targets, moves.sources))
+        change = add_rows([gained, lost._replace(weights=-lost.weights)], n_blocks)
+        del rows, gained, lost
+        # The rows of ΔM add up to nothing, so block 0 can stand as the source of them all.
+        blocks = np.arange(n_blocks, dtype=np.int32)
+        yield sum_everywhere(self.ranks, change, n_blocks), np.zeros_like(blocks), blocks
+
+    def contract(self, labels: np.ndarray, n_groups: int) -> Level:
+        """[M, H], summed over the ranks and copied to each."""
+        diagonal, width = LabelDiagonal(labels), n_groups + self.n_classes
+
+        def profiles(tile: np.ndarray) -> tuple[Rows, Rows]:
+            return self.edges(0, tile, diagonal), take_rows(self.classes, tile)
+
+        sums = sum_everywhere(self.ranks, self._group_sums(profiles, labels, n_groups), width)
+        entries = row_indices(sums), sums.columns, sums.weights
+        return self.coarser(entries, self._group_totals(labels, n_groups))
+
+    def coarsen(self, labels: np.ndarray, n_groups: int) -> Level:
+        """As `contract`, but each row of ΓᵀAΓ and of ΓᵀAᵀΓ goes to one rank alone."""
+        ranks, diagonal = self.ranks, LabelDiagonal(labels)
+        # A row has no more entries than its members' rows, nor than there are groups.
+        work = np.minimum(np.bincount(labels, self.lengths, n_groups), n_groups)
+        cuts = even_cuts(work + 1, ranks.size)
+
+        def own_rows(side: int) -> Matrix:
+            sums = self._group_sums(
+                lambda tile: (self.edges(side, tile, diagonal), NO_ROWS), labels, n_groups
+            )
+            sums = sum_to_owners(ranks, sums, n_groups, cuts)
+            starts = np.pad(
+                sums.starts, (cuts[ranks.rank], n_groups - cuts[ranks.rank + 1]), "edge"
+            )
+            return Matrix.from_csr(starts, sums.columns, sums.weights, ncols=n_groups).wait()
+
+        sides = tuple(own_rows(side) for side in range(len(self.sides)))
+        H = self._group_sums(
+            lambda tile: (NO_ROWS, take_rows(self.classes, tile)), labels, n_groups
+        )
+        H = sum_everywhere(ranks, H, n_groups + self.n_classes)
+        entries = row_indices(H), H.columns, H.weights
+        edgeless = Level.coarser(self, entries, self._group_totals(labels, n_groups))
+        loops, lengths = ranks.sum(sides[0].diag().to_dense(0.0)), ranks.sum(row_lengths(sides))
+        level = ShardedLevel.of(
+            edgeless, sides=sides, loops=loops, lengths=lengths, ranks=ranks, cuts=cuts
+        )
+        for side in sides:
+            free_with(level, side)
+        return level
+
+    def _group_sums(
+        self, profiles: Callable[[np.ndarray], tuple[Rows, Rows]], labels: np.ndarray, n_groups: int
+    ) -> Rows:
+        """Γᵀ times this rank's rows of [AΓ, H]. A row may list a column more than once."""
+
+        def sum_groups(tile: np.ndarray) -> tuple[np.ndarray, Rows]:
+            groups = labels[tile]
+            bounds = np.flatnonzero(np.diff(groups, prepend=-1, append=-1))
+            edges, classes = (
+                rows._replace(starts=rows.starts[bounds]) if len(rows.starts) else rows
+                for rows in profiles(tile)
+            )
+            parts = edges, empty_rows(len(bounds) - 1), classes
+            sums = tally(parts, (0, 0, n_groups), n_groups + self.n_classes)
+            return groups[bounds[:-1]], Rows(sums.starts, sums.columns.copy(), sums.weights.copy())
+
+        nodes = self.own.start + group_by(labels[self.own], n_groups)[0]
+        tiles = Level.map_tiles(self, sum_groups, nodes)
+        if not tiles:
+            return empty_rows(n_groups)
+        groups, sums = np.concatenate([t[0] for t in tiles]), stack_rows([t[1] for t in tiles])
+        return sums._replace(starts=sums.starts[np.searchsorted(groups, np.arange(n_groups + 1))])
+
+    def _group_totals(self, labels: np.ndarray, n_groups: int) -> np.ndarray:
+        own = self.own
+        sums = [np.bincount(labels[own], each, n_groups) for each in self.totals[own].T]
+        return self.ranks.sum(np.column_stack(sums).astype(float))
+
+
+def _by_group(rows: Rows, groups: np.ndarray, n_groups: int) -> Rows:
+    """The rows of each group, joined into one."""
+    order, bounds = group_by(groups, n_groups)
+    ordered = take_rows(rows, order)
+    return ordered._replace(starts=ordered.starts[bounds])

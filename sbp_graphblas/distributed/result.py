@@ -1,0 +1,23 @@
+"""The result of a search on ranks. It is the same on each, and needs none of the others."""
+
+import numpy as np
+from graphblas import Matrix
+
+from sbp_graphblas.distributed.graph import Outline
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.result import Partition
+
+
+class DetachedPartition(Partition):
+    """A partition that keeps M in place of the graph's edges."""
+
+    def __init__(self, result: Partition, block_matrix: Matrix) -> None:
+        vars(self).update(vars(result), graph=Outline(result.graph), block_matrix=block_matrix)
+
+    def block_table(self) -> dict[str, np.ndarray]:
+        # The blocks, as the nodes of a graph of their own, have the same degrees.
+        each = np.arange(self.n_blocks)
+        blocks = Graph._adopt(self.block_matrix, each, self.graph.directed)
+        blocks.loops = np.bincount(self.labels, self.graph.loops)
+        apart = Partition(blocks, each, description_length=0, objective=self.objective, seed=None)
+        return apart.block_table() | {"size": np.bincount(self.labels)}

@@ -1,0 +1,55 @@
+"""Who owns which rows, and sums of sparse rows over the ranks."""
+
+from functools import reduce
+from itertools import pairwise
+
+import numpy as np
+
+from sbp_graphblas.distributed.ranks import Ranks
+from sbp_graphblas.ops.products import NO_ROWS, Rows
+from sbp_graphblas.ops.tally import tally
+
+
+def even_cuts(work: np.ndarray, n_ranges: int) -> np.ndarray:
+    """Where each of `n_ranges` ranges of about equal `work` starts, and where the last ends."""
+    done = np.cumsum(work, dtype=np.int64)
+    goals = np.arange(1, n_ranges) * (int(done[-1]) / n_ranges if len(done) else 0)
+    return np.concatenate([[0], np.searchsorted(done, goals, "right"), [len(work)]])
+
+
+def empty_rows(n_rows: int) -> Rows:
+    return NO_ROWS._replace(starts=np.zeros(n_rows + 1, np.int64))
+
+
+def add_rows(parts: list[Rows], width: int) -> Rows:
+    """The sum of matrices of one shape. Each holds a weight for every entry."""
+    return reduce(lambda total, part: tally((total, part, NO_ROWS), (0, 0, 0), width), parts)
+
+
+def stack_rows(parts: list[Rows]) -> Rows:
+    """One matrix above the other."""
+    if len(parts) == 1:
+        return parts[0]
+    lengths = np.concatenate([[0], *(np.diff(part.starts) for part in parts)])
+    return Rows(
+        np.cumsum(lengths),
+        np.concatenate([part.columns for part in parts]),
+        np.concatenate([part.weights for part in parts]),
+    )
+
+
+def sum_to_owners(ranks: Ranks, rows: Rows, width: int, cuts: np.ndarray) -> Rows:
+    """This rank's range of the sum of all ranks' `rows`."""
+    return add_rows(ranks.deal([_between(rows, *span) for span in pairwise(cuts)]), width)
+
+
+def sum_everywhere(ranks: Ranks, rows: Rows, width: int) -> Rows:
+    """The sum of all ranks' `rows`. Each adds up a range, so traffic does not grow with them."""
+    cuts = np.arange(ranks.size + 1) * (len(rows.starts) - 1) // ranks.size
+    return stack_rows(ranks.gather(sum_to_owners(ranks, rows, width, cuts)))
+
+
+def _between(rows: Rows, first: int, stop: int) -> Rows:
+    entries = slice(rows.starts[first], rows.starts[stop])
+    starts = rows.starts[first : stop + 1] - entries.start
+    return Rows(starts, rows.columns[entries], rows.weights[entries])
