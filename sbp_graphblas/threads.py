@@ -15,6 +15,11 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
+# SuiteSparse takes a thread for each this much work. Its idle threads spin for milliseconds after a
+# call, at the cost of the kernels that run next, so small calls should not wake them.
+OPENMP_CHUNK = 400_000
+
+
 class _Team(threading.local):
     size = 1
     pool: ThreadPoolExecutor | None = None
@@ -55,7 +60,7 @@ def using_threads(threads: int | None) -> Iterator[None]:
     outer = _team.size, _team.pool
     with (
         ThreadPoolExecutor(size, initializer=_start_worker) as pool,
-        Context(engage=False, nthreads=1 if _Process.forked else size),
+        Context(engage=False, nthreads=1 if _Process.forked else size, chunk=OPENMP_CHUNK),
     ):
         _team.size, _team.pool = size, pool
         try:

@@ -55,17 +55,20 @@ def make_guide(blocks: Level) -> Guide:
         np.empty_like(profiles.weights),
     )
     total = float(blocks.totals[:, 0].sum())
-    _fill_guide(guide, profiles, blocks.totals, total, np.empty(N_FAVOURITES))
+    blocks.map_tiles(
+        lambda tile: _fill_guide(guide, tile, profiles, blocks.totals, total),
+        np.arange(blocks.n_nodes),
+    )
     return guide
 
 
 @kernel
 def _fill_guide(
-    guide: Guide, profiles: Rows, totals: np.ndarray, total: float, surprises: np.ndarray
+    guide: Guide, tile: np.ndarray, profiles: Rows, totals: np.ndarray, total: float
 ) -> None:
-    B, last = len(totals), len(surprises) - 1
+    B, last, surprises = len(totals), N_FAVOURITES - 1, np.empty(N_FAVOURITES)
     n_sides = len(guide.spans) // B
-    for t in range(B):
+    for t in tile:
         entry = profiles.starts[t]
         for side in range(n_sides):
             # Row t of M lists the blocks with weight in column t of Mᵀ, and the other way round.

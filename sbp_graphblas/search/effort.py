@@ -15,7 +15,7 @@ GROWTH = (1.15, 1.3, 2.0, 2.0, 2.0)
 PATIENCE = (12, 4, 3, 2, 2)
 ROUGH_TOLERANCE = (2e-3, 5e-3, 2e-2, 4e-2, 4e-2)
 PLATEAU = (1e-2, 1e-2, 1e-2, 2e-3, 1e-3)
-SHARE = (1.0, 1.0, 1.0, 0.5, 0.25)
+SHARE = (1.0, 1.0, 1.0, 0.4, 0.15)
 
 # A node costs a sweep about as much as this many entries of A.
 NODE_WORK = 10
@@ -28,7 +28,7 @@ class Effort:
     patience: int  # the search ends after this many steps in a row that do not
     rough_tolerance: float  # the same for a sweep between merges, whose gain they mostly undo
     plateau: float  # merges that lose less than this share are tried with the nodes free to move
-    share: float  # of the blocks, on which splits are tried until one pays
+    share: float  # of the edges, on whose blocks splits are tried until one pays
 
     @classmethod
     def of(cls, level: Level) -> "Effort":

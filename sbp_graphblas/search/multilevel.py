@@ -57,8 +57,7 @@ def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
     bar, failures = effort.least_gain(model), 0
     share = effort.share if problem.start is None else 1.0
     for escape in cycle(ESCAPES):
-        chosen = descent.rng.permutation(model.n_blocks)[: int(np.ceil(share * model.n_blocks))]
-        trial = escape(descent, model, chosen)
+        trial = escape(descent, model, _lightest_blocks(model, share))
         problem.report(escape.__name__.replace("_", " "), trial)
         gain = model.description_length - trial.description_length
         share, failures = (1.0, 0) if gain > bar else (share, failures + 1)
@@ -68,3 +67,10 @@ def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
         if failures >= effort.patience:
             break
     return model
+
+
+def _lightest_blocks(model: Blockmodel, share: float) -> np.ndarray:
+    """The blocks with the fewest edges, up to `share` of all. Wrong merges happen among these."""
+    order = np.argsort(model.blocks.degrees, kind="stable")
+    volumes = np.cumsum(model.blocks.degrees[order])
+    return order[: 1 + np.searchsorted(volumes, share * volumes[-1])]
