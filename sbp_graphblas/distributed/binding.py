@@ -8,7 +8,7 @@ from graphblas import Matrix, binary, monoid, unary
 from sbp_graphblas.distributed.graph import ShardedGraph
 from sbp_graphblas.distributed.level import ShardedLevel
 from sbp_graphblas.model import binding
-from sbp_graphblas.model.level import Level, free_with
+from sbp_graphblas.model.level import IN, OUT, Level, free_with
 from sbp_graphblas.model.objectives import CHALLENGE, MICROCANONICAL, Objective
 
 
@@ -21,16 +21,16 @@ def _bind(graph: ShardedGraph, weights: str, objective: str | None) -> tuple[Lev
 
     sides = _weighted(graph, mode)
     own = binding.finest_level(sides, CHALLENGE)  # It has no H, which needs every node's degree.
-    for each in (own.totals, own.loops, own.lengths):
-        ranks.sum(each)
-    own.totals[:, binding.SIZE] = 1
+    own.loops, own.lengths = ranks.sum(own.loops), ranks.sum(own.lengths)
+    for column in (OUT, IN):
+        own.totals[:, column] = ranks.sum(own.totals[:, column])
     entry_terms = 0.0
     if name == MICROCANONICAL:
         own.classes, own.n_classes = binding._degree_classes(own.totals[:, : len(sides)])
         is_simple = own.n_entries == own.degrees.sum()
         counts = Counter() if is_simple else binding.count_weights(sides[0])
         entry_terms = binding.log_factorials(own, sum(ranks.gather(counts), Counter()))
-    level = ShardedLevel.of(own, ranks=ranks, cuts=cuts)
+    level = ShardedLevel.of(own, ranks, cuts)
     for side in sides if sides[0] is not raw[0] else ():
         free_with(level, side)
     return level, binding.make_objective(level, name, mode != "relative", entry_terms)

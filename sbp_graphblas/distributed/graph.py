@@ -98,7 +98,8 @@ def _slabs(ranks: Ranks, edges: Edges) -> np.ndarray:
     work = np.zeros(len(edges.nodes), np.int64)
     for ends in (edges.rows, edges.columns):
         np.add.at(work, ends, 1)
-    n_edges = int(ranks.sum(work).sum()) // 2
+    work = ranks.sum(work)
+    n_edges = int(work.sum()) // 2
     return even_cuts(work + NODE_WORK, ranks.size * (n_edges // (ranks.size * SLAB_ENTRIES) + 1))
 
 

@@ -1,7 +1,7 @@
-"""Levels whose work is divided among the ranks. The search cannot tell them from a plain one."""
+"""A level whose rows are divided among the ranks. The search cannot tell it from a plain one."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import chain
 from typing import Self
 
@@ -17,52 +17,28 @@ from sbp_graphblas.distributed.rows import (
     sum_everywhere,
     sum_to_owners,
 )
-from sbp_graphblas.model.level import Entries, Level, Moves, Result, free_with, row_lengths
+from sbp_graphblas.model.level import Level, Moves, Result, free_with, row_lengths
 from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows
 from sbp_graphblas.ops.tally import group_by, row_indices, take_rows, tally
 
 # Below this many entries, moved nodes' rows are sent as they are: one exchange in place of two.
 FEW_ENTRIES = 20_000
-# A block graph with fewer entries is scored sooner than its scores could be exchanged.
-SMALL_BLOCK_GRAPH = 100_000
 
 
 @dataclass(eq=False)
-class _RankedLevel(Level):
-    ranks: Ranks
-
-    @classmethod
-    def of(cls, level: Level, **more: object) -> Self:
-        spread = cls(**{f.name: getattr(level, f.name) for f in fields(Level)} | more)  # type: ignore[arg-type]
-        spread._owner = level  # type: ignore[attr-defined]  # It frees the matrices when it goes.
-        return spread
-
-    def coarser(self, entries: Entries, totals: np.ndarray) -> Level:
-        return CopiedLevel.of(super().coarser(entries, totals), ranks=self.ranks)
-
-
-@dataclass(eq=False)
-class CopiedLevel(_RankedLevel):
-    """A block graph. Every rank holds all of it, and works on an equal share of each task."""
-
-    def map_tiles(
-        self, function: Callable[[np.ndarray], Result], nodes: np.ndarray
-    ) -> list[Result]:
-        if self.n_entries < SMALL_BLOCK_GRAPH:
-            return super().map_tiles(function, nodes)
-        cuts, rank = even_cuts(self.lengths[nodes] + 1, self.ranks.size), self.ranks.rank
-        own = super().map_tiles(function, nodes[cuts[rank] : cuts[rank + 1]])
-        return list(chain.from_iterable(self.ranks.gather(own)))
-
-
-@dataclass(eq=False)
-class ShardedLevel(_RankedLevel):
+class ShardedLevel(Level):
     """`sides` are N×N, but rank r fills only the rows from cuts[r] up to cuts[r + 1].
 
     All else, which takes memory in proportion to N, is the same on every rank.
     """
 
+    ranks: Ranks
     cuts: np.ndarray
+
+    @classmethod
+    def of(cls, level: Level, ranks: Ranks, cuts: np.ndarray) -> Self:
+        values = {field.name: getattr(level, field.name) for field in fields(Level)}
+        return cls(**values, ranks=ranks, cuts=cuts)
 
     @property
     def own(self) -> slice:
@@ -76,7 +52,7 @@ class ShardedLevel(_RankedLevel):
         for run in np.split(nodes, np.flatnonzero(nodes[1:] < nodes[:-1]) + 1):
             first, stop = np.searchsorted(run, (self.own.start, self.own.stop))
             own = super().map_tiles(function, run[first:stop])
-            results += chain.from_iterable(self.ranks.gather(own))
+            results += chain.from_iterable(self.ranks.gather(own, topic=int(run.sum())))
         return results
 
     def map_moves(
@@ -129,11 +105,10 @@ class ShardedLevel(_RankedLevel):
         )
         H = sum_everywhere(ranks, H, n_groups + self.n_classes)
         entries = row_indices(H), H.columns, H.weights
-        edgeless = Level.coarser(self, entries, self._group_totals(labels, n_groups))
+        edgeless = self.coarser(entries, self._group_totals(labels, n_groups))
         loops, lengths = ranks.sum(sides[0].diag().to_dense(0.0)), ranks.sum(row_lengths(sides))
-        level = ShardedLevel.of(
-            edgeless, sides=sides, loops=loops, lengths=lengths, ranks=ranks, cuts=cuts
-        )
+        whole = replace(edgeless, sides=sides, loops=loops, lengths=lengths)
+        level = ShardedLevel.of(whole, ranks, cuts)
         for side in sides:
             free_with(level, side)
         return level

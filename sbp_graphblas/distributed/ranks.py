@@ -8,6 +8,7 @@ import os
 import pickle
 import time
 import traceback
+import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -45,12 +46,12 @@ class Ranks:
     def leads(self) -> bool:
         return self.rank == 0
 
-    def gather(self, item: Item) -> list[Item]:
-        """Every rank's item, in order of rank."""
+    def gather(self, item: Item, topic: int = 0) -> list[Item]:
+        """Every rank's item, in order of rank. All must name the same `topic`."""
         if self.size == 1:
             return [item]
         message = pickle.dumps(item, pickle.HIGHEST_PROTOCOL)
-        sizes = self._roll_call(GATHER, [len(message)])[:, 0]
+        sizes = self._roll_call(GATHER, len(message), topic)
         inbox = self._inbox(int(sizes.sum()), int(sizes.sum()))
         self._wait(self.comm.Iallgatherv, message, [inbox, sizes.tolist()])
         return self._opened(inbox, sizes, item)
@@ -63,7 +64,7 @@ class Ranks:
         ]
         outbox, lengths = b"".join(messages), [len(message) for message in messages]
         del messages
-        total = int(self._roll_call(DEAL, [len(outbox)]).sum())
+        total = int(self._roll_call(DEAL, len(outbox)).sum())
         sizes = np.empty(self.size, np.int64)
         self._wait(self.comm.Ialltoall, np.array(lengths, np.int64), sizes)
         inbox = self._inbox(int(sizes.sum()), total)
@@ -71,25 +72,20 @@ class Ranks:
         return self._opened(inbox, sizes, items[self.rank])
 
     def sum(self, values: np.ndarray) -> np.ndarray:
-        """Replace a contiguous array by its sum over the ranks."""
-        if np.ptp(self._roll_call(SUM, [values.nbytes])):
-            raise self._out_of_step()
-        self._wait(self.comm.Iallreduce, load_mpi().IN_PLACE, values)
+        """The sum over the ranks of arrays of one shape and type."""
+        values, total = np.ascontiguousarray(values), np.empty(values.shape, values.dtype)
+        self._roll_call(SUM, topic=values.nbytes)
+        self._wait(self.comm.Iallreduce, values, total)
         self.bytes_received += 2 * values.nbytes * (self.size - 1) // self.size
-        return values
+        return total
 
     def from_leader(self, compute: Callable[[], Item]) -> Item:
         """What `compute` returns on rank 0, which alone calls it."""
         return self.gather(compute() if self.leads else None)[0]  # type: ignore[return-value]
 
-    def meet(self) -> None:
-        """Wait until every rank has come this far without an error."""
-        self._roll_call(READY, [0])
-
-    def check_same(self, fingerprint: int) -> None:
-        """Refuse to go on if the ranks' copies of some state have drifted apart."""
-        if np.ptp(self._roll_call(READY, [fingerprint])):
-            raise self._out_of_step()
+    def meet(self, state: bytes | memoryview = b"") -> None:
+        """Wait until every rank has come this far, without an error and with the same `state`."""
+        self._roll_call(READY, topic=zlib.crc32(state))
 
     def fair_threads(self) -> int:
         """This rank's share of its processors, which others on its machine may also run on."""
@@ -105,10 +101,11 @@ class Ranks:
         return len(set(self.gather(load_mpi().Get_processor_name()))) > 1
 
     def _roll_call(
-        self, action: int, numbers: list[int], error: BaseException | None = None
+        self, action: int, size: int = 0, topic: int = 0, error: BaseException | None = None
     ) -> np.ndarray:
-        answers = np.empty((self.size, 1 + len(numbers)), np.int64)
-        self._wait(self.comm.Iallgather, np.array([action, *numbers], np.int64), answers)
+        """The `size` of each rank's next message, if all are about to do the same."""
+        answers = np.empty((self.size, 3), np.int64)
+        self._wait(self.comm.Iallgather, np.array([action, topic, size], np.int64), answers)
         self.bytes_received += answers.nbytes - answers[0].nbytes
         if (answers[:, 0] == FAILED).any():
             first = int(np.argmax(answers[:, 0] == FAILED))
@@ -116,16 +113,13 @@ class Ranks:
             shared = self.comm.bcast(own and _portable(own, first), first)
             self.shared_failure = own or shared
             raise self.shared_failure
-        if (answers[:, 0] != action).any():
-            raise self._out_of_step()
-        return answers[:, 1:]
-
-    def _out_of_step(self) -> BaseException:
-        self.shared_failure = InputError(
-            "the ranks disagree; all need the same arguments, the same versions of the libraries "
-            "and the same kind of processor"
-        )
-        return self.shared_failure
+        if (answers[:, :2] != answers[0, :2]).any():
+            self.shared_failure = InputError(
+                "the ranks disagree; all need the same arguments, the same versions of the "
+                "libraries and the same kind of processor"
+            )
+            raise self.shared_failure
+        return answers[:, 2]
 
     def _inbox(self, size: int, largest: int) -> np.ndarray:
         inbox = np.empty(size, np.uint8)
@@ -158,7 +152,7 @@ def together(comm: Any = None) -> Iterator[Ranks]:
     ranks = Ranks(_checked(comm).Dup())  # A copy keeps these messages apart from the caller's.
     try:
         yield ranks
-        ranks._roll_call(DONE, [0])
+        ranks._roll_call(DONE)
     except BaseException as error:
         if not ranks.in_step and ranks.size > 1:
             # The others cannot be told in the middle of a message.
@@ -166,7 +160,7 @@ def together(comm: Any = None) -> Iterator[Ranks]:
                 traceback.print_exc()
             ranks.comm.Abort(ABORTED)
         if ranks.shared_failure is None and ranks.in_step:
-            ranks._roll_call(FAILED, [0], error)
+            ranks._roll_call(FAILED, error=error)
         raise
     finally:
         ranks.comm.Free()

@@ -1,6 +1,5 @@
 """The two ways to spread a search over ranks: by the graph's rows, or by `Divided`'s pieces."""
 
-import zlib
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
@@ -28,6 +27,9 @@ from sbp_graphblas.search.methods import resolve_method
 from sbp_graphblas.search.multilevel import Multilevel
 from sbp_graphblas.threads import using_threads
 
+# The options that steer a search, and so must be the same on every rank.
+SETTINGS = ("weights", "objective", "min_blocks", "max_blocks", "restarts")
+
 
 @dataclass(frozen=True)
 class ByRows:
@@ -43,10 +45,11 @@ class ByRows:
     def search(self, graph: Graph, *, seed: int | None, **options: Any) -> Partition:
         """Takes the options of `partition`, and gives up the graph's edges."""
         assert isinstance(graph, ShardedGraph)
+        self.ranks.meet(repr([seed, *(options.get(name) for name in SETTINGS)]).encode())
         seed = self.ranks.from_leader(lambda: resolve_seed(seed))
         with using_threads(self.threads):
             result = api.partition(graph, seed=seed, **options)
-            self.ranks.check_same(zlib.crc32(result.labels.data))
+            self.ranks.meet(result.labels.data)
             M = _block_matrix(graph, result)
         for side in graph.shard.sides:
             side.clear()
