@@ -31,7 +31,8 @@ class Divided:
 
     Node i goes to piece i mod `pieces`. With `inner="baseline"` this is the paper's algorithm:
     each piece stops once its bracket is set, and the search resumes at the rate 0.35. Any other
-    method searches each piece in full, and resumes from the joined blocks as a warm start.
+    method searches each piece in full, and resumes from the joined blocks as a warm start. If
+    no piece holds an edge, `inner` searches the whole graph.
     (Uppal et al., "Scalable Stochastic Block Partition", 2017.)
 
     Parameters
@@ -77,6 +78,8 @@ class Divided:
         K = min(int(self.pieces), N)
         parts = [Part.of(problem, np.arange(k, N, K)) for k in range(K)]
         _warn_if_too_many(problem, parts)
+        if not any(part.n_entries for part in parts):
+            return inner._fit(problem, rng)
         model, firsts = _lump(problem, search_pieces(parts, inner, self.executor, rng))
         problem.report("pieces", model)
         model = _merge_pairs(model, firsts)

@@ -109,3 +109,11 @@ def test_too_many_pieces_draw_a_warning(planted):
     assert caught[0].filename == __file__
     with warnings.catch_warnings(action="error", category=UserWarning):
         sbp.partition(planted.graph, method=sbp.Divided(4), seed=1)
+
+
+def test_pieces_without_any_edge_leave_the_search_to_the_inner_method():
+    odd_to_even = np.kron(np.kron(np.eye(3), np.ones((10, 10))), [[0, 1], [1, 0]])
+    with pytest.warns(UserWarning, match="keep 0.0 of a node's 10.0 links"):
+        result = sbp.partition(odd_to_even, method=sbp.Divided(2, "baseline"), seed=1)
+    truth = 2 * (np.arange(60) // 20) + np.arange(60) % 2
+    assert sbp.evaluate(truth, result.labels).pairwise_f1 == 1

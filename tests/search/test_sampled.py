@@ -116,3 +116,9 @@ def test_splitting_finds_the_blocks_that_the_sample_missed():
     )
     assert f1(planted, sbp.Sampled()) < 0.9
     assert f1(planted, sbp.Sampled(split=True)) > 0.99
+
+
+def test_splitting_recovers_many_blocks_that_the_sample_showed_as_a_few():
+    planted = sbp.generate.dcsbm(5000, preset="hard", seed=1)
+    assert f1(planted, sbp.Sampled(0.1)) < 0.5
+    assert f1(planted, sbp.Sampled(0.1, split=True)) > 0.95
