@@ -1,28 +1,19 @@
-"""A graph whose rows are spread over the ranks, and how its edges get to their owners."""
+"""A graph whose rows are spread over the ranks."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
-import graphblas as gb
 import numpy as np
 from graphblas import Matrix, binary, monoid, select
 
 from sbp_graphblas import adjacency
-from sbp_graphblas.distributed.numbering import Edges, join_edges
+from sbp_graphblas.distributed.dealing import cut_slabs, own_rows
 from sbp_graphblas.distributed.ranks import Ranks
 from sbp_graphblas.distributed.reading import read_shares
-from sbp_graphblas.distributed.rows import even_cuts
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import BOTH_WAYS_NOTE, Graph, name_edge
 from sbp_graphblas.io import ReadOptions
 from sbp_graphblas.io.edges import listing_notes
-from sbp_graphblas.ops.tally import group_by
-
-# Building a matrix takes several times its size, so a rank builds this many entries at a time.
-SLAB_ENTRIES = 2**19
-# What a node costs a sweep, in entries, beside its own.
-NODE_WORK = 8
 
 
 class Shard(NamedTuple):
@@ -62,7 +53,7 @@ class ShardedGraph(Outline):
         )
         self.loops = ranks.sum(A.diag().to_dense(0.0)) if len(nodes) else np.zeros(0)
         own_weight = float(A.reduce_scalar(monoid.plus, allow_empty=False).value)
-        entries, weight = map(sum, zip(*ranks.gather((A.nvals, own_weight)), strict=True))
+        entries, weight = sum(ranks.gather(A.nvals)), sum(ranks.gather(own_weight))
         if not self.directed:
             entries = (entries + int(np.count_nonzero(self.loops))) // 2
             weight = (weight + float(self.loops.sum())) / 2
@@ -77,9 +68,9 @@ def read_sharded(
     nodes, rows, columns = edges.nodes, edges.rows, edges.columns
     listed = ranks.gather((len(rows), (rows <= columns).all(), (rows >= columns).all()))
     counts, rising, falling = zip(*listed, strict=True)
-    slabs = _slabs(ranks, edges)
-    A, n_entries = _own_rows(ranks, edges, slabs)
-    reverse, _ = _own_rows(ranks, edges._replace(rows=columns, columns=rows), slabs)
+    slabs = cut_slabs(ranks, edges)
+    A, n_entries = own_rows(ranks, edges, slabs)
+    reverse, _ = own_rows(ranks, edges._replace(rows=columns, columns=rows), slabs)
     del edges, rows, columns
 
     directed = listing.directed if directed is None else directed
@@ -91,54 +82,6 @@ def read_sharded(
     notes += listing_notes(sum(counts), n_repeats, guess, lambda: all(rising) or all(falling))
     cuts = slabs[:: (len(slabs) - 1) // ranks.size]
     return ShardedGraph(Shard(ranks, cuts, sides), nodes, (*listing.notes, *notes))
-
-
-def _slabs(ranks: Ranks, edges: Edges) -> np.ndarray:
-    """Cut the nodes into ranges of equal work, with the same number of ranges for each rank."""
-    work = np.zeros(len(edges.nodes), np.int64)
-    for ends in (edges.rows, edges.columns):
-        np.add.at(work, ends, 1)
-    work = ranks.sum(work)
-    n_edges = int(work.sum()) // 2
-    return even_cuts(work + NODE_WORK, ranks.size * (n_edges // (ranks.size * SLAB_ENTRIES) + 1))
-
-
-def _own_rows(ranks: Ranks, edges: Edges, slabs: np.ndarray) -> tuple[Matrix, int]:
-    """This rank's rows of the matrix, and their number of entries before zeros are dropped."""
-    N, n_rounds = len(edges.nodes), (len(slabs) - 1) // ranks.size
-    own = slabs[ranks.rank * n_rounds :][: n_rounds + 1].tolist()
-    tiles, n_entries = [Matrix(float, own[0], N)], 0
-    for turn, (_, rows, columns, weights) in enumerate(_dealt(ranks, edges, slabs)):
-        first, stop = own[turn : turn + 2]
-        tile = adjacency.build(rows - first, columns, weights, (stop - first, N))
-        n_entries += tile.nvals
-        tiles.append(adjacency.keep_positive(tile, partial(_name_edge, edges.nodes, first)))
-    tiles.append(Matrix(float, N - own[-1], N))
-    A = gb.ss.concat([[tile] for tile in tiles])
-    for tile in tiles:
-        tile.clear()
-    return adjacency._by_row(A).wait(), n_entries
-
-
-def _dealt(ranks: Ranks, edges: Edges, slabs: np.ndarray) -> Iterator[Edges]:
-    """All ranks' edges that start in each of this rank's slabs."""
-    n_slabs = len(slabs) - 1
-    n_rounds = n_slabs // ranks.size
-    slab_of = np.repeat(np.arange(n_slabs, dtype=np.int32), np.diff(slabs))
-    order, starts = group_by(slab_of[edges.rows], n_slabs)
-
-    def parcel(slab: int) -> Edges:
-        chosen = order[starts[slab] : starts[slab + 1]]
-        weights = None if edges.weights is None else edges.weights[chosen]
-        return Edges(edges.nodes[:0], edges.rows[chosen], edges.columns[chosen], weights)
-
-    for turn in range(n_rounds):
-        parcels = [parcel(slab) for slab in range(turn, n_slabs, n_rounds)]
-        yield join_edges(ranks.deal(parcels), edges.nodes)
-
-
-def _name_edge(nodes: np.ndarray, first_row: int, row: int, column: int) -> str:
-    return name_edge(nodes, first_row + row, column)
 
 
 def _orient(

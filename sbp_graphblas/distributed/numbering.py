@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from sbp_graphblas.adjacency import check_node_count
+from sbp_graphblas.adjacency import MAX_NODES, check_node_count
 from sbp_graphblas.distributed.ranks import Ranks
 from sbp_graphblas.io import EdgeList
 from sbp_graphblas.io.arrow import from_texts
@@ -16,7 +16,7 @@ from sbp_graphblas.io.tables.quick import Batch
 
 # Ids that span at most this many times the edges are numbered by a table, with no hashing.
 DENSE_SPAN = 8
-# Positions are renumbered in place, this many at a time.
+# Edges are rearranged in place, this many at a time, so that temporaries stay small.
 RUN = 2**20
 
 
@@ -31,24 +31,26 @@ class Edges(NamedTuple):
     @classmethod
     def of(cls, edges: EdgeList) -> Self:
         rows, columns = edges.rows.astype(np.int32), edges.columns.astype(np.int32)
-        return cls(edges.nodes, rows, columns, edges.weights)
+        weights = None if edges.weights is None else np.require(edges.weights, float, "W")
+        return cls(edges.nodes, rows, columns, weights)
 
 
 def number_integers(batches: list[Batch]) -> Edges:
     """Join batches whose ids are all integers, and empty the list."""
     weights = _weights([(len(batch.sources), batch.weights) for batch in batches])
-    kind = np.result_type(*{batch[end].dtype for batch in batches for end in (0, 1)})
-    ends = [np.concatenate([batch[end] for batch in batches], dtype=kind) for end in (0, 1)]
+    ends = np.concatenate([b.sources for b in batches] + [b.targets for b in batches]).reshape(
+        2, -1
+    )
     batches.clear()
-    least = min(int(ids.min()) for ids in ends) if len(ends[0]) else 0
-    span = max(int(ids.max(initial=least)) for ids in ends) - least + 1
-    if span > min(DENSE_SPAN * len(ends[0]), 2**31 - 1):
-        numbering = number_ids([ids.astype(np.int64) for ids in ends])
+    least = int(ends.min()) if ends.size else 0
+    span = int(ends.max(initial=least)) - least + 1
+    if span > min(DENSE_SPAN * ends.shape[1], MAX_NODES):
+        numbering = number_ids(list(ends.astype(np.int64)))
         return Edges.of(EdgeList.from_numbering(numbering, weights))
+    ends -= least
+    ends = ends.astype(np.int32, copy=False)
     present = np.zeros(span, bool)
-    for end, ids in enumerate(ends):
-        ends[end] = np.subtract(ids, ids.dtype.type(least)).astype(np.int32, copy=False)
-        present[ends[end]] = True
+    present[ends] = True
     positions = np.cumsum(present, dtype=np.int32) - 1
     rows, columns = (_renumbered(ids, positions) for ids in ends)
     return Edges(np.flatnonzero(present) + least, rows, columns, weights)

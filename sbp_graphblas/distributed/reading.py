@@ -43,34 +43,11 @@ class _Share:
 def read_shares(ranks: Ranks, names: Any, options: ReadOptions) -> tuple[Listing, Edges]:
     """What the files say, and this rank's share of their edges as positions among the nodes."""
     paths = ranks.from_leader(lambda: expand_paths(names))
-    tables = ranks.from_leader(lambda: [inspect(path, options) for path in paths])
-    spans = own_spans(tables, ranks.rank, ranks.size)
-    shares = [_parse(*each) for each in zip(paths, tables, spans, strict=True)]
-    outcomes = list(zip(*ranks.gather([replace(s, batches=[]) for s in shares]), strict=True))
-
-    parts, integers, outlines, uncut = [], [], {}, []
-    for k, (path, table, outcome) in enumerate(zip(paths, tables, outcomes, strict=True)):
-        batches, shares[k].batches = shares[k].batches, []
-        if table is None or any(share.is_uncuttable for share in outcome):
-            uncut.append(k)
-            continue
-        _raise_first_fault(path, table, outcome)
-        notes = ("Edge list.", *table.layout.notes)
-        if any(share.has_text_ids for share in outcome):
-            part, more = number_texts(ranks, batches)
-            parts, notes = [*parts, part], notes + more
-        else:
-            integers += batches
-        outlines[k] = _outline(1, table.layout.directed, notes)
-        del batches
-    parts += [number_integers(integers)] if integers else []
-
-    for k in _whole_files(paths, uncut, ranks):
-        edges = read_file(paths[k], options)
-        parts.append(Edges.of(edges))
-        outlines[k] = _outline(len(edges.nodes), edges.directed, edges.notes, edges.two_way)
-        del edges
-    for found in ranks.gather({k: outlines[k] for k in uncut if k in outlines}):
+    parts: list[Edges] = []
+    outlines = _read_cut(ranks, paths, options, parts)
+    uncut = [k for k in range(len(paths)) if k not in outlines]
+    own_files = _whole_files(paths, uncut, ranks)
+    for found in ranks.gather({k: _read_whole(paths[k], options, parts) for k in own_files}):
         outlines |= found
 
     filled = [k for k in outlines if len(outlines[k].nodes)]
@@ -78,6 +55,39 @@ def read_shares(ranks: Ranks, names: Any, options: ReadOptions) -> tuple[Listing
     whole = join_files([outlines[k] for k in range(len(paths))], sum(ranks.gather(len(own.rows))))
     notes = whole.notes + _uncut_note(len(uncut), len(paths), ranks.size)
     return Listing(whole.directed, whole.two_way, notes), own
+
+
+def _read_cut(
+    ranks: Ranks, paths: list[Path], options: ReadOptions, parts: list[Edges]
+) -> dict[int, EdgeList]:
+    """Add this rank's lines to `parts`, and outline each file that turns out to bear cutting."""
+    tables = ranks.from_leader(lambda: [inspect(path, options) for path in paths])
+    spans = own_spans(tables, ranks.rank, ranks.size)
+    shares = [_parse(*each) for each in zip(paths, tables, spans, strict=True)]
+    everyones = ranks.gather([replace(share, batches=[]) for share in shares])
+    outlines, integers = {}, []
+    for k, (path, table) in enumerate(zip(paths, tables, strict=True)):
+        outcomes = [each[k] for each in everyones]
+        if table is not None and not any(share.is_uncuttable for share in outcomes):
+            _raise_first_fault(path, table, outcomes)
+            notes = ("Edge list.", *table.layout.notes)
+            if any(share.has_text_ids for share in outcomes):
+                part, more = number_texts(ranks, shares[k].batches)
+                parts.append(part)
+                notes += more
+            else:
+                integers += shares[k].batches
+            outlines[k] = _outline(1, table.layout.directed, notes)
+        shares[k].batches.clear()
+    if integers:
+        parts.append(number_integers(integers))
+    return outlines
+
+
+def _read_whole(path: Path, options: ReadOptions, parts: list[Edges]) -> EdgeList:
+    edges = read_file(path, options)
+    parts.append(Edges.of(edges))
+    return _outline(len(edges.nodes), edges.directed, edges.notes, edges.two_way)
 
 
 def _parse(path: Path, table: Table | None, span: range) -> _Share:
@@ -99,10 +109,10 @@ def _parse(path: Path, table: Table | None, span: range) -> _Share:
     return share
 
 
-def _raise_first_fault(path: Path, table: Table, outcome: tuple[_Share, ...]) -> None:
+def _raise_first_fault(path: Path, table: Table, outcomes: list[_Share]) -> None:
     """Only now that the earlier ranks have counted their lines is a fault's place known."""
     n_lines = table.layout.dialect.first_line - 1
-    for share in outcome:
+    for share in outcomes:
         if share.fault is not None:
             with naming(path):
                 raise InputError(_lines_later(share.fault, n_lines))

@@ -89,7 +89,7 @@ class ByPieces:
 class _OwnThreads(Executor):
     """Lets each piece use all the threads of its rank, and not a share of rank 0's."""
 
-    pool: Executor
+    pool: Any  # mpi4py's executor
     threads: int
 
     def submit(self, search: Callable[[Piece], Any], piece: Piece) -> Future[Any]:  # type: ignore[override]

@@ -3,6 +3,7 @@ import os
 import pickle
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -15,24 +16,20 @@ TIMEOUT = 300
 class Launcher:
     """Starts real ranks on this machine."""
 
-    def command(self, n_ranks, *arguments):
-        return [str(MPIEXEC), "-n", str(n_ranks), sys.executable, *map(str, arguments)]
-
-    def python(self, n_ranks, *arguments, **options):
+    def python(self, n_ranks, *arguments):
         # mpiexec's own limit ends the ranks too, which ending mpiexec from here would not.
         environment = os.environ | {"MPIEXEC_TIMEOUT": str(TIMEOUT)}
-        options = {"stdin": subprocess.DEVNULL} | options if "input" not in options else options
         return subprocess.run(
-            self.command(n_ranks, *arguments),
+            [MPIEXEC, "-n", str(n_ranks), sys.executable, *map(str, arguments)],
             capture_output=True,
             text=True,
             timeout=TIMEOUT + 10,
             env=environment,
-            **options,
+            stdin=subprocess.DEVNULL,
         )
 
-    def sbp(self, n_ranks, *arguments, **options):
-        return self.python(n_ranks, "-m", "sbp_graphblas", *arguments, "--mpi", **options)
+    def sbp(self, n_ranks, *arguments):
+        return self.python(n_ranks, "-m", "sbp_graphblas", *arguments, "--mpi")
 
     def call(self, n_ranks, function, argument, folder):
         """What `function(comm, argument)`, from a test module, returns on each rank."""
@@ -45,8 +42,6 @@ class Launcher:
 
 @pytest.fixture(scope="session")
 def mpi():
-    from importlib.util import find_spec
-
     if find_spec("mpi4py") is None or not MPIEXEC.exists():
         pytest.skip("needs mpi4py, and mpiexec beside Python: pip install mpi4py mpich")
     return Launcher()

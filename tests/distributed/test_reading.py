@@ -77,11 +77,11 @@ CASES = CUT | UNCUT | REFUSED
 
 
 def read_all(comm, cases):
-    from sbp_graphblas.distributed import graph, shares
+    from sbp_graphblas.distributed import dealing, graph, shares
     from sbp_graphblas.distributed.ranks import together
 
     # Small files then take many blocks and slabs, and a head that is not all of them.
-    shares.BLOCK_BYTES, shares.HEAD_BYTES, graph.SLAB_ENTRIES = 100, 3000, 32
+    shares.BLOCK_BYTES, shares.HEAD_BYTES, dealing.SLAB_ENTRIES, dealing.RUN = 100, 3000, 32, 16
     found = {}
     for name, (paths, options) in cases.items():
         directed = options.pop("directed", None)

@@ -18,7 +18,7 @@ CASES = {
     "more ranks than nodes": (4, "pair", {}),
     "a rank with no edges": (4, "lopsided", {}),
     "no nodes": (2, "empty", {}),
-    "divided": (3, "weighted", {"method": sbp.Divided(2, "baseline")}),
+    "divided": (3, "small", {"method": sbp.Divided(2, "baseline")}),
     "divided alone": (1, "weighted", {"method": sbp.Divided(2)}),
 }
 REFUSED = {
@@ -64,16 +64,18 @@ def failure_of(graph, **options):
 def folder(tmp_path_factory):
     folder, rng = tmp_path_factory.mktemp("graphs"), np.random.default_rng(1)
 
-    def write(name, edges_per_node, weights):
-        planted = sbp.generate.dcsbm(300, n_blocks=4, edges_per_node=edges_per_node, seed=1)
+    def write(name, n_nodes, edges_per_node, weights):
+        planted = sbp.generate.dcsbm(n_nodes, n_blocks=4, edges_per_node=edges_per_node, seed=1)
         rows, columns, _ = planted.graph.adjacency.to_coo()
         rows, columns = (np.append(ends.astype(int), [3, 290]) for ends in (rows, columns))
         with open(folder / name, "wb") as file:
             write_edges(file, rows, columns, weights(len(rows)))
 
-    write("weighted", 12, lambda n: rng.geometric(0.7, n))
-    write("real", 12, lambda n: rng.uniform(0.5, 2, n))
-    write("sparse", 3, np.ones)
+    write("weighted", 1500, 20, lambda n: rng.geometric(0.7, n))
+    write("real", 1500, 20, lambda n: rng.uniform(0.5, 2, n))
+    # The smaller a graph, the more ways out of a minimum are tried, and each takes exchanges.
+    write("sparse", 300, 3, np.ones)
+    write("small", 300, 20, np.ones)
     (folder / "pair").write_text("1 2\n")
     (folder / "empty").write_text("")
     (folder / "lopsided").write_text("0 1 1\n1 2 1\n" + "".join(f"0 {i} 0\n" for i in range(3, 20)))
@@ -102,7 +104,7 @@ def test_ranks_take_the_steps_of_a_plain_run(folder, found, name):
 
 def test_a_result_does_not_pass_a_shard_off_as_the_graph(found):
     result = found[0]["weighted"]
-    assert "300 nodes" in str(result)
+    assert "1,500 nodes" in str(result)
     with pytest.raises(sbp.InputError, match="edges are not kept"):
         sbp.quality(result.graph, result)
 
