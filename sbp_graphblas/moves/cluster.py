@@ -34,10 +34,14 @@ def cluster_nodes(
     capacities: np.ndarray,
     rng: np.random.Generator,
     n_sweeps: int,
+    *,
+    in_step: bool = False,
 ) -> np.ndarray:
     """Labels below N for clusters of linked nodes, each inside one of the `regions`.
 
     A region with a capacity of 0 is left whole, and so are a region's nodes that have no edge.
+    With `in_step` all nodes choose at once, so after two sweeps a node has the label of one two
+    hops away: a cluster then keeps to one side of a bipartite graph.
     """
     N, degrees = level.n_nodes, level.degrees
     labels, loops = np.arange(N, dtype=np.int32), level.loops * len(level.sides)
@@ -56,7 +60,7 @@ def cluster_nodes(
 
     nodes = np.flatnonzero(~stays)
     for _ in range(n_sweeps):
-        for batch in random_batches(nodes, rng):
+        for batch in [nodes] if in_step and len(nodes) else random_batches(nodes, rng):
             chosen = np.concatenate(level.map_tiles(choose, batch))
             _relabel(clusters, batch, chosen)
             diagonal.assign(batch, chosen)

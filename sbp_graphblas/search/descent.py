@@ -77,20 +77,22 @@ class Descent:
 
         Many small blocks can fit noise so that no single merge pays, though many together do.
         """
+        best, one_block = model, model.merged(np.zeros(model.n_blocks, int)).description_length
         while model.n_blocks > self.problem.min_blocks:
             fewest = max(self.problem.min_blocks, int(PLATEAU_STEP * model.n_blocks))
-            limit = model.description_length + self.effort.plateau * abs(model.description_length)
-            trial = model
-            while trial.n_blocks > fewest and trial.description_length <= limit:
-                trial = self._force_merges(trial, fewest)
-            if trial.description_length > limit:
+            length = model.description_length
+            # No minimum that is worse than one block is worth staying in.
+            limit = length + self.effort.plateau * abs(length) if length < one_block else np.inf
+            while model.n_blocks > fewest and model.description_length <= limit:
+                model = self._force_merges(model, fewest)
+            if model.description_length > limit:
                 break
-            trial = self.settle(trial)
-            self.problem.report("merge", trial)
-            if trial.description_length >= model.description_length:
+            model = self.settle(model)
+            self.problem.report("merge", model)
+            best = self.problem.best(best, model)
+            if best is not model and best.description_length < one_block:
                 break
-            model = trial
-        return model
+        return best
 
     def _force_merges(self, model: Blockmodel, fewest: int) -> Blockmodel:
         """Go most of the way down to `fewest` blocks, so that the last merges are scored afresh."""

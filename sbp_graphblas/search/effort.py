@@ -12,7 +12,7 @@ from sbp_graphblas.model.level import Level
 SIZES = (5_000, 50_000, 250_000, 1_000_000, 4_000_000)
 TOLERANCE = (1e-4, 2e-4, 5e-4, 1e-3, 1e-3)
 GROWTH = (1.15, 1.3, 2.0, 2.0, 2.0)
-PATIENCE = (12, 4, 3, 2, 2)
+PATIENCE = (14, 5, 3, 2, 2)
 ROUGH_TOLERANCE = (2e-3, 5e-3, 2e-2, 4e-2, 4e-2)
 PLATEAU = (1e-2, 1e-2, 1e-2, 2e-3, 1e-3)
 SHARE = (1.0, 1.0, 1.0, 0.4, 0.15)

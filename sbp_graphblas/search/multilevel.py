@@ -1,6 +1,7 @@
 """The default search: cluster, merge down to a local minimum, and try ways out of it."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import cycle
 
 import numpy as np
@@ -14,6 +15,8 @@ from sbp_graphblas.search.problem import Problem
 
 # Three sweeps of label propagation put about 98% of a planted graph's nodes with their own kind.
 SEED_SWEEPS = 3
+# Sweeps in step must be even in number for a label to return to its own side.
+TWO_HOP_SWEEPS = 4
 # A step that gains this share of the description length shows that the end is not near.
 LEAP = 0.005
 
@@ -22,33 +25,48 @@ LEAP = 0.005
 class Multilevel:
     def _fit(self, problem: Problem, rng: np.random.Generator) -> Blockmodel:
         if problem.level.n_entries == 0:
-            return problem.model(
-                np.maximum(problem.min_blocks - 1 - np.arange(problem.level.n_nodes), 0)
-            )
+            # With no edges, the shortest description has one block as large as it can be.
+            countdown = problem.min_blocks - 1 - np.arange(problem.level.n_nodes)
+            return problem.model(np.maximum(countdown, 0))
         descent = Descent(problem, Effort.of(problem.level), rng)
-        model = improve(descent, descent.run(problem.start or seed_blocks(problem, rng)))
-        return problem.best(model, model.merged(np.zeros(model.n_blocks, int)))
+        model = descent.run(problem.start or seed_blocks(problem, rng))
+        if model.n_blocks == 1:  # No communities; but there may be sides, as in a tree.
+            model = problem.best(model, descent.run(seed_blocks(problem, rng, two_hops=True)))
+        return improve(descent, model)
 
 
-def seed_blocks(problem: Problem, rng: np.random.Generator) -> Blockmodel:
+def seed_blocks(problem: Problem, rng: np.random.Generator, two_hops: bool = False) -> Blockmodel:
     """At least about √N clusters: few enough for M to be small, too many to hide a block."""
     level = problem.level
-    capacity = level.degrees.sum() / max(level.n_nodes**0.5, problem.min_blocks)
+    capacity = np.array([level.degrees.sum() / max(level.n_nodes**0.5, problem.min_blocks)])
     everywhere = np.zeros(level.n_nodes, np.int32)
-    model = problem.model(cluster_nodes(level, everywhere, np.array([capacity]), rng, SEED_SWEEPS))
+    n_sweeps = TWO_HOP_SWEEPS if two_hops else SEED_SWEEPS
+    model = problem.model(
+        cluster_nodes(level, everywhere, capacity, rng, n_sweeps, in_step=two_hops)
+    )
     problem.report("seed", model)
     return model
 
 
-def start_again(descent: Descent, model: Blockmodel, chosen: np.ndarray) -> Blockmodel:
-    model = descent.run(seed_blocks(descent.problem, descent.rng))
+def start_again(
+    descent: Descent, model: Blockmodel, chosen: np.ndarray, two_hops: bool = False
+) -> Blockmodel:
+    model = descent.run(seed_blocks(descent.problem, descent.rng, two_hops))
     for escape in (split, regroup):
         model = escape(descent, model, np.arange(model.n_blocks))
     return model
 
 
 # Cheapest first: on a large graph that the first two cannot improve, the rest are never reached.
-ESCAPES: tuple[Escape, ...] = (regroup, split, anneal, split_merge, merge_split, start_again)
+ESCAPES: tuple[tuple[str, Escape], ...] = (
+    ("regroup", regroup),
+    ("split", split),
+    ("anneal", anneal),
+    ("split-merge", split_merge),
+    ("new start", partial(start_again, two_hops=True)),
+    ("merge-split", merge_split),
+    ("new start", start_again),
+)
 
 
 def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
@@ -56,9 +74,9 @@ def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
     problem, effort = descent.problem, descent.effort
     bar, failures = effort.least_gain(model), 0
     share = effort.share if problem.start is None else 1.0
-    for escape in cycle(ESCAPES):
+    for name, escape in cycle(ESCAPES):
         trial = escape(descent, model, _lightest_blocks(model, share))
-        problem.report(escape.__name__.replace("_", " "), trial)
+        problem.report(name, trial)
         gain = model.description_length - trial.description_length
         share, failures = (1.0, 0) if gain > bar else (share, failures + 1)
         if gain <= LEAP * abs(model.description_length):

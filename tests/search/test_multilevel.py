@@ -2,6 +2,7 @@
 
 from itertools import product
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -71,6 +72,18 @@ def test_bipartite_blocks():
     omega = np.kron([[0, 1], [1, 0]], linked(np.eye(4), 0.85))
     planted = sbp.generate.dcsbm(2000, interaction=omega, size_variation=0, directed=False, seed=1)
     assert f1(planted, seed=1) >= 0.99
+
+
+def test_the_two_sides_of_a_tree():
+    tree = nx.balanced_tree(3, 6)
+    sides = sbp.description_length(tree, nx.bipartite.color(tree))
+    assert sbp.partition(tree, seed=1).description_length <= sides + 1e-6
+
+
+def test_a_start_with_a_block_for_each_node_is_merged_down():
+    grid = nx.grid_2d_graph(120, 120)
+    result = sbp.partition(grid, initial=np.arange(len(grid)), seed=1)
+    assert result.description_length < sbp.description_length(grid, np.zeros(len(grid)))
 
 
 def test_more_blocks_than_the_seed_aims_at():
