@@ -9,7 +9,16 @@ from graphblas import Matrix, Vector, binary, monoid, semiring, unary
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph
-from sbp_graphblas.model.level import IN, OUT, SIZE, Level, free_with, row_lengths, weights_of
+from sbp_graphblas.model.level import (
+    IN,
+    OUT,
+    SIZE,
+    Level,
+    free_with,
+    loops_of,
+    row_lengths,
+    weights_of,
+)
 from sbp_graphblas.model.objectives import (
     CHALLENGE,
     MICROCANONICAL,
@@ -85,7 +94,7 @@ def finest_level(sides: tuple[Matrix, ...], objective: str) -> Level:
     classes, n_classes = NO_ROWS, 0
     if objective == MICROCANONICAL:
         classes, n_classes = _degree_classes(totals[:, : len(sides)])
-    loops = sides[0].diag().to_dense(0.0)
+    loops = loops_of(sides[0])
     return Level(sides, totals, loops, row_lengths(sides), classes, n_classes)
 
 

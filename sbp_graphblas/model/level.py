@@ -157,7 +157,7 @@ class Level:
             rest = ~is_edge
             H = _build((rows[rest], columns[rest] - n, weights[rest]), n, self.n_classes)
             starts, found, counts = H.to_csr()
-            classes = Rows(starts.view(np.int64), found.astype(np.int32), counts)
+            classes = Rows(starts.view(np.int64), found.astype(np.int32), _plain(counts))
             H.clear()
         on_diagonal = rows == columns
         loops = np.bincount(rows[on_diagonal], weights[on_diagonal], n).astype(float)
@@ -174,7 +174,16 @@ def row_lengths(sides: tuple[Matrix, ...]) -> np.ndarray:
 
 
 def weights_of(A: Matrix) -> np.ndarray:
-    return A.to_coo(rows=False, columns=False)[2]
+    return _plain(A.to_coo(rows=False, columns=False)[2])
+
+
+def loops_of(A: Matrix) -> np.ndarray:
+    return _plain(A.diag().to_dense(0.0))
+
+
+def _plain(values: np.ndarray) -> np.ndarray:
+    """Equal values come as a read-only view, for which numba would compile its kernels anew."""
+    return np.require(values, requirements="CW")
 
 
 def free_with(owner: object, matrix: Matrix) -> None:
