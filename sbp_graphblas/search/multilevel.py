@@ -8,6 +8,7 @@ import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.moves.cluster import cluster_nodes
+from sbp_graphblas.moves.fragments import join_fragments
 from sbp_graphblas.search.descent import Descent
 from sbp_graphblas.search.effort import Effort
 from sbp_graphblas.search.escapes import Escape, anneal, merge_split, regroup, split, split_merge
@@ -41,9 +42,8 @@ def seed_blocks(problem: Problem, rng: np.random.Generator, two_hops: bool = Fal
     capacity = np.array([level.degrees.sum() / max(level.n_nodes**0.5, problem.min_blocks)])
     everywhere = np.zeros(level.n_nodes, np.int32)
     n_sweeps = TWO_HOP_SWEEPS if two_hops else SEED_SWEEPS
-    model = problem.model(
-        cluster_nodes(level, everywhere, capacity, rng, n_sweeps, in_step=two_hops)
-    )
+    labels = cluster_nodes(level, everywhere, capacity, rng, n_sweeps, in_step=two_hops)
+    model = problem.model(labels if two_hops else join_fragments(level, labels, capacity, rng))
     problem.report("seed", model)
     return model
 
