@@ -1,11 +1,6 @@
 """A-BTER's accuracy, speed and memory, beside NetworKit's LFR: `python -m bench.abter`."""
 
-import argparse
-import multiprocessing
-import re
 import tempfile
-import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import networkit as nk
@@ -13,25 +8,14 @@ import numpy as np
 from scipy import sparse
 
 import sbp_graphblas as sbp
+from bench.common import in_new_process, options, print_table, timed
 from sbp_graphblas.generate import AbterPlan, Profile, abter
+from sbp_graphblas.metrics.cost import peak_memory_bytes
 from sbp_graphblas.threads import available_threads
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 REAL_GRAPHS = {"wiki-Vote": "real/wiki-Vote.txt", "email-Eu-core": "real/email-Eu-core.txt.gz"}
 TARGETS = [tenths / 10 for tenths in range(1, 10)]
 SEED = 1
-
-
-def print_table(title, header, rows):
-    print(f"\n### {title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(map(str, row)), "|", flush=True)
-
-
-def timed(function, *arguments, **options):
-    start = time.perf_counter()
-    result = function(*arguments, **options)
-    return result, time.perf_counter() - start
 
 
 def power_law():
@@ -151,17 +135,14 @@ def speed(args):
 def write_in_child(n_edges, folder):
     plan = AbterPlan(power_law(), n_edges=n_edges, mu=0.3, seed=SEED)
     lines, seconds = timed(plan.write, Path(folder) / "graph")
-    # Unlike getrusage's peak, Linux's VmHWM does not start from the parent's.
-    status = Path("/proc/self/status")
-    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text() if status.exists() else "")
-    return next(iter(lines.values())), seconds, f"{int(peak[1]) / 1e3:.0f}" if peak else "unknown"
+    return next(iter(lines.values())), seconds, f"{peak_memory_bytes() / 1e6:.0f}"
 
 
 def memory(args):
-    fresh = multiprocessing.get_context("spawn")
-    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, fresh) as child:
-        job = child.submit(write_in_child, 10**6 if args.quick else 10**8, folder)
-        edges, seconds, peak = job.result()
+    with tempfile.TemporaryDirectory() as folder:
+        edges, seconds, peak = in_new_process(
+            write_in_child, 10**6 if args.quick else 10**8, folder
+        )
         size = sum(path.stat().st_size for path in Path(folder).iterdir())
     header = ["edges", "MB written", "seconds", "edges a second", "peak memory, MB"]
     row = [f"{edges:,}", f"{size / 1e6:,.0f}", f"{seconds:.1f}", f"{edges / seconds:,.0f}", peak]
@@ -227,12 +208,7 @@ PARTS = {part.__name__: part for part in (mixing, curves, speed, memory, program
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="small sizes")
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--data", type=Path, default=DATA, help="the folder of public graphs")
-    parser.add_argument("--pictures", type=Path, help="a folder for the plots")
-    args = parser.parse_args()
+    args = options(__doc__, PARTS).parse_args()
     if args.pictures:
         args.pictures.mkdir(parents=True, exist_ok=True)
     for name in args.only:

@@ -3,21 +3,18 @@
 Run as `python -m bench.reading`, with `--quick` for small files.
 """
 
-import argparse
-import multiprocessing
-import resource
-import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from graphblas import Matrix, binary
 from pyarrow import csv
 
+from bench.common import in_new_process, options, print_table, timed
 from sbp_graphblas.io import read_graph, write_edges
+from sbp_graphblas.metrics.cost import peak_memory_bytes
 
 SIZES = (6_000_000, 24_000_000)
 QUICK_SIZES = (240_000, 960_000)
@@ -50,27 +47,16 @@ def read_with_peer(path: Path) -> Matrix:
 
 
 def measure(read: Callable[[Path], Matrix], path: Path) -> Run:
-    before, began = peak_bytes(), time.perf_counter()
-    A = read(path)
-    return Run(time.perf_counter() - began, peak_bytes() - before, A.nvals)
+    before = peak_memory_bytes()
+    A, seconds = timed(read, path)
+    return Run(seconds, peak_memory_bytes() - before, A.nvals)
 
 
-def peak_bytes() -> int:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else peak * 1024
-
-
-def in_new_process(function: Callable[..., Any], *arguments: Any) -> Any:
-    """A process remembers its highest memory, so each measurement needs its own."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(function, arguments)
-
-
-def table_row(path: Path, n_edges: int, is_sorted: bool) -> str:
+def table_row(path: Path, n_edges: int, is_sorted: bool) -> tuple[str, ...]:
     in_new_process(write_graph, path, n_edges, is_sorted)
     ours, peer = (in_new_process(measure, read, path) for read in (read_with_sbp, read_with_peer))
     assert ours.n_entries == peer.n_entries
-    cells = (
+    return (
         f"{n_edges:,}",
         "by source" if is_sorted else "shuffled",
         f"{ours.seconds:.2f}",
@@ -80,21 +66,17 @@ def table_row(path: Path, n_edges: int, is_sorted: bool) -> str:
         f"{ours.peak_bytes / n_edges:.0f}",
         f"{ours.peak_bytes / max(peer.peak_bytes, 1):.2f}",
     )
-    return f"| {' | '.join(cells)} |"
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="use small files")
-    sizes = QUICK_SIZES if parser.parse_args().quick else SIZES
-    print(
-        "| edges | order | read_graph, s | read_csv + from_coo, s | time ratio "
-        "| ns an edge | peak bytes an edge | memory ratio |"
-    )
-    print("|---:|---|" + "---:|" * 6)
+    sizes = QUICK_SIZES if options(__doc__).parse_args().quick else SIZES
+    cases = [*((size, True) for size in sizes), (sizes[-1], False)]
+    times = "read_graph, s", "read_csv + from_coo, s", "time ratio", "ns an edge"
     with tempfile.TemporaryDirectory() as folder:
-        for n_edges, is_sorted in [*((size, True) for size in sizes), (sizes[-1], False)]:
-            print(table_row(Path(folder, "graph.tsv"), n_edges, is_sorted), flush=True)
+        rows = (table_row(Path(folder, "graph.tsv"), *case) for case in cases)
+        print_table(
+            "Reading", ("edges", "order", *times, "peak bytes an edge", "memory ratio"), rows
+        )
 
 
 if __name__ == "__main__":

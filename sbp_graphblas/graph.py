@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from sbp_graphblas import adjacency as matrices
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.threads import using_threads
+from sbp_graphblas.wording import counted
 
 BOTH_WAYS_NOTE = "Where a pair is linked both ways, the two weights add up."
 
@@ -108,7 +109,7 @@ class Graph:
 
     def __repr__(self) -> str:
         kind = "directed" if self.directed else "undirected"
-        parts = [_counted(self.n_nodes, "node"), _counted(self.n_edges, f"{kind} edge")]
+        parts = [counted(self.n_nodes, "node"), counted(self.n_edges, f"{kind} edge")]
         if self.total_weight != self.n_edges:
             parts.append(f"total weight {self.total_weight:,.12g}")
         return f"<Graph: {', '.join(parts)}>"
@@ -192,7 +193,3 @@ def _distinct(nodes: Iterable[Hashable], n: int) -> np.ndarray:
         twice = next(node for place, node in enumerate(ids.tolist()) if last_place[node] != place)
         raise InputError(f"nodes has the id {twice!r} more than once")
     return ids
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,9 +1,6 @@
 """Phrases that summaries, reports and pictures share."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from sbp_graphblas.graph import Graph
+from typing import Any
 
 
 def counted(count: int, noun: str) -> str:
@@ -11,7 +8,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def describe_graph(graph: "Graph") -> str:
+def describe_graph(graph: Any) -> str:
     """'5,000 nodes and 50,850 directed edges'."""
     kind = "directed edge" if graph.directed else "undirected edge"
     return f"{counted(graph.n_nodes, 'node')} and {counted(graph.n_edges, kind)}"

@@ -1,0 +1,58 @@
+"""What the benchmarks share: their options, tables, timing and fresh processes."""
+
+import argparse
+import multiprocessing
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import sbp_graphblas as sbp
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def options(description, parts=()):
+    parser = argparse.ArgumentParser(description=description)
+    add = parser.add_argument
+    add("--quick", action="store_true", help="small sizes")
+    add("--data", type=Path, default=DATA, metavar="DIR", help="the folder of public graphs")
+    add("--pictures", type=Path, metavar="DIR", help="a folder for the plots")
+    if parts:
+        add("--only", nargs="+", choices=parts, default=list(parts), help="the parts to run")
+    return parser
+
+
+def print_table(title, header, rows):
+    """Print a Markdown table, each row as soon as it is measured."""
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def timed(function, *arguments, **keywords):
+    """The result of a call, and its seconds."""
+    start = time.perf_counter()
+    result = function(*arguments, **keywords)
+    return result, time.perf_counter() - start
+
+
+def in_new_process(function, *arguments):
+    """Call a function in a process of its own, whose peak memory is then that function's."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def warm_up():
+    """Compile or load every kernel of the default search."""
+    sbp.partition(sbp.generate.dcsbm(20_000, edges_per_node=3, seed=0).graph, seed=0)
+
+
+def stand_in(n_nodes):
+    return sbp.generate.dcsbm(n_nodes, preset="hard", seed=1)
+
+
+def like_wanye(n_nodes, n_blocks):
+    """Sparse and heavy-tailed, as the graphs S1 to S11 in Table 3 of Wanye et al."""
+    degrees = {"edges_per_node": 5, "degree_exponent": 2.3, "degree_ratio": 1000}
+    blocks = {"n_blocks": n_blocks, "size_variation": 0.63, "overlap": 0.2}
+    return sbp.generate.dcsbm(n_nodes, seed=1, **degrees, **blocks)
