@@ -108,7 +108,7 @@ def main(args):
         partition(0, small), partition(2, small)  # These compile what the cache lacks.
         empty = partition(2, small)
         in_new_process(write_stand_in, n_nodes, stem)
-        runs = {n_ranks: partition(n_ranks, stem) for n_ranks in (0, 2, 4)}
+        runs = {n_ranks: partition(n_ranks, stem) for n_ranks in (0, 1, 2, 4)}
         traffic = launch(4, "-m", "bench.mpi", "--measure-sweeps", stem)[0]
     traffic["the whole search"] = runs[4]["bytes_exchanged"] / 4 - traffic["reading the graph"]
 

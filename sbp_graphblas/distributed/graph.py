@@ -14,6 +14,7 @@ from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import BOTH_WAYS_NOTE, Graph, name_edge
 from sbp_graphblas.io import ReadOptions
 from sbp_graphblas.io.edges import listing_notes
+from sbp_graphblas.model.level import loops_of
 
 
 class Shard(NamedTuple):
@@ -51,7 +52,7 @@ class ShardedGraph(Outline):
             notes,
             len(shard.sides) > 1,
         )
-        self.loops = ranks.sum(A.diag().to_dense(0.0)) if len(nodes) else np.zeros(0)
+        self.loops = ranks.sum(loops_of(A)) if len(nodes) else np.zeros(0)
         own_weight = float(A.reduce_scalar(monoid.plus, allow_empty=False).value)
         entries, weight = sum(ranks.gather(A.nvals)), sum(ranks.gather(own_weight))
         if not self.directed:

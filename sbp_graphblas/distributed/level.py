@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from itertools import chain
 from typing import Self
 
 import numpy as np
 from graphblas import Matrix
 
+from sbp_graphblas.distributed.memory import release_free_memory
 from sbp_graphblas.distributed.ranks import Ranks
 from sbp_graphblas.distributed.rows import (
     add_rows,
@@ -17,7 +19,7 @@ from sbp_graphblas.distributed.rows import (
     sum_everywhere,
     sum_to_owners,
 )
-from sbp_graphblas.model.level import Level, Moves, Result, free_with, row_lengths
+from sbp_graphblas.model.level import Level, Moves, Result, free_with, loops_of, row_lengths
 from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows
 from sbp_graphblas.ops.tally import group_by, row_indices, take_rows, tally
 
@@ -89,29 +91,35 @@ class ShardedLevel(Level):
         work = np.minimum(np.bincount(labels, self.lengths, n_groups), n_groups)
         cuts = even_cuts(work + 1, ranks.size)
 
-        def own_rows(side: int) -> Matrix:
-            sums = self._group_sums(
-                lambda tile: (self.edges(side, tile, diagonal), NO_ROWS), labels, n_groups
-            )
-            sums = sum_to_owners(ranks, sums, n_groups, cuts)
-            starts = np.pad(
-                sums.starts, (cuts[ranks.rank], n_groups - cuts[ranks.rank + 1]), "edge"
-            )
-            return Matrix.from_csr(starts, sums.columns, sums.weights, ncols=n_groups).wait()
-
-        sides = tuple(own_rows(side) for side in range(len(self.sides)))
+        sides = tuple(
+            self._coarse_rows(partial(self.edges, side, diagonal=diagonal), labels, cuts)
+            for side in range(len(self.sides))
+        )
         H = self._group_sums(
             lambda tile: (NO_ROWS, take_rows(self.classes, tile)), labels, n_groups
         )
         H = sum_everywhere(ranks, H, n_groups + self.n_classes)
         entries = row_indices(H), H.columns, H.weights
         edgeless = self.coarser(entries, self._group_totals(labels, n_groups))
-        loops, lengths = ranks.sum(sides[0].diag().to_dense(0.0)), ranks.sum(row_lengths(sides))
+        loops, lengths = ranks.sum(loops_of(sides[0])), ranks.sum(row_lengths(sides))
         whole = replace(edgeless, sides=sides, loops=loops, lengths=lengths)
         level = ShardedLevel.of(whole, ranks, cuts)
         for side in sides:
             free_with(level, side)
         return level
+
+    def _coarse_rows(
+        self, edges: Callable[[np.ndarray], Rows], labels: np.ndarray, cuts: np.ndarray
+    ) -> Matrix:
+        """This rank's rows of Γᵀ times the `edges` of all nodes. A rank's memory peaks here."""
+        n_groups, rank = int(cuts[-1]), self.ranks.rank
+        release_free_memory()
+        sums = self._group_sums(lambda tile: (edges(tile), NO_ROWS), labels, n_groups)
+        release_free_memory()
+        sums = sum_to_owners(self.ranks, sums, n_groups, cuts)
+        release_free_memory()
+        starts = np.pad(sums.starts, (cuts[rank], n_groups - cuts[rank + 1]), "edge")
+        return Matrix.from_csr(starts, sums.columns, sums.weights, ncols=n_groups).wait()
 
     def _group_sums(
         self, profiles: Callable[[np.ndarray], tuple[Rows, Rows]], labels: np.ndarray, n_groups: int

@@ -12,6 +12,7 @@ from sbp_graphblas import api
 from sbp_graphblas.distributed import binding  # noqa: F401  It teaches `bind` a sharded graph.
 from sbp_graphblas.distributed.graph import Outline, ShardedGraph, read_sharded
 from sbp_graphblas.distributed.level import ShardedLevel
+from sbp_graphblas.distributed.memory import release_free_memory
 from sbp_graphblas.distributed.ranks import Ranks
 from sbp_graphblas.distributed.result import DetachedPartition
 from sbp_graphblas.errors import InputError
@@ -40,7 +41,9 @@ class ByRows:
 
     def read(self, paths: Any, directed: bool | None, options: ReadOptions) -> Graph:
         with using_threads(self.threads):
-            return read_sharded(self.ranks, paths, check_directed(directed), options)
+            graph = read_sharded(self.ranks, paths, check_directed(directed), options)
+        release_free_memory()
+        return graph
 
     def search(self, graph: Graph, *, seed: int | None, **options: Any) -> Partition:
         """Takes the options of `partition`, and gives up the graph's edges."""
