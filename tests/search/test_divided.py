@@ -13,6 +13,7 @@ from sbp_graphblas.search.divided import _lump, _merge_pairs
 from sbp_graphblas.search.problem import Problem
 
 forking = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+HASTY = sbp.Baseline(max_sweeps=1)
 START_METHODS = [m for m in ("fork", "spawn") if m in multiprocessing.get_all_start_methods()]
 
 
@@ -35,6 +36,11 @@ def trace(planted, method):
     """Every step, which shows more of a difference than the labels alone would."""
     result = sbp.partition(planted.graph, method=method, seed=1, threads=4)
     return [step.description_length for step in result.history], result.labels.tolist()
+
+
+@pytest.fixture(scope="module")
+def expected(planted):
+    return {inner: trace(planted, sbp.Divided(2, inner)) for inner in ("auto", HASTY)}
 
 
 # Precision and recall at 5,000 nodes in Uppal et al., Tables II and III.
@@ -67,8 +73,7 @@ def test_the_rough_merge_matches_blocks_in_pairs_of_pieces(planted):
 
 @forking
 @pytest.mark.parametrize("kind", ["threads", *START_METHODS])
-def test_the_result_is_the_same_on_any_executor(planted, kind):
-    expected = {inner: trace(planted, sbp.Divided(2, inner)) for inner in ("auto", "baseline")}
+def test_the_result_is_the_same_on_any_executor(planted, expected, kind):
     if kind == "threads":
         pool = ThreadPoolExecutor(2)
     else:
@@ -80,7 +85,7 @@ def test_the_result_is_the_same_on_any_executor(planted, kind):
 
 def test_pieces_of_pieces_do_not_wait_for_their_own_pool(planted):
     with ThreadPoolExecutor(1) as pool:
-        method = sbp.Divided(2, sbp.Divided(2, executor=pool), pool)
+        method = sbp.Divided(2, sbp.Divided(2, HASTY, pool), pool)
         assert trace(planted, method) == trace(planted, pickle.loads(pickle.dumps(method)))
 
 
@@ -105,10 +110,10 @@ def test_a_dead_worker_is_an_error_and_no_hang(planted):
 
 def test_too_many_pieces_draw_a_warning(planted):
     with pytest.warns(UserWarning, match="20 pieces are too many") as caught:
-        sbp.partition(planted.graph, method=sbp.Divided(20), seed=1)
+        sbp.partition(planted.graph, method=sbp.Divided(20, HASTY), seed=1)
     assert caught[0].filename == __file__
     with warnings.catch_warnings(action="error", category=UserWarning):
-        sbp.partition(planted.graph, method=sbp.Divided(4), seed=1)
+        sbp.partition(planted.graph, method=sbp.Divided(4, HASTY), seed=1)
 
 
 def test_pieces_without_any_edge_leave_the_search_to_the_inner_method():

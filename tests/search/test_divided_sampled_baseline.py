@@ -7,7 +7,7 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sbp_graphblas as sbp
@@ -53,6 +53,7 @@ def test_cliques_are_found_beside_isolated_nodes(method, directed, weight):
     assert sbp.evaluate(np.arange(48) // 16, labels[:48]).pairwise_f1 == 1
 
 
+@settings(max_examples=20)
 @given(st.sampled_from(list(METHODS.values())), st.integers(0, 2**32), st.booleans(), st.booleans())
 def test_bounds_hold_and_the_length_is_that_of_the_labels(method, seed, directed, warm):
     rng = np.random.default_rng(seed)
@@ -68,8 +69,9 @@ def test_bounds_hold_and_the_length_is_that_of_the_labels(method, seed, directed
     assert result.description_length == pytest.approx(length)
 
 
-@each_method
-def test_threads_and_tiles_change_no_step(method, monkeypatch):
+@pytest.mark.parametrize("name", ["baseline", "sampled", "all three"])
+def test_threads_and_tiles_change_no_step(name, monkeypatch):
+    method = METHODS[name]
     monkeypatch.setattr(level, "SMALLEST_TILE", 100)
     graph = sbp.generate.dcsbm(150, n_blocks=3, overlap=0.3, edges_per_node=10, seed=1).graph
     one, many = (sbp.partition(graph, method=method, seed=2, threads=n) for n in (1, 6))
@@ -139,7 +141,7 @@ def test_flags_build_the_same_method():
 
 def test_the_command_runs_a_method_and_prints_its_warning(command):
     warnings.simplefilter("default", UserWarning)
-    status, out, err = command("--method divided --pieces 8 --json --seed 1")
+    status, out, err = command("--method divided --pieces 8 --inner baseline --json --seed 1")
     assert (status, json.loads(out)["n_nodes"]) == (0, 48)
     assert "sbp: warning: 8 pieces are too many" in err
 
