@@ -1,18 +1,16 @@
 """The papers' methods and their experiments, beside the default: `python -m bench.methods`."""
 
-import argparse
 import math
 import warnings
-from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 
 import sbp_graphblas as sbp
+from bench.common import options, print_table
 from sbp_graphblas.metrics.cost import peak_memory_bytes
 from sbp_graphblas.search import baseline
 from sbp_graphblas.search.samplers import SAMPLERS
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 SEED = 1
 
 GRAPHS_2017 = {
@@ -58,9 +56,9 @@ class Run(NamedTuple):
     f1: float
 
 
-def run(case, method, **options):
+def run(case, method, **keywords):
     graph, truth = case
-    result = sbp.partition(graph, method=method, seed=SEED, **options)
+    result = sbp.partition(graph, method=method, seed=SEED, **keywords)
     scores = sbp.evaluate(truth, result.to_dict())
     return Run(result, scores.pairwise_precision, scores.pairwise_recall, scores.pairwise_f1)
 
@@ -69,14 +67,9 @@ def read(stem):
     return sbp.read_graph(stem), sbp.read_labels(f"{stem}_truePartition.tsv")
 
 
-def generate(n_nodes, **options):
-    planted = sbp.generate.dcsbm(n_nodes, seed=SEED, **options)
+def generate(n_nodes, **keywords):
+    planted = sbp.generate.dcsbm(n_nodes, seed=SEED, **keywords)
     return planted.graph, dict(enumerate(planted.truth.tolist()))
-
-
-def show(title, header, rows):
-    lines = [" | ".join(map(str, row)) for row in (header, ["---"] * len(header), *rows)]
-    print(f"\n### {title}\n", *(f"| {line} |" for line in lines), sep="\n", flush=True)
 
 
 def side_by_side(args):
@@ -98,7 +91,7 @@ def side_by_side(args):
         ["seconds of `auto`", *(f"{on['auto'].result.seconds:.2f}" for on in runs.values())]
     )
     rows.append(["peak MB so far", *peaks])
-    show("F1, and time as a multiple of the default's", ["method", *runs], rows)
+    print_table("F1, and time as a multiple of the default's", ["method", *runs], rows)
 
     rows = []
     for (n, pieces), paper in UPPAL.items():
@@ -107,7 +100,7 @@ def side_by_side(args):
             pairs = [paper, *((each.precision, each.recall) for each in ours)]
             rows.append([f"{n:,}", pieces, *(f"{p:.3f} / {r:.3f}" for p, r in pairs)])
     header = ["nodes", "pieces", "Uppal et al.", '`inner="baseline"`', '`inner="auto"`']
-    show("Divided: pairwise precision / recall", header, rows)
+    print_table("Divided: pairwise precision / recall", header, rows)
 
 
 def real_graphs(args):
@@ -125,7 +118,7 @@ def real_graphs(args):
             for each in results
         ]
     rows = zip((f"`{label}`" for label in METHODS), *columns.values(), strict=True)
-    show("Description length and time, against the default's", ["method", *columns], rows)
+    print_table("Description length and time, against the default's", ["method", *columns], rows)
 
 
 def sampling(args):
@@ -158,7 +151,7 @@ def sampling(args):
             rows.append([inner, sampler, *(cell(each, whole) for each in (*found, whole))])
     header = ["inner", "sampler", *(f"{fraction:.0%}" for fraction in fractions), "no sampling"]
     size = f"{n_nodes:,} nodes and {case[0].n_edges:,} edges"
-    show(f"Sampled: F1 / PQS / speed-up, on {size}", header, rows)
+    print_table(f"Sampled: F1 / PQS / speed-up, on {size}", header, rows)
 
 
 def batches(args):
@@ -167,9 +160,9 @@ def batches(args):
     case = read(args.data / f"challenge-2017/static/simulated_blockmodel_graph_{n_nodes}_nodes")
     sweep, moves = baseline.sweep, []
 
-    def counting_sweep(chain, *options):
+    def counting_sweep(chain, *arguments):
         before = chain.n_moves
-        sweep(chain, *options)
+        sweep(chain, *arguments)
         moves.append(chain.n_moves - before)
 
     measured = []
@@ -190,7 +183,7 @@ def batches(args):
         for size, f1, sweeps, n, took in measured
     ]
     header = ["batch_size", "F1", "sweeps", "nodal moves", "speed-up"]
-    show(f"Baseline: batch size, on the 2017 graph of {n_nodes:,} nodes", header, rows)
+    print_table(f"Baseline: batch size, on the 2017 graph of {n_nodes:,} nodes", header, rows)
 
 
 def warm_up():
@@ -202,14 +195,10 @@ def warm_up():
 
 def main():
     parts = {part.__name__: part for part in (side_by_side, real_graphs, sampling, batches)}
-    options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("--data", type=Path, default=DATA, metavar="DIR", help="public graphs")
-    options.add_argument("--only", choices=parts, help="run one experiment")
-    options.add_argument("--quick", action="store_true", help="small sizes")
-    args = options.parse_args()
+    args = options(__doc__, parts).parse_args()
     warnings.filterwarnings("ignore", ".* pieces are too many")  # The tables show the cost.
     warm_up()
-    for name in [args.only] if args.only else parts:
+    for name in args.only:
         if name == "sampling" or args.data.is_dir():
             parts[name](args)
         else:

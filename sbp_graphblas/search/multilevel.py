@@ -31,6 +31,8 @@ class Multilevel:
             return problem.model(np.maximum(countdown, 0))
         descent = Descent(problem, Effort.of(problem.level), rng)
         model = descent.run(problem.start or seed_blocks(problem, rng))
+        if problem.start is not None:
+            model = problem.best(model, descent.run(_shatter(problem, model, rng)))
         if model.n_blocks == 1:  # No communities; but there may be sides, as in a tree.
             model = problem.best(model, descent.run(seed_blocks(problem, rng, two_hops=True)))
         return improve(descent, model)
@@ -46,6 +48,14 @@ def seed_blocks(problem: Problem, rng: np.random.Generator, two_hops: bool = Fal
     model = problem.model(labels if two_hops else join_fragments(level, labels, capacity, rng))
     problem.report("seed", model)
     return model
+
+
+def _shatter(problem: Problem, model: Blockmodel, rng: np.random.Generator) -> Blockmodel:
+    """Cut the blocks along seed clusters. A start's block may hide more than a cut in two finds."""
+    clusters = seed_blocks(problem, rng).labels.astype(np.int64)
+    return problem.model(
+        np.unique(clusters * model.n_blocks + model.labels, return_inverse=True)[1]
+    )
 
 
 def start_again(
@@ -73,7 +83,7 @@ def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
     """Try the escapes in turn and keep what is better, until too many in a row gain too little."""
     problem, effort = descent.problem, descent.effort
     bar, failures = effort.least_gain(model), 0
-    share = effort.share if problem.start is None else 1.0
+    share = effort.share
     for name, escape in cycle(ESCAPES):
         trial = escape(descent, model, _lightest_blocks(model, share))
         problem.report(name, trial)

@@ -9,7 +9,7 @@ from sbp_graphblas.generate.checks import number, switch
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.moves.nodal import Sweeps, move_nodes
 from sbp_graphblas.search.methods import default_objective, resolve_method
-from sbp_graphblas.search.multilevel import Multilevel, seed_blocks
+from sbp_graphblas.search.multilevel import Multilevel
 from sbp_graphblas.search.part import Part
 from sbp_graphblas.search.problem import Method, Problem
 from sbp_graphblas.search.sampled_propagation import propagate
@@ -82,7 +82,7 @@ class Sampled:
         model = _fine_tune(problem, model, rng)
         # The sample may also have had too few linked nodes to fill `min_blocks`.
         if self.split or not problem.allows(model):
-            model = problem.best(model, _split(problem, model, rng))
+            model = problem.best(model, Multilevel()._fit(replace(problem, start=model), rng))
         return model
 
 
@@ -95,13 +95,3 @@ def _fine_tune(problem: Problem, model: Blockmodel, rng: np.random.Generator) ->
         if before - model.description_length <= TOLERANCE * abs(before):
             break
     return model
-
-
-def _split(problem: Problem, model: Blockmodel, rng: np.random.Generator) -> Blockmodel:
-    """Cut the blocks along small clusters of linked nodes, and let the default search merge those.
-
-    One block may hide many that the sample missed, and cuts in two would not find them.
-    """
-    clusters = seed_blocks(problem, rng).labels.astype(np.int64)
-    shards = np.unique(clusters * model.n_blocks + model.labels, return_inverse=True)[1]
-    return Multilevel()._fit(replace(problem, start=problem.model(shards)), rng)

@@ -94,9 +94,10 @@ def test_more_blocks_than_the_seed_aims_at():
     assert sbp.evaluate(planted.truth, result).pairwise_f1 >= 0.95
 
 
-def test_splits_alone_find_the_blocks_from_one():
-    planted = sbp.generate.dcsbm(5000, n_blocks=16, overlap=0.2, seed=1)
-    assert f1(planted, seed=1, initial=np.zeros(5000, int)) >= 0.99
+@pytest.mark.parametrize("n_blocks", [1, 2])
+def test_a_start_with_too_few_blocks_does_as_well_as_none(n_blocks):
+    planted = sbp.generate.dcsbm(5000, preset="high-high", seed=1)
+    assert f1(planted, seed=1, initial=planted.truth % n_blocks) >= f1(planted, seed=1) - 0.02
 
 
 @pytest.mark.parametrize("seed", range(3))
