@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from sbp_graphblas.errors import InputError
 
 if TYPE_CHECKING:
-    from sbp_graphblas import generate, ops, plot
+    from sbp_graphblas import distributed, generate, ops, plot
     from sbp_graphblas.api import description_length, partition, quality
     from sbp_graphblas.graph import Graph
     from sbp_graphblas.io import read_graph, read_labels
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from sbp_graphblas.search.baseline import Baseline
     from sbp_graphblas.search.divided import Divided
     from sbp_graphblas.search.sampled import Sampled
+    from sbp_graphblas.stream import Stream
 
 __version__ = "0.1.0"
 
@@ -28,7 +29,9 @@ __all__ = [
     "InputError",
     "Partition",
     "Sampled",
+    "Stream",
     "description_length",
+    "distributed",
     "evaluate",
     "generate",
     "ops",
@@ -39,13 +42,14 @@ __all__ = [
     "read_labels",
 ]
 
-_SUBMODULES = ("generate", "ops", "plot")
+_SUBMODULES = ("distributed", "generate", "ops", "plot")
 _HOMES = {
     "Baseline": "search.baseline",
     "Divided": "search.divided",
     "Graph": "graph",
     "Partition": "result",
     "Sampled": "search.sampled",
+    "Stream": "stream",
     "description_length": "api",
     "evaluate": "metrics",
     "partition": "api",

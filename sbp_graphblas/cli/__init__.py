@@ -13,11 +13,11 @@ from contextlib import suppress
 from importlib import import_module
 
 from sbp_graphblas import __version__
-from sbp_graphblas.cli import demo, evaluate, generate, partition, plot
+from sbp_graphblas.cli import demo, evaluate, generate, partition, plot, stream
 from sbp_graphblas.cli.console import say
 from sbp_graphblas.errors import InputError
 
-COMMANDS = (demo, partition, evaluate, generate, plot)
+COMMANDS = (demo, partition, stream, evaluate, generate, plot)
 
 # The last two are what a shell reports for a program ended by SIGINT and by SIGPIPE.
 REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141

@@ -1,0 +1,147 @@
+"""`sbp stream`: follow the blocks of a graph that arrives in parts."""
+
+import argparse
+import os
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sbp_graphblas.cli.console import say
+from sbp_graphblas.cli.files import check_output, labels_for
+from sbp_graphblas.cli.reading import add_reading_options, reading_options
+from sbp_graphblas.cli.report import format_report, print_json
+from sbp_graphblas.cli.running import add_run_options, run_and_report
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.wording import counted
+
+if TYPE_CHECKING:
+    from sbp_graphblas.graph import Graph
+    from sbp_graphblas.io import EdgeList
+    from sbp_graphblas.stream import Stream
+
+# The flags that a checkpoint remembers.
+SETTINGS = ("directed", "weights", "objective", "seed")
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "stream",
+        help="follow the blocks of a graph that arrives in parts",
+        usage="%(prog)s PART... [-o OUT] [--truth FILE] [--checkpoint FILE] [options]",
+        description="Add each part's edges in turn and report on each stage. Write the last "
+        "stage's node<TAB>block. Edges are directed unless --undirected or the first part says so.",
+    )
+    add = parser.add_argument
+    add("parts", nargs="+", metavar="PART", help="a file for each stage, or their stem")
+    add("-o", "--output", metavar="OUT", help="default: standard output, unless --json is given")
+    add("--truth", metavar="FILE", help="a file of node and block to score each stage against")
+    add("--checkpoint", metavar="FILE", help="save after each part; if it exists, resume from it")
+    add_run_options(parser)
+    add = parser.add_argument_group("the search, as in 'sbp partition'").add_argument
+    add("--objective", choices=("microcanonical", "challenge"))
+    add("--weights", choices=("auto", "count", "relative", "ignore"))
+    add_reading_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    from sbp_graphblas.io import expand_paths, read_labels, write_labels
+
+    paths = expand_paths(args.parts)
+    _check_outputs(args)
+    truth = None if args.truth is None else read_labels(args.truth)
+    stream = _resume(args, paths)
+    for path in paths[stream.stage if stream else 0 :]:
+        edges = _read(path, args)
+        stream = stream or _start(args, edges)
+        is_last = stream.stage + 1 == len(paths)
+        _take(stream, path, edges.to_graph(stream.directed), args, truth, is_last)
+    if stream and (args.output is not None or not args.json):
+        result = stream.result
+        write_labels(args.output, result.nodes, result.labels)
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    from sbp_graphblas.stream.checkpoint import check_name
+
+    if args.json and args.output == "-":
+        raise InputError("--json takes standard output; give -o a file")
+    if args.checkpoint is not None:
+        check_name(args.checkpoint)
+    outputs = [name for name in (args.output, args.checkpoint) if name is not None]
+    for name in outputs:
+        check_output(name, [*args.parts, args.truth])
+    if len({os.path.realpath(os.path.expanduser(name)) for name in outputs}) < len(outputs):
+        raise InputError(f"cannot write {args.output}: it is also the checkpoint")
+
+
+def _read(path: Path, args: argparse.Namespace) -> "EdgeList":
+    from sbp_graphblas.io import ReadOptions, read_edges
+
+    return read_edges(path, ReadOptions(**reading_options(args)))
+
+
+def _start(args: argparse.Namespace, first: "EdgeList") -> "Stream":
+    from sbp_graphblas.stream import Stream
+
+    given = {name: getattr(args, name) for name in SETTINGS if getattr(args, name) is not None}
+    given.setdefault("directed", first.directed is not False)
+    return Stream(**given, threads=args.threads)
+
+
+def _resume(args: argparse.Namespace, paths: list[Path]) -> "Stream | None":
+    """The checkpoint's stream, if there is one, once it is known to have begun this same run."""
+    from sbp_graphblas.stream import Stream
+    from sbp_graphblas.stream.parts import digest
+
+    if args.checkpoint is None or not os.path.exists(os.path.expanduser(args.checkpoint)):
+        return None
+
+    def refusal(reason: str) -> InputError:
+        return InputError(
+            f"cannot resume from {args.checkpoint}: {reason}; remove it to start anew"
+        )
+
+    stream = Stream.load(args.checkpoint, threads=args.threads)
+    taken = stream._state.parts
+    for name in SETTINGS:
+        saved, given = getattr(stream._state.settings, name), getattr(args, name)
+        if given not in (None, saved):
+            raise refusal(f"it was made with {name}={saved}, not {given}")
+    if len(taken) != stream.stage:
+        raise refusal("some of its stages came from Python, and not from files")
+    if len(taken) > len(paths):
+        raise refusal(f"it has taken {len(taken):,} parts, which must all be named again")
+    for number, (path, expected) in enumerate(zip(paths, taken, strict=False), 1):
+        if digest(_read(path, args).to_graph(stream.directed)) != expected:
+            raise refusal(f"{path} does not hold the edges that it took as part {number}")
+    if not args.quiet:
+        say(f"Resuming after {len(taken):,} of {counted(len(paths), 'part')}.")
+    return stream
+
+
+def _take(
+    stream: "Stream", path: Path, part: "Graph", args: argparse.Namespace, truth: Any, is_last: bool
+) -> None:
+    from sbp_graphblas.metrics.report import score
+    from sbp_graphblas.stream.parts import record, take_part
+
+    try:
+        result, report = run_and_report(partial(take_part, stream, part), args)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    report = {"stage": stream.stage, "part": str(path)} | report | {"notes": list(part.notes)}
+    if truth is not None and len(result.nodes):
+        try:
+            report |= score(labels_for(truth, result.nodes.tolist(), args.truth), result)
+        except InputError:
+            if is_last:  # Until then, the nodes that it labels may be still to come.
+                raise
+    # The report comes first: a run killed in between repeats a stage's line, and loses none.
+    if args.json:
+        print_json(report)
+    elif not args.quiet:
+        say(f"Stage {stream.stage}: {path}\n{format_report(report)}\n")
+    if args.checkpoint is not None:
+        record(stream, part)
+        stream.save(args.checkpoint)

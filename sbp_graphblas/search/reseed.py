@@ -1,0 +1,43 @@
+"""A way out of a local minimum: dissolve some nodes into small clusters, and merge those again."""
+
+import numpy as np
+
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.moves.chain import Chain
+from sbp_graphblas.moves.cluster import cluster_nodes
+from sbp_graphblas.search.descent import PAUSE_AT, ROUGH_MARGIN, Descent
+from sbp_graphblas.search.multilevel import SEED_SWEEPS
+
+# Moving a node reads its edges both ways, so beyond this share of them M is quicker to build anew.
+REBUILD_SHARE = 0.25
+
+
+def reseed(descent: Descent, model: Blockmodel, nodes: np.ndarray) -> Blockmodel:
+    """Fit `nodes` from scratch while the others stay. The work follows their edges alone.
+
+    A cut finds two blocks in one. This finds a dozen, as when faint blocks were lumped together.
+    """
+    if not model.level.degrees[nodes].any():
+        return model
+    trial = _dissolved(model, nodes, descent.rng)
+    while True:
+        before, trial = trial.n_blocks, descent.merge(trial, margin=ROUGH_MARGIN)
+        if trial.n_blocks >= PAUSE_AT * before:
+            return descent.settle(trial, nodes)
+
+
+def _dissolved(model: Blockmodel, nodes: np.ndarray, rng: np.random.Generator) -> Blockmodel:
+    level, B = model.level, model.n_blocks
+    regions = np.zeros(level.n_nodes, np.int32)
+    regions[nodes] = 1
+    capacities = np.array([0, level.degrees[nodes].sum() / len(nodes) ** 0.5])
+    founders = cluster_nodes(level, regions, capacities, rng, SEED_SWEEPS)[nodes]
+    distinct, clusters = np.unique(founders, return_inverse=True)
+    targets = (B + clusters).astype(np.int32)
+    if level.lengths[nodes].sum() > REBUILD_SHARE * level.n_entries:
+        labels = model.labels.copy()
+        labels[nodes] = targets
+        return model.relabelled(labels)
+    chain = Chain(model, n_spare=len(distinct))
+    chain.move(nodes, targets)
+    return chain.model()

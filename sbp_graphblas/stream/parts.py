@@ -1,0 +1,53 @@
+"""The files of `sbp stream`: their ids across parts, and which of them a stream has taken."""
+
+import hashlib
+import json
+from dataclasses import replace
+
+import numpy as np
+
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.result import Partition
+from sbp_graphblas.stream.graphs import private_graph, sides_of
+from sbp_graphblas.stream.nodes import NodeIndex
+from sbp_graphblas.stream.state import State
+from sbp_graphblas.stream.stream import Stream
+
+
+def digest(part: Graph) -> str:
+    """A fingerprint of a part's edges, whatever its name, its compression or its order of lines.
+
+    Checkpoints store these, so it must never change.
+    """
+    starts, columns, weights = part.adjacency.to_csr()
+    total = hashlib.sha256(json.dumps(_as_text(part.nodes).tolist()).encode())
+    for array, kind in ((starts, "<i8"), (columns, "<i8"), (weights, "<f8")):
+        total.update(np.ascontiguousarray(array, kind).data)
+    return total.hexdigest()
+
+
+def take_part(stream: Stream, part: Graph) -> Partition:
+    """Add a file's edges. As in `read_graph`, if some file's ids are text, all are."""
+    if object in (part.nodes.dtype, stream._state.graph.nodes.dtype):
+        part = Graph._adopt(part.adjacency, _as_text(part.nodes), part.directed)
+        stream._state = _with_text_ids(stream._state)
+    return stream.update(part)
+
+
+def record(stream: Stream, part: Graph) -> None:
+    """Note that the last stage took `part`, for the next checkpoint."""
+    stream._state = replace(stream._state, parts=(*stream._state.parts, digest(part)))
+
+
+def _with_text_ids(state: State) -> State:
+    graph = state.graph
+    if graph.nodes.dtype == object or graph.n_nodes == 0:
+        return state
+    nodes = _as_text(graph.nodes)
+    renamed = private_graph([side.dup() for side in sides_of(graph)], nodes, graph.directed)
+    # The model's A goes with the old graph, but the next stage reads only its labels and M.
+    return replace(state, graph=renamed, index=NodeIndex(nodes))
+
+
+def _as_text(nodes: np.ndarray) -> np.ndarray:
+    return np.array([str(node) for node in nodes.tolist()], object)

@@ -1,0 +1,111 @@
+"""One stage of a stream: from the last state and a change of the graph to the next state."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from graphblas import monoid
+
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.model.binding import bind
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.search.descent import Descent
+from sbp_graphblas.search.effort import Effort
+from sbp_graphblas.search.incremental import (
+    examine_blocks,
+    needs_fresh_fit,
+    renewed_nodes,
+    sweep_changes,
+)
+from sbp_graphblas.search.multilevel import Multilevel
+from sbp_graphblas.search.problem import Problem
+from sbp_graphblas.stream.carrying import carry_over
+from sbp_graphblas.stream.change import Change, edge_counts
+from sbp_graphblas.stream.graphs import private_graph, sorted_adjacency
+from sbp_graphblas.stream.numbering import NEW_NODE, lasting_numbers
+from sbp_graphblas.stream.state import Settings, State
+
+
+def advance(state: State, change: Change, report: Callable[[str, Blockmodel], None]) -> State:
+    settings, stage = state.settings, state.stage + 1
+    if change.graph is state.graph:
+        return replace(state, stage=stage)
+    if change.graph.n_nodes == 0:
+        return replace(State.empty(settings), stage=stage, parts=state.parts)
+
+    level, objective = bind(change.graph, settings.weights, settings.objective)
+    problem = Problem(level, objective, 1, level.n_nodes, report=report)
+    changed = _changed_edges(state.graph, change.delta, settings)
+    drift, changed = state.drift + float(changed.sum()), changed[change.kept]
+    if state.model is None or _is_obsolete(state.model, problem):
+        model, unexamined = _fit_afresh(problem, change, settings), None
+    else:
+        model, unexamined = _follow(state, change, problem, changed, drift)
+    if unexamined is None:
+        unexamined, drift = np.zeros(level.n_nodes), 0.0
+
+    before, in_use = _carried(state.labels, change, NEW_NODE), np.unique(state.labels)
+    numbers = lasting_numbers(before, model.labels, in_use)
+    labels = numbers[model.labels]
+    # In this order the blocks are the same as those rebuilt from a checkpoint.
+    model = model.merged(np.argsort(np.argsort(numbers)))
+    graph, index = change.graph, change.index
+    return State(settings, stage, graph, index, model, labels, unexamined, drift, state.parts)
+
+
+def _follow(
+    state: State, change: Change, problem: Problem, changed: np.ndarray, drift: float
+) -> tuple[Blockmodel, np.ndarray | None]:
+    """Start from the last blocks. Also return what is unexamined, or None after a fresh fit."""
+    assert state.model is not None
+    settings, level = state.settings, problem.level
+    counts = problem.objective.whole_weights and settings.weights != "ignore"
+    start = carry_over(state.model, change, level, problem.objective, counts=counts)
+    problem.report("carry over", start)
+    rng = np.random.default_rng([settings.seed, state.stage + 1])
+    descent = Descent(problem, Effort.of(level), rng)
+    is_new = change.kept >= state.graph.n_nodes
+    touched = np.flatnonzero(is_new | (changed > 0))
+    swept = sweep_changes(descent, start, np.flatnonzero(is_new), touched)
+    problem.report("sweep", swept.model)
+    if needs_fresh_fit(swept, drift):
+        return problem.best(_fit_afresh(problem, change, settings), swept.model), None
+    renewed = renewed_nodes(level, np.where(is_new, 0, changed))
+    return examine_blocks(descent, swept, renewed, _carried(state.unexamined, change, 0) + changed)
+
+
+def _is_obsolete(old: Blockmodel, problem: Problem) -> bool:
+    """Whether there were no edges to go by, or a first fractional weight changed the objective."""
+    changed_kind = old.objective.whole_weights != problem.objective.whole_weights
+    return changed_kind or 0 in (old.level.n_entries, problem.level.n_entries)
+
+
+def _carried(values: np.ndarray, change: Change, for_new: int) -> np.ndarray:
+    """A value for each node of the new graph, from one for each of the old."""
+    n_new = change.delta.n_nodes - len(values)
+    return np.pad(values, (0, n_new), constant_values=for_new)[change.kept]
+
+
+def _changed_edges(old: Graph, delta: Graph, settings: Settings) -> np.ndarray:
+    """The edges that changed at each node. They count for more if they outweigh all old ones."""
+    counts = edge_counts(delta).astype(float)
+    if settings.weights == "ignore" or 0 in (old.adjacency.nvals, delta.adjacency.nvals):
+        return counts
+    heaviest, usual = _largest(delta), _largest(old)
+    return counts * np.clip(np.floor(heaviest / usual), 1, old.adjacency.nvals)
+
+
+def _largest(graph: Graph) -> float:
+    return float(graph.adjacency.reduce_scalar(monoid.max).value)
+
+
+def _fit_afresh(problem: Problem, change: Change, settings: Settings) -> Blockmodel:
+    """The blocks that `partition` finds in these edges with this seed: it sorts the ids."""
+    (rng,) = np.random.default_rng(settings.seed).spawn(1)
+    graph, index = change.graph, change.index
+    if index.is_sorted:
+        return Multilevel()._fit(problem, rng)
+    ordered = private_graph([sorted_adjacency(graph, index)], index.ascending, graph.directed)
+    level, objective = bind(ordered, settings.weights, settings.objective)
+    model = Multilevel()._fit(replace(problem, level=level, objective=objective), rng)
+    return problem.model(model.labels[np.argsort(index.order)])

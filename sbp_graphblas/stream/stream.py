@@ -1,0 +1,139 @@
+"""What a caller holds: a stream to update, to save and to load."""
+
+import time
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+
+from sbp_graphblas.errors import whole_number
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.io import EdgeList
+from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.model.binding import choose_model
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.progress import Step
+from sbp_graphblas.randomness import resolve_seed
+from sbp_graphblas.result import Partition
+from sbp_graphblas.stream.change import Change, add_edges, as_batch, remove_edges
+from sbp_graphblas.stream.checkpoint import read_checkpoint, write_checkpoint
+from sbp_graphblas.stream.graphs import Snapshot
+from sbp_graphblas.stream.nodes import NodeIndex
+from sbp_graphblas.stream.stage import advance
+from sbp_graphblas.stream.state import Settings, State
+from sbp_graphblas.threads import using_threads
+from sbp_graphblas.wording import counted, describe_graph
+
+
+class Stream:
+    """A partition that follows a graph as edges are added and removed.
+
+    Each call of `update` or `remove` is a stage, which starts from the blocks of the last one and
+    keeps their numbers. A call that is refused or interrupted leaves the stream as it was.
+    `weights`, `objective`, `seed` and `threads` are those of `partition`.
+
+    >>> import sbp_graphblas as sbp
+    >>> planted = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1)
+    >>> stream = sbp.Stream(directed=True, seed=1)
+    >>> for stage in sbp.generate.stages(planted.graph, n_stages=2, seed=1):
+    ...     result = stream.update(stage.sources, stage.targets)
+    >>> result.n_blocks
+    4
+    """
+
+    def __init__(
+        self,
+        *,
+        directed: bool = True,
+        weights: str = "auto",
+        objective: str | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+    ) -> None:
+        directed = bool(directed) if isinstance(directed, np.bool_) else directed
+        self._threads = None if threads is None else whole_number("threads", threads, least=1)
+        self._state = State.empty(Settings(directed, weights, objective, resolve_seed(seed)))
+
+    @property
+    def directed(self) -> bool:
+        return self._state.settings.directed
+
+    @property
+    def seed(self) -> int:
+        return self._state.settings.seed
+
+    @property
+    def stage(self) -> int:
+        """The number of updates and removals so far."""
+        return self._state.stage
+
+    @property
+    def result(self) -> Partition:
+        """The partition as it stands, without the history of the search that led to it."""
+        with using_threads(self._threads):
+            return _partition(self._state)
+
+    def update(self, sources: Any, targets: Any = None, weights: Any = None) -> Partition:
+        """Add edges, and return the partition of the graph so far.
+
+        Pass columns of node ids, or one graph of new edges in any form that `partition` takes.
+        A repeated edge adds its weight, which is 1 unless given.
+        """
+        return self._take(add_edges, sources, targets, weights)
+
+    def remove(self, sources: Any, targets: Any = None, weights: Any = None) -> Partition:
+        """Undo an `update` with the same arguments, or part of one. Return the new partition.
+
+        A node leaves with its last edge. Taking more weight than an edge has is refused.
+        """
+        return self._take(remove_edges, sources, targets, weights)
+
+    def save(self, path: PathLike) -> None:
+        """Write a checkpoint, which replaces `path` whole or not at all."""
+        with using_threads(self._threads):
+            write_checkpoint(path, self._state)
+
+    @classmethod
+    def load(cls, path: PathLike, *, threads: int | None = None) -> Self:
+        """The stream of a checkpoint. It goes on exactly as the one that was saved would."""
+        stream = cls(threads=threads)
+        with using_threads(threads):
+            stream._state = read_checkpoint(path)
+        return stream
+
+    def __repr__(self) -> str:
+        model = self._state.model
+        blocks = counted(model.n_blocks if model else 0, "block")
+        return f"<Stream at stage {self.stage}: {blocks} in {describe_graph(self._state.graph)}>"
+
+    def _take(
+        self, apply: Callable[[Graph, NodeIndex, EdgeList], Change], *edges: Any
+    ) -> Partition:
+        began, history, state = time.perf_counter(), [], self._state
+
+        def report(phase: str, model: Blockmodel) -> None:
+            seconds = time.perf_counter() - began
+            history.append(Step(phase, model.n_blocks, model.description_length, seconds))
+
+        with using_threads(self._threads):
+            sources, targets, weights = edges
+            batch = as_batch(sources, targets, weights, self.directed)
+            state = advance(state, apply(state.graph, state.index, batch), report)
+            if state.model is not None:
+                report("result", state.model)
+            result = _partition(state)
+        result.history, result.seconds = tuple(history), time.perf_counter() - began
+        self._state = state
+        return result
+
+
+def _partition(state: State) -> Partition:
+    settings, model = state.settings, state.model
+    _, objective = choose_model(settings.weights, settings.objective, np.zeros(0))
+    return Partition(
+        Snapshot(state.graph, state.index),
+        state.labels[state.index.order],
+        description_length=model.description_length if model else 0.0,
+        objective=model.objective.name if model else objective,
+        seed=settings.seed,
+    )

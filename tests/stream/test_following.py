@@ -1,0 +1,114 @@
+"""The blocks that a stream finds, and their numbers."""
+
+import numpy as np
+import pytest
+
+import sbp_graphblas as sbp
+from sbp_graphblas.io import expand_paths, graph_from_edges, read_edges
+from sbp_graphblas.search import incremental
+from sbp_graphblas.stream.numbering import NEW_NODE, lasting_numbers
+
+
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """Leave out the thorough steps that only small graphs get."""
+    monkeypatch.setattr(incremental, "FREE_WORK", 0)
+
+
+def links(rng, sources, targets, n_edges):
+    return rng.choice(sources, n_edges), rng.choice(targets, n_edges)
+
+
+def communities(rng, groups, per_node):
+    parts = [links(rng, group, group, per_node * len(group)) for group in groups]
+    return tuple(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def f1(groups, result):
+    truth = {node: block for block, group in enumerate(groups) for node in group.tolist()}
+    return sbp.evaluate(truth, result).pairwise_f1
+
+
+@pytest.mark.parametrize(
+    "stem",
+    [
+        "snowball/simulated_blockmodel_graph_5000_nodes_snowball",
+        "emerging/simulated_blockmodel_graph_1000_nodes_edgeSample",
+    ],
+)
+def test_each_stage_of_a_challenge_stream_is_as_good_as_a_cold_fit(data, stem):
+    stem = data / "challenge-2017" / stem
+    truth, paths = sbp.read_labels(f"{stem}_truePartition.tsv"), expand_paths(stem)
+    stream = sbp.Stream(seed=2, threads=1)
+    for k, part in enumerate(map(read_edges, paths), 1):
+        result = stream.update(part.sources, part.targets)
+        if k in (2, 3, 4, 10):
+            cold = sbp.partition(paths[:k], seed=2, threads=1)
+            gap = sbp.evaluate(truth, cold).pairwise_f1 - sbp.evaluate(truth, result).pairwise_f1
+            assert gap <= 0.02
+
+
+def test_a_first_stage_finds_the_blocks_of_partition():
+    edges = communities(np.random.default_rng(1), np.arange(300).reshape(3, -1), 3)
+    cold = sbp.partition(graph_from_edges(*edges, directed=True), seed=4)
+    assert sbp.evaluate(cold, sbp.Stream(seed=4).update(*edges)).pairwise_f1 == 1
+
+
+@pytest.mark.usefixtures("as_if_large")
+def test_new_nodes_join_their_neighbours_and_new_blocks_get_new_numbers():
+    rng, groups = np.random.default_rng(1), np.arange(1200).reshape(6, -1)
+    stream = sbp.Stream(seed=1)
+    before = stream.update(*communities(rng, groups[3:], 12)).to_dict()
+    joined = stream.update([5000] * 4, groups[4, :4]).to_dict()
+    assert joined == before | {5000: before[groups[4, 0]]}
+    result = stream.update(*communities(rng, groups[:3], 12))
+    assert result.to_dict().items() >= joined.items()
+    assert f1(groups, result) == 1
+    assert set(result.labels.tolist()) == set(range(6))
+    assert "seed" not in [step.phase for step in result.history]
+
+
+@pytest.mark.parametrize("across", [False, True], ids=["communities", "two sides"])
+def test_a_block_splits_as_evidence_arrives_and_merges_when_it_goes(across, request):
+    if not across:
+        request.getfixturevalue("as_if_large")
+    rng, groups = np.random.default_rng(1), np.arange(800).reshape(8, -1)
+    whole = [groups[:2].ravel(), *groups[2:]]
+    stream = sbp.Stream(seed=1)
+    before = stream.update(*communities(rng, whole, 12))
+    assert f1(whole, before) == 1
+    batches = [links(rng, groups[k % 2], groups[(k + across) % 2], 300) for k in range(10)]
+    for batch in batches:
+        result = stream.update(*batch)
+    assert f1(groups, result) > 0.99
+    assert (result.labels[200:] == before.labels[200:]).all()
+    for batch in batches:
+        result = stream.remove(*batch)
+    assert f1(whole, result) == 1
+
+
+def test_a_block_that_leaves_frees_its_number():
+    rng, groups = np.random.default_rng(1), np.split(np.arange(600), [300, 500])
+    batches, stream = [communities(rng, [group], 12) for group in groups], sbp.Stream(seed=1)
+    stream.update(*map(np.concatenate, zip(*batches, strict=True)))
+    result = stream.remove(*batches[0])
+    assert (result.n_blocks, set(result.labels.tolist())) == (2, {1, 2})
+    assert result.block_matrix.shape == (3, 3)
+    assert stream.update(*batches[0]).to_dict()[0] == 0
+
+
+def test_the_larger_share_of_a_block_keeps_its_number():
+    before = np.array([4, 4, 4, 4, 4, 0, 0, 2, NEW_NODE])
+    labels = np.array([0, 0, 1, 1, 1, 2, 2, 2, 3])
+    assert lasting_numbers(before, labels, np.array([0, 2, 4])).tolist() == [1, 4, 0, 3]
+
+
+@pytest.mark.usefixtures("as_if_large")
+def test_labels_depend_on_neither_threads_nor_the_order_within_a_stage():
+    planted = sbp.generate.dcsbm(4000, n_blocks=8, overlap=0.15, edges_per_node=20, seed=1)
+    stages = sbp.generate.stages(planted.graph, "snowball", n_stages=3, seed=1)
+    one, many = sbp.Stream(seed=1, threads=1), sbp.Stream(seed=1, threads=4)
+    for sources, targets, _ in stages:
+        forward, backward = one.update(sources, targets), many.update(sources[::-1], targets[::-1])
+        assert forward.to_dict() == backward.to_dict()
+    assert sbp.evaluate(planted.to_dict(), forward).pairwise_f1 > 0.98
