@@ -8,9 +8,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sbp_graphblas.distributed.ranks import Ranks
 
-# What `main` returns for a refusal.
-REFUSED = 2
-
 
 def add_mpi_option(parser: Any, meaning: str) -> None:
     parser.add_argument("--mpi", action="store_true", help=f"under mpiexec or srun: {meaning}")
@@ -19,6 +16,7 @@ def add_mpi_option(parser: Any, meaning: str) -> None:
 @contextmanager
 def on_ranks(args: argparse.Namespace) -> Iterator["Ranks"]:
     """Run a block on every rank. Rank 0 reports an error for all, whichever rank met it."""
+    from sbp_graphblas.cli import REFUSED
     from sbp_graphblas.distributed.ranks import together
 
     leads = True

@@ -44,14 +44,12 @@ class Outline(Graph):
 
 
 class ShardedGraph(Outline):
+    """The counts of the whole graph, and this rank's `shard` of its edges."""
+
     def __init__(self, shard: Shard, nodes: np.ndarray, notes: tuple[str, ...]) -> None:
         ranks, A = shard.ranks, shard.sides[0]
-        self.shard, self.nodes, self.notes, self.directed = (
-            shard,
-            nodes,
-            notes,
-            len(shard.sides) > 1,
-        )
+        self.shard, self.nodes, self.notes = shard, nodes, notes
+        self.directed = len(shard.sides) > 1
         self.loops = ranks.sum(loops_of(A)) if len(nodes) else np.zeros(0)
         own_weight = float(A.reduce_scalar(monoid.plus, allow_empty=False).value)
         entries, weight = sum(ranks.gather(A.nvals)), sum(ranks.gather(own_weight))

@@ -49,7 +49,10 @@ class ShardedLevel(Level):
     def map_tiles(
         self, function: Callable[[np.ndarray], Result], nodes: np.ndarray
     ) -> list[Result]:
-        """Each rank takes its own nodes, in one exchange for each ascending run of `nodes`."""
+        """Each rank takes its own nodes, in one exchange for each ascending run of `nodes`.
+
+        Only what `function` returns reaches the other ranks, not what it writes elsewhere.
+        """
         results: list[Result] = []
         for run in np.split(nodes, np.flatnonzero(nodes[1:] < nodes[:-1]) + 1):
             first, stop = np.searchsorted(run, (self.own.start, self.own.stop))
@@ -89,16 +92,16 @@ class ShardedLevel(Level):
         ranks, diagonal = self.ranks, LabelDiagonal(labels)
         # A row has no more entries than its members' rows, nor than there are groups.
         work = np.minimum(np.bincount(labels, self.lengths, n_groups), n_groups)
-        cuts = even_cuts(work + 1, ranks.size)
+        cuts, width = even_cuts(work + 1, ranks.size), n_groups + self.n_classes
+
+        def classes(tile: np.ndarray) -> tuple[Rows, Rows]:
+            return NO_ROWS, take_rows(self.classes, tile)
 
         sides = tuple(
             self._coarse_rows(partial(self.edges, side, diagonal=diagonal), labels, cuts)
             for side in range(len(self.sides))
         )
-        H = self._group_sums(
-            lambda tile: (NO_ROWS, take_rows(self.classes, tile)), labels, n_groups
-        )
-        H = sum_everywhere(ranks, H, n_groups + self.n_classes)
+        H = sum_everywhere(ranks, self._group_sums(classes, labels, n_groups), width)
         entries = row_indices(H), H.columns, H.weights
         edgeless = self.coarser(entries, self._group_totals(labels, n_groups))
         loops, lengths = ranks.sum(loops_of(sides[0])), ranks.sum(row_lengths(sides))

@@ -1,7 +1,6 @@
 """Who owns which rows, and sums of sparse rows over the ranks."""
 
-from functools import reduce
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -22,8 +21,11 @@ def empty_rows(n_rows: int) -> Rows:
 
 
 def add_rows(parts: list[Rows], width: int) -> Rows:
-    """The sum of matrices of one shape. Each holds a weight for every entry."""
-    return reduce(lambda total, part: tally((total, part, NO_ROWS), (0, 0, 0), width), parts)
+    """The sum of matrices of one shape, in which no row lists a column twice."""
+    total = NO_ROWS
+    for first, second in zip_longest(parts[::2], parts[1::2], fillvalue=NO_ROWS):
+        total = tally((total, first, second), (0, 0, 0), width)
+    return total
 
 
 def stack_rows(parts: list[Rows]) -> Rows:

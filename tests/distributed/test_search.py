@@ -1,10 +1,13 @@
 """`distributed.partition` on communicators of 1 to 4 ranks, against `sbp.partition`."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 
 import sbp_graphblas as sbp
 from sbp_graphblas.io import write_edges
+from sbp_graphblas.moves import fragments
 
 # Each case is the number of ranks, a graph and options. Cases on 1 and 3, or 2 and 2, run at once.
 CASES = {
@@ -47,10 +50,19 @@ def search_all(comm, folder):
     found["not files"] = failure_of(np.eye(2))
     found["callback"] = failure_of(folder / "weighted", progress=lambda step: 1 / 0)
     found["other arguments"] = failure_of(folder / "lopsided", min_blocks=1 + comm.rank)
+    team = comm.Split(comm.rank // 3)
+    found["fragments"] = seeded_in_two_rounds(sbp.distributed.partition, folder, comm=team)
     found["drawn seed"] = sbp.distributed.partition(folder / "pair").seed
     with sbp.distributed.ranks.together() as ranks:
         found["threads each"] = ranks.fair_threads()
     return found
+
+
+def seeded_in_two_rounds(partition, folder, **options):
+    """The steps of a small graph that is seeded as only large ones are, in several tiles."""
+    with mock.patch.multiple(fragments, MANY_CLUSTERS=0, MANY_ENTRIES=0, MOST_INSIDE=1):
+        history = partition(folder / "weighted", seed=1, threads=3, **options).history
+    return [(step.n_blocks, step.description_length) for step in history]
 
 
 def failure_of(graph, **options):
@@ -100,6 +112,12 @@ def test_ranks_take_the_steps_of_a_plain_run(folder, found, name):
         assert result.block_matrix.isclose(plain.block_matrix)
         table = result.block_table()
         assert all(np.allclose(table[key], column) for key, column in plain.block_table().items())
+
+
+def test_ranks_join_fragments_as_a_plain_run_does(folder, found):
+    plain = seeded_in_two_rounds(sbp.partition, folder)
+    assert [each["fragments"] for each in found] == [plain] * 4
+    assert plain[0][0] < found[0]["weighted"].history[0].n_blocks
 
 
 def test_a_result_does_not_pass_a_shard_off_as_the_graph(found):
