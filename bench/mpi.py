@@ -73,7 +73,7 @@ def cost_rows(runs):
     for n_ranks, run in runs.items():
         # Ranks that take turns on a core say nothing about speed.
         has_cores = n_ranks <= os.cpu_count()
-        speeds = [f"{plain[key] / run[key]:.2f}×" for key in ("job_seconds", "seconds")]
+        speeds = [f"{runs[base]['job_seconds'] / run['job_seconds']:.2f}×" for base in (0, 1)]
         yield [
             n_ranks or "plain run",
             *([f"{run['job_seconds']:.1f}", *speeds] if has_cores else ["–"] * 3),
@@ -114,7 +114,7 @@ def main(args):
 
     print_table(
         f"The hard stand-in: {n_nodes:,} nodes, {runs[0]['n_edges']:,} edges, one thread a rank",
-        ["ranks", "seconds", "speed", "of the search", "peak MiB a rank", "share", "same file"],
+        ["ranks", "seconds", "vs plain", "vs 1 rank", "peak MiB a rank", "share", "same file"],
         cost_rows(runs),
     )
     print_table(
