@@ -87,9 +87,9 @@ def _explain(error: Exception) -> str:
 
 def _drop_unwritable_output() -> None:
     """Python flushes both streams at exit, and would complain about a broken one again."""
-    for stream in filter(None, (sys.stdout, sys.stderr)):
+    for output in filter(None, (sys.stdout, sys.stderr)):
         try:
-            stream.flush()
+            output.flush()
         except OSError:
             with open(os.devnull, "wb") as nowhere:
-                os.dup2(nowhere.fileno(), stream.fileno())
+                os.dup2(nowhere.fileno(), output.fileno())

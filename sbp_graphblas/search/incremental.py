@@ -32,7 +32,7 @@ RENEWED = 0.5
 SMALLEST_BLOCK = 8
 # With a larger share of the nodes in doubt, or fewer nats saved for each node, blocks are only
 # just detectable. Many partitions then fit almost equally, and the last one is a poor guide.
-MOST_DOUBT, LEAST_SAVING = 0.03, 2.0
+MOST_DOUBT, LEAST_SAVING = 0.015, 2.0
 # Even clear blocks may hide some that only a fresh fit finds. One is made once this share of the
 # edges has changed, so that its cost is spread over as many, and sooner where it costs little.
 MOST_DRIFT, MOST_DRIFT_IF_SMALL = 0.9, 0.2
