@@ -3,9 +3,8 @@
 from pathlib import Path
 
 import numpy as np
-from scipy import sparse
 
-from sbp_graphblas import generate, partition, plot
+from sbp_graphblas import Stream, generate, partition, plot
 from sbp_graphblas.metrics.report import describe, score
 
 
@@ -14,13 +13,12 @@ def found_in(n_nodes, **options):
 
 
 def stage_reports(n_nodes):
-    """A fit of the edges seen at each stage, without its seconds, which depend on the machine."""
+    """A stream's report at each stage, without its seconds, which depend on the machine."""
     planted = generate.dcsbm(n_nodes, preset="hard", edges_per_node=14, seed=1)
-    seen = sparse.csr_array((n_nodes, n_nodes))
-    for sources, targets, weights in generate.stages(planted.graph, seed=1):
-        seen += sparse.csr_array((weights, (sources, targets)), shape=seen.shape)
-        result = partition(seen, seed=1)
-        report = describe(result) | score(planted.truth, result)
+    stream = Stream(seed=1)
+    for stage in generate.stages(planted.graph, seed=1):
+        result = stream.update(*stage)
+        report = describe(result) | score(planted.to_dict(), result)
         del report["seconds"]
         yield report
 
