@@ -32,6 +32,13 @@ class Blockmodel:
     def description_length(self) -> float:
         return self.objective.description_length(self.blocks)
 
+    @cached_property
+    def saving(self) -> float:
+        """The nats by which this beats a single block."""
+        if self.n_blocks == 1:
+            return 0.0
+        return self.objective.one_block_length(self.blocks) - self.description_length
+
     def relabelled(self, labels: np.ndarray) -> "Blockmodel":
         return Blockmodel.of(self.level, self.objective, labels)
 

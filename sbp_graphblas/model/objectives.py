@@ -7,7 +7,7 @@ equations 1 to 3) and x ln x for "challenge" (Kao et al., equation 4), which has
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -44,6 +44,7 @@ class Objective:
     n_nodes: int
     total_weight: float
     constant: float  # the part that no partition changes
+    _one_block: list[float] = field(default_factory=list, init=False, compare=False)
 
     @cached_property
     def terms(self) -> Terms:
@@ -62,6 +63,13 @@ class Objective:
     def block_price(self, n_blocks: int) -> float:
         """What the prior saves when one of `n_blocks` blocks goes."""
         return self.prior(n_blocks) - self.prior(n_blocks - 1) if n_blocks > 1 else 0.0
+
+    def one_block_length(self, blocks: Level) -> float:
+        """S with every node in one block, from the block graph of any partition."""
+        if not self._one_block:
+            whole = blocks.contract(np.zeros(blocks.n_nodes, np.int32), 1)
+            self._one_block.append(self.description_length(whole))
+        return self._one_block[0]
 
     def description_length(self, blocks: Level) -> float:
         """S of the partition whose block graph is `blocks`."""

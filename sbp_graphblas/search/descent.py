@@ -19,11 +19,19 @@ PAUSE_AT = 0.6
 # Before the nodes have settled, blocks look more alike than they are. So a merge must then save
 # this share of a block's price, and closer calls wait.
 ROUGH_MARGIN = 0.3
-# A step across a plateau leaves this share of the blocks.
-PLATEAU_STEP = 0.7
+# Merging at a loss leaves this share of the blocks at each step.
+FORCED_STEP = 0.7
 GREEDY = (0.0,) * 5
 # Later sweeps see only the nodes in doubt, so they are worth making for a smaller gain.
 POLISH = 0.1
+# After sweeps that gain this many times the least gain, nodes that seemed settled may not be.
+UNSETTLED = 3
+# A round that merges a smaller share of the blocks is not worth following with another.
+TRICKLE = 0.03
+# Greedy sweeps freeze a faint graph's blocks around noise. These melt that and let the signal grow.
+# They start once merges have stalled and there are at most
+# this many blocks for each √N.
+NUCLEATING, NUCLEATE_FROM = Sweeps((1.0,) * 8 + (0.0,)), 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,23 +42,39 @@ class Descent:
 
     def run(self, model: Blockmodel) -> Blockmodel:
         """From far too many blocks to a local minimum within the problem's bounds."""
-        model = self._enough_blocks(model)
+        model, floor = self._enough_blocks(model), self.problem.min_blocks
+        few = NUCLEATE_FROM * model.level.n_nodes**0.5
+        stalled = False
         while True:
-            swept = self._rough_sweeps(model)
-            model = self.merge(swept, margin=ROUGH_MARGIN)
+            before = model.n_blocks
+            if model.saving < 0 and before <= few and stalled:
+                model = self.sweep(model, NUCLEATING)
+            else:
+                model = self._rough_sweeps(model)
+            model = self.merge(model, margin=ROUGH_MARGIN)
             self.problem.report("merge", model)
-            if model.n_blocks >= PAUSE_AT * swept.n_blocks:
+            if model.n_blocks < PAUSE_AT * before:
+                continue
+            if model.saving >= 0 or model.n_blocks == floor:
                 return self._cross_plateau(self.settle(model))
+            stalled = True
+            # No minimum that is worse than one block is worth staying in.
+            fewest = max(floor, int(before * (FORCED_STEP if before <= few else 0.5)))
+            while model.n_blocks > fewest:
+                model = self._force_merges(model, fewest)
 
     def settle(self, model: Blockmodel, nodes: np.ndarray | None = None) -> Blockmodel:
         """From near a local minimum to one. Of single nodes, only `nodes` move, if given."""
-        least = self.effort.least_gain(model)
         while True:
+            least, before = self.effort.least_gain(model), model
             swept = self.sweep(model, Sweeps(GREEDY, POLISH * least), nodes)
             model = self.merge(swept)
-            gain = swept.description_length - model.description_length
-            if gain <= least and swept.n_blocks <= self.problem.max_blocks:
-                return self.problem.best(swept, model)
+            if swept.n_blocks <= self.problem.max_blocks:
+                model = self.problem.best(swept, model)
+                moved = before.description_length - swept.description_length
+                merged = swept.description_length - model.description_length
+                if moved <= UNSETTLED * least and merged <= least:
+                    return model
 
     def sweep(
         self, model: Blockmodel, sweeps: Sweeps, nodes: np.ndarray | None = None
@@ -67,9 +91,10 @@ class Descent:
             merged = merge_blocks(model, proposals, model.n_blocks - fewest, below)
             if merged is model and model.n_blocks > problem.max_blocks:
                 merged = self._force_merges(model, max(fewest, problem.max_blocks))
-            if merged is model:
-                break
+            spent = merged.n_blocks > (1 - TRICKLE) * model.n_blocks
             model = merged
+            if spent and model.n_blocks <= problem.max_blocks:
+                break
         return model
 
     def _cross_plateau(self, model: Blockmodel) -> Blockmodel:
@@ -77,26 +102,25 @@ class Descent:
 
         Many small blocks can fit noise so that no single merge pays, though many together do.
         """
-        best, one_block = model, model.merged(np.zeros(model.n_blocks, int)).description_length
         while model.n_blocks > self.problem.min_blocks:
-            fewest = max(self.problem.min_blocks, int(PLATEAU_STEP * model.n_blocks))
-            length = model.description_length
-            # No minimum that is worse than one block is worth staying in.
-            limit = length + self.effort.plateau * abs(length) if length < one_block else np.inf
-            while model.n_blocks > fewest and model.description_length <= limit:
-                model = self._force_merges(model, fewest)
-            if model.description_length > limit:
+            fewest = max(self.problem.min_blocks, int(FORCED_STEP * model.n_blocks))
+            limit = model.description_length + self.effort.tolerable_loss(model)
+            trial = model
+            while trial.n_blocks > fewest and trial.description_length <= limit:
+                trial = self._force_merges(trial, fewest)
+            if trial.description_length > limit:
                 break
-            model = self.settle(model)
-            self.problem.report("merge", model)
-            best = self.problem.best(best, model)
-            if best is not model and best.description_length < one_block:
+            trial = self.settle(trial)
+            self.problem.report("merge", trial)
+            if trial.description_length >= model.description_length:
                 break
-        return best
+            model = trial
+        return model
 
     def _force_merges(self, model: Blockmodel, fewest: int) -> Blockmodel:
         """Go most of the way down to `fewest` blocks, so that the last merges are scored afresh."""
-        most = -(-2 * (model.n_blocks - fewest) // 3)
+        excess = model.n_blocks - fewest
+        most = excess if excess < TRICKLE * fewest else -(-3 * excess // 4)
         return merge_blocks(model, propose_merges(model, self.rng), most, below=np.inf)
 
     def _rough_sweeps(self, model: Blockmodel) -> Blockmodel:

@@ -48,7 +48,7 @@ def regroup(descent: Descent, model: Blockmodel, chosen: np.ndarray) -> Blockmod
     if coarse.description_length >= model.description_length:
         return model
     fine = Blockmodel(level, model.objective, coarse.labels[clusters], coarse.blocks)
-    return descent.settle(fine)
+    return descent.settle(fine, np.flatnonzero(capacities[model.labels]))
 
 
 def anneal(descent: Descent, model: Blockmodel, chosen: np.ndarray) -> Blockmodel:

@@ -10,7 +10,7 @@ from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.moves.cluster import cluster_nodes
 from sbp_graphblas.moves.fragments import join_fragments
 from sbp_graphblas.search.descent import Descent
-from sbp_graphblas.search.effort import Effort
+from sbp_graphblas.search.effort import Effort, stake
 from sbp_graphblas.search.escapes import Escape, anneal, merge_split, regroup, split, split_merge
 from sbp_graphblas.search.problem import Problem
 
@@ -33,8 +33,6 @@ class Multilevel:
         model = descent.run(problem.start or seed_blocks(problem, rng))
         if problem.start is not None:
             model = problem.best(model, descent.run(_shatter(problem, model, rng)))
-        if model.n_blocks == 1:  # No communities; but there may be sides, as in a tree.
-            model = problem.best(model, descent.run(seed_blocks(problem, rng, two_hops=True)))
         return improve(descent, model)
 
 
@@ -67,7 +65,7 @@ def start_again(
     return model
 
 
-# Cheapest first: on a large graph that the first two cannot improve, the rest are never reached.
+# Cheapest first.
 ESCAPES: tuple[tuple[str, Escape], ...] = (
     ("regroup", regroup),
     ("split", split),
@@ -84,12 +82,12 @@ def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
     problem, effort = descent.problem, descent.effort
     bar, failures = effort.least_gain(model), 0
     share = effort.share
-    for name, escape in cycle(ESCAPES):
+    for name, escape in cycle(ESCAPES[: effort.n_escapes]):
         trial = escape(descent, model, _lightest_blocks(model, share))
         problem.report(name, trial)
         gain = model.description_length - trial.description_length
         share, failures = (1.0, 0) if gain > bar else (share, failures + 1)
-        if gain <= LEAP * abs(model.description_length):
+        if gain <= LEAP * stake(model):
             bar *= effort.growth
         model = problem.best(model, trial)
         if failures >= effort.patience:

@@ -74,6 +74,12 @@ def test_bipartite_blocks():
     assert f1(planted, seed=1) >= 0.99
 
 
+def test_faint_blocks_in_a_sparse_graph():
+    planted = sbp.generate.dcsbm(20_000, n_blocks=20, edges_per_node=6, overlap=0.45, seed=1)
+    result = sbp.partition(planted.graph, seed=1)
+    assert result.description_length <= sbp.description_length(planted.graph, planted.truth)
+
+
 def test_the_two_sides_of_a_tree():
     tree = nx.balanced_tree(3, 6)
     sides = sbp.description_length(tree, nx.bipartite.color(tree))
