@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sbp_graphblas.model.level import Level
+from sbp_graphblas.model.level import SIZE, Level
 from sbp_graphblas.model.objectives import Objective
 
 
@@ -38,6 +38,16 @@ class Blockmodel:
         if self.n_blocks == 1:
             return 0.0
         return self.objective.one_block_length(self.blocks) - self.description_length
+
+    @property
+    def mean_degrees(self) -> np.ndarray:
+        return self.blocks.degrees / self.blocks.totals[:, SIZE]
+
+    def lowest_blocks(self, keys: np.ndarray, share: float) -> np.ndarray:
+        """The blocks with the lowest finite `keys`, until they hold `share` of all edges."""
+        order, degrees = np.argsort(keys, kind="stable"), self.blocks.degrees
+        order = order[np.isfinite(keys[order])]
+        return order[: 1 + np.searchsorted(np.cumsum(degrees[order]), share * degrees.sum())]
 
     def relabelled(self, labels: np.ndarray) -> "Blockmodel":
         return Blockmodel.of(self.level, self.objective, labels)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.level import SIZE, Level
+from sbp_graphblas.model.level import Level
 from sbp_graphblas.moves.chain import Chain
 from sbp_graphblas.moves.nodal import Sweeper, Sweeps
 from sbp_graphblas.ops.products import LabelDiagonal
@@ -86,9 +86,7 @@ def needs_fresh_fit(swept: Swept, drift: float) -> bool:
 def _is_faint(swept: Swept) -> bool:
     """Whether the blocks are too uncertain to build on."""
     model = swept.model
-    one_block = model.blocks.contract(np.zeros(model.n_blocks, np.int32), 1)
-    saving = model.objective.description_length(one_block) - model.description_length
-    return swept.doubt > MOST_DOUBT or saving < LEAST_SAVING * model.level.n_nodes
+    return swept.doubt > MOST_DOUBT or model.saving < LEAST_SAVING * model.level.n_nodes
 
 
 def renewed_nodes(level: Level, changed: np.ndarray) -> np.ndarray:
@@ -117,7 +115,7 @@ def _reseed_sparsest(
     """Reseed the due blocks of lowest mean degree, again while that pays, and then more of them."""
     failures, patience = 0, len(SHARES) if model.level.n_entries <= FREE_WORK else 1
     for _ in range(MOST_ROUNDS):
-        blocks = _first_due(model, unexamined, _mean_degrees(model), SHARES[failures])
+        blocks = _first_due(model, unexamined, model.mean_degrees, SHARES[failures])
         if len(blocks) == 0:
             break
         nodes = np.union1d(np.flatnonzero(np.isin(model.labels, blocks)), in_doubt)
@@ -140,7 +138,7 @@ def _split_due(
     examined = np.zeros(len(unexamined), bool)
     share = 1.0 if model.level.n_entries <= FREE_WORK else SHARES[0]
     for _ in range(MOST_ROUNDS):
-        orders = _mean_degrees(model), -_staleness(model, unexamined)
+        orders = model.mean_degrees, -_staleness(model, unexamined)
         blocks = np.union1d(*(_first_due(model, unexamined, keys, share) for keys in orders))
         if len(blocks) == 0:
             break
@@ -157,10 +155,6 @@ def _keep_better(descent: Descent, model: Blockmodel, trial: Blockmodel, phase: 
     return descent.problem.best(model, trial)
 
 
-def _mean_degrees(model: Blockmodel) -> np.ndarray:
-    return model.blocks.degrees / model.blocks.totals[:, SIZE]
-
-
 def _staleness(model: Blockmodel, unexamined: np.ndarray) -> np.ndarray:
     """The share of each block's edges that have changed since it was last examined."""
     changed, held = (np.bincount(model.labels, each) for each in (unexamined, model.level.lengths))
@@ -171,6 +165,4 @@ def _first_due(
     model: Blockmodel, unexamined: np.ndarray, keys: np.ndarray, share: float
 ) -> np.ndarray:
     """The due blocks with the lowest `keys`, until they hold `share` of all edges."""
-    order, degrees = np.argsort(keys, kind="stable"), model.blocks.degrees
-    order = order[_staleness(model, unexamined)[order] > DUE]
-    return order[: 1 + np.searchsorted(np.cumsum(degrees[order]), share * degrees.sum())]
+    return model.lowest_blocks(np.where(_staleness(model, unexamined) > DUE, keys, np.inf), share)

@@ -7,15 +7,14 @@ from itertools import cycle
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.moves.cluster import cluster_nodes
+from sbp_graphblas.moves.cluster import SEED_SWEEPS, cluster_nodes
 from sbp_graphblas.moves.fragments import join_fragments
 from sbp_graphblas.search.descent import Descent
 from sbp_graphblas.search.effort import Effort, stake
 from sbp_graphblas.search.escapes import Escape, anneal, merge_split, regroup, split, split_merge
 from sbp_graphblas.search.problem import Problem
+from sbp_graphblas.search.reseed import unlump
 
-# Three sweeps of label propagation put about 98% of a planted graph's nodes with their own kind.
-SEED_SWEEPS = 3
 # Sweeps in step must be even in number for a label to return to its own side.
 TWO_HOP_SWEEPS = 4
 # A step that gains this share of the description length shows that the end is not near.
@@ -33,7 +32,7 @@ class Multilevel:
         model = descent.run(problem.start or seed_blocks(problem, rng))
         if problem.start is not None:
             model = problem.best(model, descent.run(_shatter(problem, model, rng)))
-        return improve(descent, model)
+        return improve(descent, unlump(descent, model))
 
 
 def seed_blocks(problem: Problem, rng: np.random.Generator, two_hops: bool = False) -> Blockmodel:
@@ -83,7 +82,8 @@ def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
     bar, failures = effort.least_gain(model), 0
     share = effort.share
     for name, escape in cycle(ESCAPES[: effort.n_escapes]):
-        trial = escape(descent, model, _lightest_blocks(model, share))
+        # Wrong merges happen among the blocks with the fewest edges.
+        trial = escape(descent, model, model.lowest_blocks(model.blocks.degrees, share))
         problem.report(name, trial)
         gain = model.description_length - trial.description_length
         share, failures = (1.0, 0) if gain > bar else (share, failures + 1)
@@ -93,10 +93,3 @@ def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
         if failures >= effort.patience:
             break
     return model
-
-
-def _lightest_blocks(model: Blockmodel, share: float) -> np.ndarray:
-    """The blocks with the fewest edges, up to `share` of all. Wrong merges happen among these."""
-    order = np.argsort(model.blocks.degrees, kind="stable")
-    volumes = np.cumsum(model.blocks.degrees[order])
-    return order[: 1 + np.searchsorted(volumes, share * volumes[-1])]

@@ -4,12 +4,26 @@ import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.moves.chain import Chain
-from sbp_graphblas.moves.cluster import cluster_nodes
+from sbp_graphblas.moves.cluster import SEED_SWEEPS, cluster_nodes
 from sbp_graphblas.search.descent import PAUSE_AT, ROUGH_MARGIN, Descent
-from sbp_graphblas.search.multilevel import SEED_SWEEPS
 
 # Moving a node reads its edges both ways, so beyond this share of them M is quicker to build anew.
 REBUILD_SHARE = 0.25
+# Few blocks at a time, by their share of the edges, is not only quicker but finds more.
+SPARSEST_SHARE, MOST_ROUNDS = 0.025, 2
+
+
+def unlump(descent: Descent, model: Blockmodel) -> Blockmodel:
+    """Fit the blocks of lowest mean degree again, while that finds more. Faint ones lump there."""
+    for _ in range(MOST_ROUNDS if model.n_blocks > 1 else 0):
+        chosen = np.zeros(model.n_blocks, bool)
+        chosen[model.lowest_blocks(model.mean_degrees, SPARSEST_SHARE)] = True
+        trial = reseed(descent, model, np.flatnonzero(chosen[model.labels]))
+        descent.problem.report("reseed", trial)
+        before, model = model.n_blocks, descent.problem.best(model, trial)
+        if model.n_blocks <= before:
+            break
+    return model
 
 
 def reseed(descent: Descent, model: Blockmodel, nodes: np.ndarray) -> Blockmodel:
