@@ -35,7 +35,8 @@ class Launcher:
         """What `function(comm, argument)`, from a test module, returns on each rank."""
         (folder / "argument").write_bytes(pickle.dumps(argument))
         script = Path(__file__).with_name("call_on_ranks.py")
-        done = self.python(n_ranks, script, inspect.getfile(function), function.__name__, folder)
+        module = inspect.getfile(inspect.unwrap(function))
+        done = self.python(n_ranks, script, module, function.__name__, folder)
         assert done.returncode == 0, done.stderr
         return [pickle.loads((folder / f"rank{r}").read_bytes()) for r in range(n_ranks)]
 

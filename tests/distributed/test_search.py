@@ -8,6 +8,7 @@ import pytest
 import sbp_graphblas as sbp
 from sbp_graphblas.io import write_edges
 from sbp_graphblas.moves import fragments
+from sbp_graphblas.search import effort
 
 # Each case is the number of ranks, a graph and options. Cases on 1 and 3, or 2 and 2, run at once.
 CASES = {
@@ -34,6 +35,13 @@ REFUSED = {
 }
 
 
+def brief(name=None):
+    """Every step takes many exchanges, so only the sparse case tries all ways out of a minimum."""
+    patience = (7 if name == "sparse" else 1,) * len(effort.SIZES)
+    return mock.patch.multiple(effort, PATIENCE=patience, TOLERANCE=(0.01,) * len(patience))
+
+
+@brief()
 def search_all(comm, folder):
     from sbp_graphblas.distributed import level
 
@@ -44,7 +52,9 @@ def search_all(comm, folder):
         due = [name for name, case in CASES.items() if case[0] == team.size]
         for name in due[comm.rank // 2 :: 2] if size == 2 else due:
             _, graph, options = CASES[name]
-            found[name] = sbp.distributed.partition(folder / graph, comm=team, seed=1, **options)
+            with brief(name):
+                result = sbp.distributed.partition(folder / graph, comm=team, seed=1, **options)
+            found[name] = result
     for name, (graph, options, _) in REFUSED.items():
         found[name] = failure_of(folder / graph, **options)
     found["not files"] = failure_of(np.eye(2))
@@ -58,6 +68,7 @@ def search_all(comm, folder):
     return found
 
 
+@brief()
 def seeded_in_two_rounds(partition, folder, **options):
     """The steps of a small graph that is seeded as only large ones are, in several tiles."""
     with mock.patch.multiple(fragments, MANY_CLUSTERS=0, MANY_ENTRIES=0, MOST_INSIDE=1):
@@ -85,7 +96,6 @@ def folder(tmp_path_factory):
 
     write("weighted", 1500, 20, lambda n: rng.geometric(0.7, n))
     write("real", 1500, 20, lambda n: rng.uniform(0.5, 2, n))
-    # The smaller a graph, the more ways out of a minimum are tried, and each takes exchanges.
     write("sparse", 300, 3, np.ones)
     write("small", 300, 20, np.ones)
     (folder / "pair").write_text("1 2\n")
@@ -102,7 +112,8 @@ def found(mpi, folder):
 @pytest.mark.parametrize("name", CASES)
 def test_ranks_take_the_steps_of_a_plain_run(folder, found, name):
     size, graph, options = CASES[name]
-    plain = sbp.partition(folder / graph, seed=1, **options)
+    with brief(name):
+        plain = sbp.partition(folder / graph, seed=1, **options)
     results = [each[name] for each in found if name in each]
     assert len(results) == size
     for result in results:
