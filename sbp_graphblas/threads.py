@@ -2,8 +2,9 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -23,6 +24,7 @@ OPENMP_CHUNK = 400_000
 class _Team(threading.local):
     size = 1
     pool: ThreadPoolExecutor | None = None
+    alone: Context = None  # keeps the caller's products on its own thread while the team works
 
 
 class _Process:
@@ -57,16 +59,16 @@ def using_threads(threads: int | None) -> Iterator[None]:
         yield
         return
     size = available_threads() if threads is None else whole_number("threads", threads, least=1)
-    outer = _team.size, _team.pool
+    outer = _team.size, _team.pool, _team.alone
     with (
-        ThreadPoolExecutor(size, initializer=_start_worker) as pool,
+        ThreadPoolExecutor(max(size - 1, 1), initializer=_start_worker) as pool,
         Context(engage=False, nthreads=1 if _Process.forked else size, chunk=OPENMP_CHUNK),
     ):
-        _team.size, _team.pool = size, pool
+        _team.size, _team.pool, _team.alone = size, pool, Context(engage=False, nthreads=1)
         try:
             yield
         finally:
-            _team.size, _team.pool = outer
+            _team.size, _team.pool, _team.alone = outer
 
 
 def _start_worker() -> None:
@@ -76,7 +78,38 @@ def _start_worker() -> None:
 
 
 def parallel_map(function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
-    """Apply `function` to each task on the current team, and keep the order."""
-    if _team.pool is None or _team.size == 1 or len(tasks) < 2:
+    """Apply `function` to each task on the current team, and keep the order.
+
+    The caller works too, since waking a thread can take as long as a task.
+    """
+    size, pool = _team.size, _team.pool
+    if pool is None or size == 1 or len(tasks) < 2:
         return [function(task) for task in tasks]
-    return list(_team.pool.map(function, tasks))
+    waiting, results = deque(range(len(tasks))), {}
+
+    def work() -> None:
+        try:
+            while (index := _take(waiting)) is not None:
+                results[index] = function(tasks[index])
+        finally:
+            waiting.clear()  # After an error, nobody starts another task.
+
+    helpers = [pool.submit(work) for _ in range(min(size, len(tasks)) - 1)]
+    try:
+        _team.size = 1
+        with _team.alone:
+            work()
+    finally:
+        _team.size = size
+        started = [helper for helper in helpers if not helper.cancel()]
+        wait(started)
+    for helper in started:
+        helper.result()
+    return [results[index] for index in range(len(tasks))]
+
+
+def _take(waiting: deque[int]) -> int | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None

@@ -8,6 +8,7 @@ import weakref
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -85,8 +86,8 @@ class Level:
         total, threads = int(work[-1]), thread_count()
         rounds = -(-total // (threads * max(LARGEST_TILE, self.n_nodes)))
         n_tiles = max(1, min(rounds * threads, total // SMALLEST_TILE))
-        cuts = np.searchsorted(work, np.arange(1, n_tiles) * (total / n_tiles))
-        return parallel_map(function, [tile for tile in np.split(nodes, cuts) if len(tile)])
+        cuts = [0, *work.searchsorted(np.arange(1, n_tiles) * total // n_tiles), len(nodes)]
+        return parallel_map(function, [nodes[a:b] for a, b in pairwise(cuts) if a < b])
 
     def map_moves(
         self, function: Callable[[np.ndarray], Rows], moves: Moves, n_blocks: int

@@ -1,5 +1,7 @@
 """Random batches of nodes."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from sbp_graphblas.ops.tally import group_by
@@ -11,4 +13,4 @@ N_BATCHES = 4
 def random_batches(nodes: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
     """Deal `nodes` into batches, each in the order given."""
     order, starts = group_by(rng.integers(N_BATCHES, size=len(nodes), dtype=np.int32), N_BATCHES)
-    return [batch for batch in np.split(nodes[order], starts[1:-1]) if len(batch)]
+    return [nodes[order[a:b]] for a, b in pairwise(starts) if a < b]

@@ -14,6 +14,7 @@ from sbp_graphblas.search.problem import Problem
 
 # A sample of this many nodes tells whether a sweep over all would be worth its time.
 PROBE_NODES = 1500
+LARGE = 10 * PROBE_NODES
 # Merges pause for the nodes once B is down to this share, and aim at half.
 PAUSE_AT = 0.6
 # Before the nodes have settled, blocks look more alike than they are. So a merge must then save
@@ -125,9 +126,10 @@ class Descent:
 
     def _rough_sweeps(self, model: Blockmodel) -> Blockmodel:
         """Sweep while that gains much, as it does when the blocks are not communities."""
-        if model.n_blocks == 1:
-            return model
         N, enough = model.level.n_nodes, self.effort.rough_tolerance * model.description_length
+        # Blocks that save this much already are sound, and a sweep would only fit them to noise.
+        if model.n_blocks == 1 or (N > LARGE and model.saving > enough):
+            return model
         chain = Chain(model)
         sweeper = Sweeper(chain, self.rng, spare_blocks=self.problem.min_blocks > 1)
         if N > 2 * PROBE_NODES:

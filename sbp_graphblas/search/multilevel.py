@@ -36,9 +36,10 @@ class Multilevel:
 
 
 def seed_blocks(problem: Problem, rng: np.random.Generator, two_hops: bool = False) -> Blockmodel:
-    """At least about √N clusters: few enough for M to be small, too many to hide a block."""
+    """About √N clusters or more: few enough for M to be small, too many to hide a block."""
     level = problem.level
-    capacity = np.array([level.degrees.sum() / max(level.n_nodes**0.5, problem.min_blocks)])
+    fewest = max(Effort.of(level).seeds * level.n_nodes**0.5, problem.min_blocks)
+    capacity = np.array([level.degrees.sum() / fewest])
     everywhere = np.zeros(level.n_nodes, np.int32)
     n_sweeps = TWO_HOP_SWEEPS if two_hops else SEED_SWEEPS
     labels = cluster_nodes(level, everywhere, capacity, rng, n_sweeps, in_step=two_hops)
@@ -81,7 +82,7 @@ def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
     problem, effort = descent.problem, descent.effort
     bar, failures = effort.least_gain(model), 0
     share = effort.share
-    for name, escape in cycle(ESCAPES[: effort.n_escapes]):
+    for name, escape in cycle(ESCAPES[: round(effort.n_escapes)]):
         # Wrong merges happen among the blocks with the fewest edges.
         trial = escape(descent, model, model.lowest_blocks(model.blocks.degrees, share))
         problem.report(name, trial)
@@ -90,6 +91,6 @@ def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
         if gain <= LEAP * stake(model):
             bar *= effort.growth
         model = problem.best(model, trial)
-        if failures >= effort.patience:
+        if failures >= round(effort.patience):
             break
     return model
