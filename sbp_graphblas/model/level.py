@@ -184,7 +184,7 @@ def loops_of(A: Matrix) -> np.ndarray:
 
 def _plain(values: np.ndarray) -> np.ndarray:
     """Equal values come as a read-only view, for which numba would compile its kernels anew."""
-    return np.require(values, requirements="CW")
+    return np.require(values, requirements=["C", "W"])
 
 
 def free_with(owner: object, matrix: Matrix) -> None:

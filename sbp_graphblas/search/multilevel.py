@@ -19,6 +19,8 @@ from sbp_graphblas.search.reseed import unlump
 TWO_HOP_SWEEPS = 4
 # A step that gains this share of the description length shows that the end is not near.
 LEAP = 0.005
+# Description lengths this close belong to one partition.
+SAME = 1e-6
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,8 @@ def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
         problem.report(name, trial)
         gain = model.description_length - trial.description_length
         share, failures = (1.0, 0) if gain > bar else (share, failures + 1)
+        if name == "new start" and abs(gain) < SAME:  # Two searches agree: little is left.
+            failures += round(effort.patience / 3)
         if gain <= LEAP * stake(model):
             bar *= effort.growth
         model = problem.best(model, trial)

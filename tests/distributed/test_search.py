@@ -37,8 +37,9 @@ REFUSED = {
 
 def brief(name=None):
     """Every step takes many exchanges, so only the sparse case tries all ways out of a minimum."""
-    patience = (7 if name == "sparse" else 1,) * len(effort.SIZES)
-    return mock.patch.multiple(effort, PATIENCE=patience, TOLERANCE=(0.01,) * len(patience))
+    less = {"patience": 7 if name == "sparse" else 1, "tolerance": 0.01}
+    by_size = {size: usual._replace(**less) for size, usual in effort.BY_SIZE.items()}
+    return mock.patch.object(effort, "BY_SIZE", by_size)
 
 
 @brief()
