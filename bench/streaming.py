@@ -1,26 +1,18 @@
 """Streams beside cold fits of the same edges: `python -m bench.streaming`."""
 
-import argparse
-import time
-from pathlib import Path
 
 import numpy as np
 
 import sbp_graphblas as sbp
+from bench.common import options, print_table, timed
 from sbp_graphblas.generate.streaming import edge_list
 from sbp_graphblas.io import expand_paths, graph_from_edges, read_edges
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 TRUTH_ENDING = "_truePartition.tsv"
 SEED = 1
 # A stage may fall this far below the cold fit's pairwise F1.
 ALLOWED_GAP = 0.02
 REPEATS = 3
-
-
-def timed(function, *arguments, **options):
-    began = time.perf_counter()
-    return function(*arguments, **options), time.perf_counter() - began
 
 
 def joined(stages):
@@ -49,7 +41,7 @@ def hard_sets(n_nodes):
 
 
 def compare(name, stages, truth, n_seeds):
-    """Print a row: the stages' F1 less that of cold fits, and their seconds in cold fits."""
+    """A row: the stages' F1 less that of cold fits, and their seconds in cold fits."""
     gaps, seconds = np.zeros((2, n_seeds, len(stages)))
     for row in range(n_seeds):
         stream = sbp.Stream(seed=SEED + row)
@@ -59,16 +51,15 @@ def compare(name, stages, truth, n_seeds):
             scores = [sbp.evaluate(truth, each).pairwise_f1 for each in (result, cold)]
             gaps[row, k] = scores[0] - scores[1]
     costs = seconds.mean(axis=0) / cold_seconds(stages)
-    print(
-        f"| {name} | {np.count_nonzero(gaps >= -ALLOWED_GAP)} of {gaps.size} | {gaps.min():+.3f} "
-        f"| {gaps.max():+.3f} | {scores[0]:.3f} | {costs.sum():.1f} | {costs[:2].sum():.1f} "
-        f"| {costs[-1]:.2f} |",
-        flush=True,
+    return (
+        *(name, f"{np.count_nonzero(gaps >= -ALLOWED_GAP)} of {gaps.size}"),
+        *(f"{gaps.min():+.3f}", f"{gaps.max():+.3f}", f"{scores[0]:.3f}"),
+        *(f"{costs.sum():.1f}", f"{costs[:2].sum():.1f}", f"{costs[-1]:.2f}"),
     )
 
 
 def small_updates(n_nodes):
-    """Print a row: the cost of adding, and of removing, 0.1% of the edges."""
+    """A row: the cost of adding, and of removing, 0.1% of the edges."""
     planted = sbp.generate.dcsbm(n_nodes, preset="hard", seed=SEED)
     sources, targets = (planted.graph.nodes[ends] for ends in edge_list(planted.graph)[:2])
     order = np.random.default_rng(SEED).permutation(len(sources))
@@ -79,21 +70,15 @@ def small_updates(n_nodes):
     score = sbp.evaluate(planted.to_dict(), stream.result).pairwise_f1
     removing = [timed(stream.remove, sources[k], targets[k])[1] for k in batches]
     cold, seconds = timed(sbp.partition, planted.graph, seed=SEED)
-    print(
-        f"| {n_nodes:,} | {len(batches[0]):,} | {np.median(adding) / seconds:.3f} "
-        f"| {np.median(removing) / seconds:.3f} | {score:.3f} "
-        f"| {sbp.evaluate(planted.truth, cold).pairwise_f1:.3f} |"
+    return (
+        *(f"{n_nodes:,}", f"{len(batches[0]):,}"),
+        *(f"{np.median(each) / seconds:.3f}" for each in (adding, removing)),
+        *(f"{score:.3f}", f"{sbp.evaluate(planted.truth, cold).pairwise_f1:.3f}"),
     )
 
 
-def heading(title, *columns):
-    print(f"\n### {title}\n\n| {' | '.join(columns)} |\n|{'---|' * len(columns)}")
-
-
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="small graphs only")
-    parser.add_argument("--data", type=Path, default=DATA, help="the folder of public graphs")
+    parser = options(__doc__)
     parser.add_argument("--seeds", type=int, default=1, help="runs of each stream (default: 1)")
     args = parser.parse_args()
     _, stages, _ = next(hard_sets(500))
@@ -101,22 +86,21 @@ def main():
     for stage in stages[-3:]:  # Load the compiled kernels before any clock runs.
         stream.update(*stage)
 
-    heading(
-        "Ten stages (costs in cold fits of the final graph)",
+    sets = challenge_sets(args.data, 1_000 if args.quick else np.inf)
+    header = (
         *("stream, nodes", f"stages within {ALLOWED_GAP} F1 of a cold fit", "worst gap"),
         *("best gap", "final F1", "all stages", "stages 1 and 2", "stage 10"),
     )
-    sets = challenge_sets(args.data, 1_000 if args.quick else np.inf)
-    for each in (*sets, *(() if args.quick else hard_sets(20_000))):
-        compare(*each, args.seeds)
+    rows = (
+        compare(*each, args.seeds) for each in (*sets, *(() if args.quick else hard_sets(20_000)))
+    )
+    print_table("Ten stages (costs in cold fits of the final graph)", header, rows)
     if not args.data.is_dir():
         print(f"\nThe challenge's streams are not in {args.data}.")
 
-    heading(
-        "0.1% of the hard graph's edges (median costs in cold fits)",
-        *("nodes", "edges", "add", "remove", "F1", "cold F1"),
-    )
-    small_updates(20_000 if args.quick else 200_000)
+    header = "nodes", "edges", "add", "remove", "F1", "cold F1"
+    row = small_updates(20_000 if args.quick else 200_000)
+    print_table("0.1% of the hard graph's edges (median costs in cold fits)", header, [row])
 
 
 if __name__ == "__main__":

@@ -7,22 +7,11 @@ import numpy as np
 import pytest
 
 import sbp_graphblas as sbp
+from bench.answers import RECORDED
 from tests.multigraphs import plain_description_length
 
 SEEDS = range(5)
 
-# graph-tool's lowest description length, from the README of the public data.
-GRAPH_TOOL = {
-    "karate.graph": 222.69,
-    "lesmis.graph": 1103.06,
-    "football.gml": 1785.92,
-    "ca-netscience.mtx": 3993.92,
-    "polblogs.gml": 61703.74,
-    "email-Eu-core.txt.gz": 74407.43,
-    "cora.cites": 38335.17,
-    "wiki-Vote.txt": 390067.17,
-    "out.opsahl-collaboration": 545788.03,
-}
 CHALLENGE_F1 = {
     "challenge-2022/static/static_highOverlap_highBlockSizeVar_5000_nodes": 0.93,
     "challenge-2022/static/static_lowOverlap_lowBlockSizeVar_5000_nodes": 0.999,
@@ -41,11 +30,11 @@ def linked(pattern, share):
     return share * pattern / pattern[0].sum() + (1 - share) * rest / rest[0].sum()
 
 
-@pytest.mark.parametrize("name", GRAPH_TOOL)
+@pytest.mark.parametrize("name", RECORDED)
 def test_real_graphs_are_described_as_shortly_as_by_graph_tool(data, name):
     graph = sbp.read_graph(data / "real" / name)
     lengths = [sbp.partition(graph, seed=seed).description_length for seed in SEEDS]
-    assert np.median(lengths) <= 1.001 * GRAPH_TOOL[name]
+    assert np.median(lengths) <= 1.001 * RECORDED[name]
 
 
 @pytest.mark.parametrize("stem", CHALLENGE_F1)
