@@ -145,7 +145,7 @@ def test_a_forked_worker_fits_after_its_parent():
 def test_a_warm_start_is_never_made_worse(planted):
     first = sbp.partition(planted.graph, seed=1)
     mapping = first.to_dict()
-    for initial in (first, first.labels + 10**6, mapping | {"stranger": 3}):
+    for initial in (first, first.labels + 10**6, mapping | {"stranger": 3}, first.communities()):
         again = sbp.partition(planted.graph, initial=initial, seed=2)
         assert again.description_length <= first.description_length
     partial = sbp.partition(planted.graph, initial=dict(list(mapping.items())[::2]), seed=2)
@@ -174,6 +174,8 @@ def test_restarts_keep_the_best(planted):
         ({"threads": 0}, "threads"),
         ({"seed": -1}, "seed"),
         ({"seed": 1.5}, "seed"),
+        ({"weights": np.ones(3)}, "put the weights in the graph"),
+        ({"initial": [{0, 1}, {1}]}, "more than one of its sets"),
         ({"method": "louvain"}, "method"),
         ({"initial": [0, 1]}, "2 labels.*300"),
         ({"initial": {"a": 1}}, "none of the graph's nodes"),
@@ -182,6 +184,12 @@ def test_restarts_keep_the_best(planted):
 def test_bad_options_are_refused(small, options, message):
     with pytest.raises(sbp.InputError, match=message):
         sbp.partition(small.graph, **options)
+
+
+@pytest.mark.parametrize("form", [np.array, list])
+def test_rows_that_may_be_edges_or_a_matrix_are_refused(form):
+    with pytest.raises(sbp.InputError, match="tuple"):
+        sbp.partition(form([[0, 1], [1, 2], [2, 0], [2, 3]]))
 
 
 def test_progress_is_handed_the_history(small):

@@ -18,7 +18,7 @@ from sbp_graphblas.io.tables.frames import as_frame, read_frame
 
 # An array this narrow, with this many different whole numbers, holds ids and not weights.
 _EDGE_ARRAY_WIDTHS = (2, 3)
-_EDGE_ARRAY_IDS = 8
+_EDGE_ARRAY_IDS = 3
 
 
 def read_graph(
@@ -100,6 +100,7 @@ def read_edges(given: Any, options: ReadOptions | None = None) -> EdgeList:
     raise InputError(
         f"cannot make a graph of this {type(given).__name__}; pass a path, a GraphBLAS, SciPy or "
         "NumPy matrix, a networkx or igraph graph, a data frame or (source, target) tuples"
+        + _advice_on_lists(given)
     )
 
 
@@ -156,6 +157,12 @@ def _is_adjacency_frame(table: Any) -> bool:
         return False
     # Two or three edges in as many unnamed columns have the same labels.
     return list(table.columns) not in ([0, 1], [0, 1, 2]) or table.equals(table.T)
+
+
+def _advice_on_lists(given: Any) -> str:
+    if not (isinstance(given, list) and given and isinstance(given[0], list)):
+        return ""
+    return "; lists in a list may be edges or rows, so pass map(tuple, edges) or np.array(rows)"
 
 
 def _refuse_edge_array(array: Any) -> None:

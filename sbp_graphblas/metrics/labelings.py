@@ -17,11 +17,16 @@ class Labeling(NamedTuple):
 
 
 def as_labeling(given: Any, name: str) -> Labeling:
-    """Read an array, a node -> label mapping, a pandas Series or a Partition."""
+    """Read an array, a node -> label mapping, a list of sets, a pandas Series or a Partition."""
     if isinstance(given, Mapping):
         return Labeling(_as_array(list(given.values())), _as_array(list(given)), ordered=False)
     if hasattr(given, "labels") and hasattr(given, "nodes"):
         return Labeling(np.asarray(given.labels), np.asarray(given.nodes), ordered=True)
+    if isinstance(given, Sequence) and given and all(isinstance(each, set) for each in given):
+        labels_of = {node: block for block, members in enumerate(given) for node in members}
+        if len(labels_of) < sum(map(len, given)):
+            raise InputError(f"{name} has a node in more than one of its sets")
+        return as_labeling(labels_of, name)
     if isinstance(given, Sequence) and not isinstance(given, str | bytes):
         return Labeling(_as_array(given), None, ordered=True)
     labels = np.asarray(given) if hasattr(given, "__array__") and not _is_sparse(given) else None

@@ -57,6 +57,8 @@ def bind(graph: Graph, weights: str, objective: str | None) -> tuple[Level, Obje
 
 def choose_model(weights: str, objective: str | None, values: np.ndarray) -> tuple[str, str]:
     """Resolve "auto" and None for a graph whose weights include `values`."""
+    if not isinstance(weights, str):
+        raise InputError("weights names a mode, such as 'count'; put the weights in the graph")
     if weights not in WEIGHT_MODES:
         raise InputError(f"weights must be one of {', '.join(WEIGHT_MODES)}, not {weights!r}")
     if objective is not None and objective not in OBJECTIVES:

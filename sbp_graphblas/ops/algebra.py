@@ -45,6 +45,8 @@ def delta_rows(A: Matrix, gamma: Matrix, nodes: Nodes = None) -> Matrix:
 
     `nodes` masks the rows: indices, a boolean array, or a Vector whose true entries count.
     """
+    if not (hasattr(A, "mxm") and hasattr(gamma, "mxm")):
+        raise InputError("A and gamma must be GraphBLAS matrices: see assignment_matrix")
     if not A.nrows == A.ncols == gamma.nrows:
         raise InputError(f"A must be N×N and gamma N×B, but they are {A.shape} and {gamma.shape}")
     wide = _sum_type(A)

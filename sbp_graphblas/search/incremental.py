@@ -21,6 +21,8 @@ from sbp_graphblas.search.reseed import reseed
 # A block is due to be examined again once this share of its edges has changed, which is so in each
 # of ten equal stages.
 DUE = 0.08
+# With no more than this share of the nodes in doubt, blocks fall due this much more slowly.
+CLEAR_DOUBT, CLEAR_PACE = 0.002, 0.25
 # Blocks are examined up to each of these shares of all edges in turn, while that pays. Few at a
 # time is not only quicker but finds more.
 SHARES = (0.08, 0.25, 1.0)
@@ -102,10 +104,11 @@ def examine_blocks(
     model = swept.model
     if len(renewed):
         model = _keep_better(descent, model, reseed(descent, model, renewed), "reseed")
-    model = _reseed_sparsest(descent, model, swept.in_doubt, unexamined)
+    pressing = unexamined * (1.0 if swept.doubt > CLEAR_DOUBT else CLEAR_PACE)
+    model = _reseed_sparsest(descent, model, swept.in_doubt, pressing)
     if model.n_blocks > swept.model.n_blocks:  # A new block may suit nodes anywhere.
         model = descent.problem.best(model, descent.settle(model))
-    model, examined = _split_due(descent, model, unexamined)
+    model, examined = _split_due(descent, model, pressing)
     return model, np.where(examined, 0.0, unexamined)
 
 

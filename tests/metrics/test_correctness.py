@@ -111,7 +111,7 @@ def test_an_array_pairs_with_a_result_by_position_and_with_a_mapping_by_key():
         (np.zeros((2, 2)), [0, 0], r"truth must be.*shape \(2, 2\)"),
         ([0, 0], "ab", "labels must be.*not str"),
         ([0, 0], None, "not NoneType"),
-        ([0, 0], [{1}, {2}], "hashable"),
+        ([0, 0], [[1], [2]], "hashable"),
         (np.array([0, np.nan]), [0, 0], "truth has the missing value nan"),
         ([0, 0], [1, pd.NA], "labels has the missing value"),
     ],

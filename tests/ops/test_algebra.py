@@ -70,6 +70,7 @@ def test_a_draw_depends_on_the_seed_and_not_on_the_mask():
         lambda A: ops.assignment_matrix([0.5, 1]),
         lambda A: ops.assignment_matrix([0, 3], 2),
         lambda A: ops.block_matrix(A, ops.assignment_matrix([0, 1, 1])),
+        lambda A: ops.block_matrix(A, np.array([0, 1])),
         lambda A: ops.delta_rows(A, ops.assignment_matrix([0, 1]), [2]),
         lambda A: ops.draw_neighbors((-A).new()),
     ],
