@@ -3,27 +3,35 @@
 import cProfile
 import pstats
 import sys
-from statistics import median
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 import sbp_graphblas as sbp
 from bench.common import print_table, stand_in, timed, warm_up
 from sbp_graphblas.threads import available_threads
 
-N_RUNS = 5
+N_RUNS = 7
 
 
 def thread_rows(A):
     most = available_threads()
     counts = sorted({most, *(2**power for power in range(most.bit_length()))})
+
+    def separate_fits(n):
+        with ThreadPoolExecutor(n) as pool:
+            list(pool.map(lambda _: sbp.partition(A, seed=1, threads=1), range(n)))
+
+    def measure(n):
+        return timed(sbp.partition, A, seed=1, threads=n)[1], timed(separate_fits, n)[1] / n
+
     # In turns, so that a slow spell of the machine falls on every count.
-    runs = [[timed(sbp.partition, A, seed=1, threads=n)[1] for n in counts] for _ in range(N_RUNS)]
-    seconds = [median(column) for column in zip(*runs, strict=True)]
-    for n, taken in zip(counts, seconds, strict=True):
-        speed_up = seconds[0] / taken
-        amdahl = f"{(n / speed_up - 1) / (n - 1):.0%}" if n > 1 else ""
-        yield n, f"{taken:.2f}", f"{speed_up:.2f}", amdahl
+    seconds = np.median([[measure(n) for n in counts] for _ in range(N_RUNS)], axis=0)
+    for n, (taken, _), (speed_up, ceiling) in zip(
+        counts, seconds, seconds[0] / seconds, strict=True
+    ):
+        yield n, f"{taken:.2f}", f"{speed_up:.2f}", f"{ceiling:.2f}"
 
 
 def breakdown_rows(A):
@@ -53,6 +61,6 @@ def main(args):
     warm_up()
     n_nodes = 50_000 if args.quick else 200_000
     A = stand_in(n_nodes).graph.adjacency
-    header = "threads", "seconds", "speed-up", "serial share, by Amdahl's law"
+    header = "threads", "seconds", "speed-up", "that of as many separate fits"
     print_table(f"Threads, at {n_nodes:,} nodes", header, thread_rows(A))
     print_table("Where one thread's time goes", ("part", "share"), breakdown_rows(A))

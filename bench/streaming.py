@@ -1,6 +1,5 @@
 """Streams beside cold fits of the same edges: `python -m bench.streaming`."""
 
-
 import numpy as np
 
 import sbp_graphblas as sbp

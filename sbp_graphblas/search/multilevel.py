@@ -25,6 +25,8 @@ SAME = 1e-6
 
 @dataclass(frozen=True)
 class Multilevel:
+    """The method "auto". It has no options: `Effort` sets them from the size of the graph."""
+
     def _fit(self, problem: Problem, rng: np.random.Generator) -> Blockmodel:
         if problem.level.n_entries == 0:
             # With no edges, the shortest description has one block as large as it can be.
@@ -61,6 +63,7 @@ def _shatter(problem: Problem, model: Blockmodel, rng: np.random.Generator) -> B
 def start_again(
     descent: Descent, model: Blockmodel, chosen: np.ndarray, two_hops: bool = False
 ) -> Blockmodel:
+    """An escape that ignores `model`, and descends from a new seed."""
     model = descent.run(seed_blocks(descent.problem, descent.rng, two_hops))
     for escape in (split, regroup):
         model = escape(descent, model, np.arange(model.n_blocks))
@@ -82,8 +85,7 @@ ESCAPES: tuple[tuple[str, Escape], ...] = (
 def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
     """Try the escapes in turn and keep what is better, until too many in a row gain too little."""
     problem, effort = descent.problem, descent.effort
-    bar, failures = effort.least_gain(model), 0
-    share = effort.share
+    bar, share, failures = effort.least_gain(model), effort.share, 0
     for name, escape in cycle(ESCAPES[: round(effort.n_escapes)]):
         # Wrong merges happen among the blocks with the fewest edges.
         trial = escape(descent, model, model.lowest_blocks(model.blocks.degrees, share))

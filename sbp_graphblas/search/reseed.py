@@ -10,14 +10,17 @@ from sbp_graphblas.search.descent import PAUSE_AT, ROUGH_MARGIN, Descent
 # Moving a node reads its edges both ways, so beyond this share of them M is quicker to build anew.
 REBUILD_SHARE = 0.25
 # Few blocks at a time, by their share of the edges, is not only quicker but finds more.
-SPARSEST_SHARE, MOST_ROUNDS = 0.025, 2
+SPARSEST_SHARE, MOST_ROUNDS = 0.025, 4
+# In a large graph that share is cut to about this many entries, which bounds the memory it takes.
+MOST_ENTRIES = 250_000
 
 
 def unlump(descent: Descent, model: Blockmodel) -> Blockmodel:
     """Fit the blocks of lowest mean degree again, while that finds more. Faint ones lump there."""
+    share = min(SPARSEST_SHARE, MOST_ENTRIES / model.level.n_entries)
     for _ in range(MOST_ROUNDS if model.n_blocks > 1 else 0):
         chosen = np.zeros(model.n_blocks, bool)
-        chosen[model.lowest_blocks(model.mean_degrees, SPARSEST_SHARE)] = True
+        chosen[model.lowest_blocks(model.mean_degrees, share)] = True
         trial = reseed(descent, model, np.flatnonzero(chosen[model.labels]))
         descent.problem.report("reseed", trial)
         before, model = model.n_blocks, descent.problem.best(model, trial)

@@ -249,3 +249,16 @@ def test_a_plain_file_loads_no_heavy_library(save):
     command = [sys.executable, "-c", code, save('a,b\n# c\n"d",e\n')]
     run = subprocess.run(command, input=b"1\t2\t1\n2\t3\t1\n", capture_output=True)
     assert (run.returncode, run.stdout) == (0, b"1\t1\n2\t1\n3\t2\n"), run.stderr
+
+
+def test_a_header_in_unknown_words_names_the_way_to_keep_it(tmp_path):
+    path = tmp_path / "edges.csv"
+    path.write_text("ann,bo\ncy,7\ndi,7\n")
+    assert any("--no-header" in note for note in sbp.read_graph(path).notes)
+    assert sbp.read_graph(path, header=False).n_nodes == 5
+
+
+def test_a_stray_space_among_tabs(tmp_path):
+    path = tmp_path / "edges.tsv"
+    path.write_text("1 408\t1\n1\t263\t1\n2\t263\t1\n")
+    assert sbp.read_graph(path).nodes.tolist() == [1, 2, 263, 408]

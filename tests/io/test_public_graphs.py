@@ -69,3 +69,13 @@ def test_the_parts_of_a_stem_are_the_whole_graph(data):
     files = (folder / "snowball").glob(f"{stem}_snowball_[0-9]*.tsv")
     lines = [line.split() for file in files for line in file.read_text().splitlines()]
     assert links(parts) == {(int(i), int(j)): float(weight) for i, j, weight in lines}
+
+
+def test_every_challenge_file_has_an_edge_for_each_line(data):
+    paths = [path for path in data.glob("challenge-*/*/*.tsv") if "truePartition" not in path.name]
+    assert paths
+    for path in paths:
+        assert (
+            sbp.read_graph(path, directed=True).n_edges
+            == path.read_bytes().strip().count(b"\n") + 1
+        )

@@ -108,7 +108,8 @@ def detect_dialect(text: bytes, options: ReadOptions, roles: tuple[Names, ...]) 
         _over_row_numbers(header, data) if header else None,
         [row.fields for row in data],
         [row.comment for row in above],
-        _notes(separator, rows[:n_titles], first if has_header else None),
+        _notes(separator, rows[:n_titles], first if has_header else None)
+        + _doubt(top, first, has_header and options.header is None),
     )
     for row in comments:
         if row.line < first_line and not top.has_known_names(row.fields):
@@ -173,6 +174,12 @@ def _tag_or_comment(row: Row) -> InputError:
         f"line {row.line}: {shown(row.comment)} may be a comment or data; set comments "
         f"(--comments) to {row.comment[0]!r} to skip such lines, or to '' to read them"
     )
+
+
+def _doubt(top: TableTop, first: Row, is_guessed: bool) -> tuple[str, ...]:
+    if not is_guessed or top.has_known_names(first.fields):
+        return ()
+    return (f"If {shown(' '.join(first.fields))} is data, pass header=False (--no-header).",)
 
 
 def _notes(separator: str, titles: list[Row], header: Row | None) -> tuple[str, ...]:

@@ -32,6 +32,9 @@ def detect_separator(lines: list[str]) -> str:
         return WHITESPACE
     if spaces.even >= fits[best].even and spaces.numeric > fits[best].numeric:
         return WHITESPACE
+    # A stray space among tabs: "1 408" could be one number, but then its row would be short.
+    if best == "\t" and spaces.numeric == spaces.even > fits[best].even:
+        return WHITESPACE
     return best
 
 
