@@ -99,19 +99,23 @@ def main(args):
 
 def plot(results, path):
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator
 
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     rate, accuracy = figure.subplots(1, 2)
     for name, runs in results.items():
         edges, seconds, f1 = np.array([run[:3] for run in runs]).T
-        rate.plot(edges, edges / seconds / 1e6, "o-", label=name)
+        rate.plot(edges / 1e6, edges / seconds / 1e6, "o-", label=name)
         accuracy.plot(seconds, f1, "o-")
-    rate.set(xscale="log", xlabel="edges", ylabel="million edges a second", ylim=(0, None))
+    rate.set(xscale="log", xlabel="million edges", ylabel="million edges a second", ylim=(0, None))
     rate.set_title("Rate against edges")
     accuracy.set(xscale="log", xlabel="seconds", ylabel="pairwise F1", ylim=(0, 1.05))
     accuracy.set_title("F1 against time, a point for each size")
     for axes in (rate, accuracy):
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.25)
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.minorticks_off()
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     figure.savefig(path, dpi=110)
