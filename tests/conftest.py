@@ -15,3 +15,8 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the public graphs are not in ../shared/data")
     return DATA
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Compressed bytes hold a timestamp, and every worker must give a test the same name."""
+    return argname if isinstance(val, bytes) else None
