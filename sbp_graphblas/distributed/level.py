@@ -13,15 +13,14 @@ from sbp_graphblas.distributed.memory import release_free_memory
 from sbp_graphblas.distributed.ranks import Ranks
 from sbp_graphblas.distributed.rows import (
     add_rows,
-    empty_rows,
     even_cuts,
-    stack_rows,
     sum_everywhere,
     sum_to_owners,
 )
-from sbp_graphblas.model.level import Level, Moves, Result, free_with, loops_of, row_lengths
-from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows
-from sbp_graphblas.ops.tally import group_by, row_indices, take_rows, tally
+from sbp_graphblas.model.level import Level, Moves, Result, free_with, group_totals, loops_of
+from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows, empty_rows
+from sbp_graphblas.ops.sums import row_lengths
+from sbp_graphblas.ops.tally import group_by, join_rows, row_indices, stack_rows, take_rows
 
 # Below this many entries, moved nodes' rows are sent as they are: one exchange in place of two.
 FEW_ENTRIES = 20_000
@@ -69,12 +68,15 @@ class ShardedLevel(Level):
         own = np.flatnonzero((self.own.start <= moves.nodes) & (moves.nodes < self.own.stop))
         rows = stack_rows(Level.map_tiles(self, function, moves.nodes[own]) or [empty_rows(0)])
         # ΔM = ΔΓᵀ·rows = Γ_newᵀ·rows − Γ_oldᵀ·rows
-        gained, lost = (_by_group(rows, b[own], n_blocks) for b in (moves.targets, moves.sources))
+        gained, lost = (join_rows(rows, b[own], n_blocks) for b in (moves.targets, moves.sources))
         change = add_rows([gained, lost._replace(weights=-lost.weights)], n_blocks)
         del rows, gained, lost
         # The rows of ΔM add up to nothing, so block 0 can stand as the source of them all.
         blocks = np.arange(n_blocks, dtype=np.int32)
         yield sum_everywhere(self.ranks, change, n_blocks), np.zeros_like(blocks), blocks
+
+    def neighbor_sums(self, x: np.ndarray, side: int | None = None) -> np.ndarray:
+        return np.concatenate(self.ranks.gather(super().neighbor_sums(x, side)[self.own]))
 
     def contract(self, labels: np.ndarray, n_groups: int) -> Level:
         """[M, H], summed over the ranks and copied to each."""
@@ -130,15 +132,8 @@ class ShardedLevel(Level):
         """Γᵀ times this rank's rows of [AΓ, H]. A row may list a column more than once."""
 
         def sum_groups(tile: np.ndarray) -> tuple[np.ndarray, Rows]:
-            groups = labels[tile]
-            bounds = np.flatnonzero(np.diff(groups, prepend=-1, append=-1))
-            edges, classes = (
-                rows._replace(starts=rows.starts[bounds]) if len(rows.starts) else rows
-                for rows in profiles(tile)
-            )
-            parts = edges, empty_rows(len(bounds) - 1), classes
-            sums = tally(parts, (0, 0, n_groups), n_groups + self.n_classes)
-            return groups[bounds[:-1]], Rows(sums.starts, sums.columns.copy(), sums.weights.copy())
+            groups, sums = self.sum_groups(profiles(tile), labels[tile], n_groups)
+            return groups, Rows(sums.starts, sums.columns.copy(), sums.weights.copy())
 
         nodes = self.own.start + group_by(labels[self.own], n_groups)[0]
         tiles = Level.map_tiles(self, sum_groups, nodes)
@@ -148,13 +143,4 @@ class ShardedLevel(Level):
         return sums._replace(starts=sums.starts[np.searchsorted(groups, np.arange(n_groups + 1))])
 
     def _group_totals(self, labels: np.ndarray, n_groups: int) -> np.ndarray:
-        own = self.own
-        sums = [np.bincount(labels[own], each, n_groups) for each in self.totals[own].T]
-        return self.ranks.sum(np.column_stack(sums).astype(float))
-
-
-def _by_group(rows: Rows, groups: np.ndarray, n_groups: int) -> Rows:
-    """The rows of each group, joined into one."""
-    order, bounds = group_by(groups, n_groups)
-    ordered = take_rows(rows, order)
-    return ordered._replace(starts=ordered.starts[bounds])
+        return self.ranks.sum(group_totals(self.totals[self.own], labels[self.own], n_groups))

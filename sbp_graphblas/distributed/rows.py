@@ -6,7 +6,7 @@ import numpy as np
 
 from sbp_graphblas.distributed.ranks import Ranks
 from sbp_graphblas.ops.products import NO_ROWS, Rows
-from sbp_graphblas.ops.tally import tally
+from sbp_graphblas.ops.tally import stack_rows, tally
 
 
 def even_cuts(work: np.ndarray, n_ranges: int) -> np.ndarray:
@@ -16,28 +16,12 @@ def even_cuts(work: np.ndarray, n_ranges: int) -> np.ndarray:
     return np.concatenate([[0], np.searchsorted(done, goals, "right"), [len(work)]])
 
 
-def empty_rows(n_rows: int) -> Rows:
-    return NO_ROWS._replace(starts=np.zeros(n_rows + 1, np.int64))
-
-
 def add_rows(parts: list[Rows], width: int) -> Rows:
     """The sum of matrices of one shape, in which no row lists a column twice."""
     total = NO_ROWS
     for first, second in zip_longest(parts[::2], parts[1::2], fillvalue=NO_ROWS):
         total = tally((total, first, second), (0, 0, 0), width)
     return total
-
-
-def stack_rows(parts: list[Rows]) -> Rows:
-    """One matrix above the other."""
-    if len(parts) == 1:
-        return parts[0]
-    lengths = np.concatenate([[0], *(np.diff(part.starts) for part in parts)])
-    return Rows(
-        np.cumsum(lengths),
-        np.concatenate([part.columns for part in parts]),
-        np.concatenate([part.weights for part in parts]),
-    )
 
 
 def sum_to_owners(ranks: Ranks, rows: Rows, width: int, cuts: np.ndarray) -> Rows:

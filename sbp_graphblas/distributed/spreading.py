@@ -18,8 +18,8 @@ from sbp_graphblas.distributed.result import DetachedPartition
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, check_directed
 from sbp_graphblas.io import ReadOptions, read_edges
-from sbp_graphblas.model.level import row_lengths
 from sbp_graphblas.ops.products import NO_ROWS
+from sbp_graphblas.ops.sums import row_lengths
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.result import Partition
 from sbp_graphblas.search.divided import Divided

@@ -5,7 +5,7 @@ from collections import Counter
 from functools import singledispatch
 
 import numpy as np
-from graphblas import Matrix, Vector, binary, monoid, semiring, unary
+from graphblas import Matrix, binary, monoid, unary
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph
@@ -16,7 +16,6 @@ from sbp_graphblas.model.level import (
     Level,
     free_with,
     loops_of,
-    row_lengths,
     weights_of,
 )
 from sbp_graphblas.model.objectives import (
@@ -29,6 +28,7 @@ from sbp_graphblas.model.objectives import (
     sum_matrix_cells,
 )
 from sbp_graphblas.ops.products import NO_ROWS, Rows
+from sbp_graphblas.ops.sums import row_lengths, row_sums
 
 WEIGHT_MODES = ("auto", "count", "relative", "ignore")
 
@@ -88,11 +88,10 @@ def check_countable(graph: Graph, mode: str) -> None:
 
 def finest_level(sides: tuple[Matrix, ...], objective: str) -> Level:
     n_nodes = sides[0].nrows
-    ones = Vector.from_scalar(1.0, n_nodes)
     totals = np.zeros((n_nodes, 3))
     totals[:, SIZE] = 1
     for column, A in zip((OUT, IN), sides, strict=False):
-        totals[:, column] = A.mxv(ones, semiring.plus_first).new().to_dense(0.0)
+        totals[:, column] = row_sums(A)
     classes, n_classes = NO_ROWS, 0
     if objective == MICROCANONICAL:
         classes, n_classes = _degree_classes(totals[:, : len(sides)])
@@ -174,9 +173,9 @@ def _relative(graph: Graph) -> Matrix:
     return to_grid(A, graph, largest, A.reduce_rowwise(monoid.plus).new().to_dense(0.0))
 
 
-def to_grid(A: Matrix, graph: Graph, largest: float, row_sums: np.ndarray) -> Matrix:
+def to_grid(A: Matrix, graph: Graph, largest: float, sums: np.ndarray) -> Matrix:
     """Scale weights, which are already divided by the `largest`, to mean 1 in place."""
-    total = math.fsum(row_sums)
+    total = math.fsum(sums)
     if not graph.directed:
         total = (total + (graph.loops / largest).sum()) / 2
     grid = max(RELATIVE_GRID, 2.0 ** (graph.n_edges.bit_length() - 51))

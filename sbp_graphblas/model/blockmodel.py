@@ -49,6 +49,11 @@ class Blockmodel:
         order = order[np.isfinite(keys[order])]
         return order[: 1 + np.searchsorted(np.cumsum(degrees[order]), share * degrees.sum())]
 
+    def members(self, blocks: np.ndarray) -> np.ndarray:
+        chosen = np.zeros(self.n_blocks, bool)
+        chosen[blocks] = True
+        return np.flatnonzero(chosen[self.labels])
+
     def relabelled(self, labels: np.ndarray) -> "Blockmodel":
         return Blockmodel.of(self.level, self.objective, labels)
 

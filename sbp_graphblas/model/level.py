@@ -5,21 +5,29 @@ a group and merging two blocks are one computation.
 """
 
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from graphblas import Matrix, Vector, binary, semiring
+from graphblas import Matrix
 
-from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows, neighbor_blocks
-from sbp_graphblas.ops.tally import group_by, row_indices, take_rows, tally
+from sbp_graphblas.jit import kernel
+from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows, empty_rows, neighbor_blocks
+from sbp_graphblas.ops.sums import (
+    Entries,
+    multiply,
+    row_lengths,
+    row_sums,
+    sum_to_matrix,
+    sum_to_rows,
+)
+from sbp_graphblas.ops.tally import group_by, row_indices, stack_rows, take_rows, tally
 from sbp_graphblas.threads import parallel_map, thread_count
 
 Result = TypeVar("Result")
-Entries = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 # The columns of `totals`.
 OUT, IN, SIZE = 0, 1, 2
@@ -67,6 +75,10 @@ class Level:
     def degrees(self) -> np.ndarray:
         return self.totals[:, OUT] + self.totals[:, IN]
 
+    def share_of(self, nodes: np.ndarray) -> float:
+        """The share of all edge ends that lie at `nodes`, which are indices or a mask."""
+        return float(self.degrees[nodes].sum() / self.degrees.sum())
+
     def width(self, n_blocks: int) -> int:
         """The number of columns in a profile."""
         return len(self.sides) * n_blocks + self.n_classes
@@ -108,6 +120,31 @@ class Level:
             return NO_ROWS
         return neighbor_blocks(self.sides[side], nodes, diagonal)
 
+    def neighbor_sums(self, x: np.ndarray, side: int | None = None) -> np.ndarray:
+        """A·x, or Aᵀ·x for side 1, or by default their sum if directed."""
+        return multiply(self.sides if side is None else self.sides[side : side + 1], x)
+
+    def links(self, nodes: np.ndarray, diagonal: LabelDiagonal) -> Rows:
+        """Rows `nodes` of (A + Aᵀ)Γ, or of AΓ if undirected, for any labels below N."""
+        parts = self.edges(0, nodes, diagonal), self.edges(1, nodes, diagonal), NO_ROWS
+        return tally(parts, (0, 0, 0), self.n_nodes)
+
+    def among(self, nodes: np.ndarray) -> "Level":
+        """The links among `nodes`, undirected and with no classes. Each rank gets all of it."""
+        n = len(nodes)
+        places = np.full(self.n_nodes, n, np.int32)
+        places[nodes] = np.arange(n)
+        diagonal = LabelDiagonal(places)
+        links = stack_rows(self.map_tiles(lambda tile: self.links(tile, diagonal), nodes))
+        inside = links.columns < n
+        starts = np.concatenate([[0], np.cumsum(inside)])[links.starts]
+        A = Matrix.from_csr(starts, links.columns[inside], links.weights[inside], ncols=n).wait()
+        totals = np.column_stack([row_sums(A), np.zeros(n), np.ones(n)])
+        loops = self.loops[nodes] * len(self.sides)
+        level = Level((A,), totals, loops, np.diff(starts), NO_ROWS, 0)
+        free_with(level, A)
+        return level
+
     def profiles(self, nodes: np.ndarray, diagonal: LabelDiagonal, n_blocks: int) -> Rows:
         parts = (
             self.edges(0, nodes, diagonal),
@@ -124,23 +161,33 @@ class Level:
 
     def contract(self, labels: np.ndarray, n_groups: int) -> "Level":
         """The level with one node for each group: ΓᵀAΓ and ΓᵀH."""
+        entries = self.group_entries(labels, n_groups)
+        return self.coarser(entries, group_totals(self.totals, labels, n_groups))
+
+    def group_entries(self, labels: np.ndarray, n_groups: int) -> Entries:
+        """The entries of [ΓᵀAΓ, ΓᵀH], with repeats."""
         diagonal = LabelDiagonal(labels)
 
-        def sum_groups(tile: np.ndarray) -> Entries:
-            # The tile is in order of group, so dropping the row starts inside a group applies Γᵀ.
-            groups = labels[tile]
-            bounds = np.flatnonzero(np.diff(groups, prepend=-1, append=-1))
-            edges, classes = (
-                rows._replace(starts=rows.starts[bounds]) if len(rows.starts) else rows
-                for rows in (self.edges(0, tile, diagonal), take_rows(self.classes, tile))
-            )
-            sums = tally((edges, NO_ROWS, classes), (0, 0, n_groups), n_groups + self.n_classes)
-            return groups[bounds[:-1]][row_indices(sums)], sums.columns, sums.weights
+        def entries(tile: np.ndarray) -> Entries:
+            parts = self.edges(0, tile, diagonal), take_rows(self.classes, tile)
+            groups, sums = self.sum_groups(parts, labels[tile], n_groups)
+            return groups[row_indices(sums)], sums.columns, sums.weights
 
-        tiles = self.map_tiles(sum_groups, group_by(labels, n_groups)[0])
-        rows, columns, weights = (np.concatenate(part) for part in zip(*tiles, strict=True))
-        totals = np.column_stack([np.bincount(labels, each, n_groups) for each in self.totals.T])
-        return self.coarser((rows, columns, weights), totals)
+        return join_entries(self.map_tiles(entries, group_by(labels, n_groups)[0]))
+
+    def sum_groups(
+        self, parts: tuple[Rows, Rows], groups: np.ndarray, n_groups: int
+    ) -> tuple[np.ndarray, Rows]:
+        """The distinct `groups`, which ascend, and their sums of rows of [A·diag(b), H]."""
+        # Dropping the row starts inside a group applies Γᵀ.
+        firsts = np.flatnonzero(groups[1:] != groups[:-1]) + 1
+        bounds = np.concatenate([[0], firsts, [len(groups)]])
+        edges, classes = (
+            rows._replace(starts=rows.starts[bounds]) if len(rows.starts) else rows
+            for rows in parts
+        )
+        parts_apart = edges, empty_rows(len(bounds) - 1), classes
+        return groups[bounds[:-1]], tally(parts_apart, (0, 0, n_groups), n_groups + self.n_classes)
 
     def coarsen(self, labels: np.ndarray, n_groups: int) -> "Level":
         """As `contract`, for a level whose nodes will move. It may stay spread over ranks."""
@@ -151,15 +198,12 @@ class Level:
         rows, columns, weights = entries
         n = len(totals)
         is_edge = columns < n
-        M = _build((rows[is_edge], columns[is_edge], weights[is_edge]), n, n)
+        M = sum_to_matrix((rows[is_edge], columns[is_edge], weights[is_edge]), n)
         sides = (M, M.T.new().wait()) if self.directed else (M,)
         classes = NO_ROWS
         if self.n_classes:
             rest = ~is_edge
-            H = _build((rows[rest], columns[rest] - n, weights[rest]), n, self.n_classes)
-            starts, found, counts = H.to_csr()
-            classes = Rows(starts.view(np.int64), found.astype(np.int32), _plain(counts))
-            H.clear()
+            classes = sum_to_rows((rows[rest], columns[rest] - n, weights[rest]), n, self.n_classes)
         on_diagonal = rows == columns
         loops = np.bincount(rows[on_diagonal], weights[on_diagonal], n).astype(float)
         level = Level(sides, totals, loops, row_lengths(sides), classes, self.n_classes)
@@ -168,10 +212,23 @@ class Level:
         return level
 
 
-def row_lengths(sides: tuple[Matrix, ...]) -> np.ndarray:
-    """The number of entries in each row, summed over the matrices."""
-    ones = Vector.from_scalar(1, sides[0].ncols)
-    return np.sum([A.mxv(ones, semiring.plus_pair[int]).new().to_dense(0) for A in sides], axis=0)
+def group_totals(totals: np.ndarray, labels: np.ndarray, n_groups: int) -> np.ndarray:
+    """Γᵀ·totals."""
+    sums = np.zeros((n_groups, 3))
+    _add_totals(totals, labels.astype(np.int32, copy=False), sums)
+    return sums
+
+
+@kernel
+def _add_totals(totals: np.ndarray, labels: np.ndarray, sums: np.ndarray) -> None:
+    for node in range(len(labels)):
+        for column in range(3):
+            sums[labels[node], column] += totals[node, column]
+
+
+def join_entries(parts: Sequence[Entries]) -> Entries:
+    rows, columns, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return rows, columns, weights
 
 
 def weights_of(A: Matrix) -> np.ndarray:
@@ -190,9 +247,3 @@ def _plain(values: np.ndarray) -> np.ndarray:
 def free_with(owner: object, matrix: Matrix) -> None:
     """Release a matrix with its owner; left alone, it would wait for the cycle collector."""
     weakref.finalize(owner, matrix.clear).atexit = False
-
-
-def _build(entries: Entries, n_rows: int, n_columns: int) -> Matrix:
-    return Matrix.from_coo(
-        *entries, float, nrows=n_rows, ncols=n_columns, dup_op=binary.plus
-    ).wait()

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.model.level import Entries
 from sbp_graphblas.ops.products import Rows
+from sbp_graphblas.ops.sums import Entries
 
 # A full array is faster than hashing, and is used while it is small or not much larger.
 ALWAYS_DENSE = 1 << 19

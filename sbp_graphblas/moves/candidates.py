@@ -11,7 +11,7 @@ import numpy as np
 from sbp_graphblas.jit import helper, kernel
 from sbp_graphblas.model.level import Level
 from sbp_graphblas.moves.ranking import NO_RATES
-from sbp_graphblas.moves.shortlist import SAFE_LEAD, Shortlist, clear, enlist
+from sbp_graphblas.moves.shortlist import Shortlist, clear, enlist
 from sbp_graphblas.ops.products import Rows
 from sbp_graphblas.randomness import uniform
 
@@ -98,8 +98,8 @@ def _fill_guide(
 @helper
 def shortlist_by_votes(
     guide: Guide, profiles: Rows, row: int, home: int, shortlist: Shortlist
-) -> bool:
-    """Let each edge vote for its column's favourites. Return whether `home` is safely ahead."""
+) -> tuple[float, float]:
+    """Let each edge vote for its column's favourites. Return the votes of `home` and its rival."""
     votes, voted, n_voted = shortlist.fits, shortlist.touched, 0
     for entry in range(np.uint64(profiles.starts[row]), np.uint64(profiles.starts[row + 1])):
         column = np.uint32(profiles.columns[entry])
@@ -119,8 +119,7 @@ def shortlist_by_votes(
         if votes[voted[at]] > least and voted[at] != home:
             least = enlist(shortlist, voted[at])
         votes[voted[at]] = 0.0
-    # Votes miss whatever is no favourite, so the runner-up counts double.
-    return own > SAFE_LEAD + 2 * (shortlist.tops[0] if shortlist.blocks[0] >= 0 else 0.0)
+    return own, shortlist.tops[0] if shortlist.blocks[0] >= 0 else 0.0
 
 
 @helper

@@ -7,15 +7,12 @@ import numpy as np
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.model.level import Level
 from sbp_graphblas.moves.batches import random_batches
-from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows
-from sbp_graphblas.ops.tally import tally
+from sbp_graphblas.ops.products import LabelDiagonal, Rows
 from sbp_graphblas.randomness import new_key, uniform
 
 # Each cluster has a fixed random advantage of up to this share. When all nodes break ties the same
 # way, clusters grow by a factor in each sweep and not by a node or two.
 FAVOUR = 0.25
-# Three sweeps put about 98% of a planted graph's nodes with their own kind.
-SEED_SWEEPS = 3
 
 
 class Clusters(NamedTuple):
@@ -55,16 +52,15 @@ def cluster_nodes(
     diagonal = LabelDiagonal(labels)
 
     def choose(tile: np.ndarray) -> np.ndarray:
-        parts = level.edges(0, tile, diagonal), level.edges(1, tile, diagonal), NO_ROWS
         chosen = np.empty(len(tile), np.int32)
-        _choose(clusters, tile, tally(parts, (0, 0, 0), N), chosen)
+        _choose(clusters, tile, level.links(tile, diagonal), chosen)
         return chosen
 
     nodes = np.flatnonzero(~stays)
     for _ in range(n_sweeps):
         for batch in [nodes] if in_step and len(nodes) else random_batches(nodes, rng):
             chosen = np.concatenate(level.map_tiles(choose, batch))
-            _relabel(clusters, batch, chosen)
+            relabel(labels, clusters.volumes, degrees, batch, chosen)
             diagonal.assign(batch, chosen)
     return labels
 
@@ -93,9 +89,19 @@ def _choose(clusters: Clusters, nodes: np.ndarray, links: Rows, chosen: np.ndarr
 
 
 @kernel
-def _relabel(clusters: Clusters, nodes: np.ndarray, chosen: np.ndarray) -> None:
+def relabel(
+    labels: np.ndarray,
+    volumes: np.ndarray,
+    degrees: np.ndarray,
+    nodes: np.ndarray,
+    chosen: np.ndarray,
+) -> int:
+    """Move `nodes` to the clusters `chosen`, and return how many were elsewhere."""
+    n_moved = 0
     for at in range(len(nodes)):
         node = nodes[at]
-        clusters.volumes[clusters.labels[node]] -= clusters.degrees[node]
-        clusters.volumes[chosen[at]] += clusters.degrees[node]
-        clusters.labels[node] = chosen[at]
+        n_moved += labels[node] != chosen[at]
+        volumes[labels[node]] -= degrees[node]
+        volumes[chosen[at]] += degrees[node]
+        labels[node] = chosen[at]
+    return n_moved

@@ -11,7 +11,7 @@ from sbp_graphblas.model.objectives import Terms
 from sbp_graphblas.moves.candidates import Guide, draw_two_hops, shortlist_by_votes
 from sbp_graphblas.moves.delta import State, joining, leaving
 from sbp_graphblas.moves.ranking import is_hopeless, shortlist_by_rates
-from sbp_graphblas.moves.shortlist import Shortlist, new_shortlist
+from sbp_graphblas.moves.shortlist import SAFE_LEAD, Shortlist, new_shortlist
 from sbp_graphblas.ops.products import Rows
 from sbp_graphblas.randomness import mix, uniform
 
@@ -79,8 +79,10 @@ def _propose(
         if by_rates:
             settled = shortlist_by_rates(guide.rates, state, profiles, row, node, shortlist)
         elif rule.n_ranked:
-            settled = shortlist_by_votes(guide, profiles, row, home, shortlist)
-            settled &= state.loops[node] == 0  # Loops vote for home, but would move with the node.
+            own, rival = shortlist_by_votes(guide, profiles, row, home, shortlist)
+            # Votes miss whatever is no favourite, so the rival counts double. Loops vote for home,
+            # but would move with the node.
+            settled = own > SAFE_LEAD + 2 * rival and state.loops[node] == 0
         if settled and rule.skip_settled:
             continue
 

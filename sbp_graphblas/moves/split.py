@@ -17,9 +17,13 @@ class Halves(NamedTuple):
 
 
 def halve(
-    model: Blockmodel, chosen: np.ndarray, rng: np.random.Generator, sweeps: Sweeps
+    model: Blockmodel,
+    chosen: np.ndarray,
+    rng: np.random.Generator,
+    sweeps: Sweeps,
+    sides: np.ndarray | None = None,
 ) -> Halves:
-    """Cut the blocks `chosen` at random, then let their nodes change halves.
+    """Cut the blocks `chosen` at random, or by a mask of `sides`, then let nodes change halves.
 
     Any difference in how the halves link, to each other or to other blocks, grows with each sweep.
     """
@@ -29,7 +33,7 @@ def halve(
     siblings = np.arange(chain.n_blocks, dtype=np.int32)
     siblings[chosen], siblings[model.n_blocks :] = np.arange(model.n_blocks, chain.n_blocks), chosen
     nodes = np.flatnonzero(siblings[model.labels] != model.labels)
-    crossing = nodes[rng.random(len(nodes)) < 0.5]
+    crossing = nodes[rng.random(len(nodes)) < 0.5 if sides is None else sides[nodes]]
     chain.move(crossing, siblings[model.labels[crossing]])
     Sweeper(chain, rng, spare_blocks=True, rivals=siblings).run(nodes, sweeps)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.ops.products import Rows
+from sbp_graphblas.ops.products import NO_ROWS, Rows
 
 
 def tally(parts: tuple[Rows, Rows, Rows], offsets: tuple[int, int, int], width: int) -> Rows:
@@ -73,6 +73,30 @@ def _take_rows(rows: Rows, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray, 
             columns[entry] = rows.columns[entry + shift]
             weights[entry] = rows.weights[entry + shift]
     return starts, columns, weights
+
+
+def sum_rows(rows: Rows, groups: np.ndarray, n_groups: int, width: int) -> Rows:
+    """Γᵀ·rows: the sum of the rows of each group."""
+    return tally((join_rows(rows, groups, n_groups), NO_ROWS, NO_ROWS), (0, 0, 0), width)
+
+
+def join_rows(rows: Rows, groups: np.ndarray, n_groups: int) -> Rows:
+    """The rows of each group, joined into one."""
+    order, bounds = group_by(groups, n_groups)
+    ordered = take_rows(rows, order)
+    return ordered._replace(starts=ordered.starts[bounds])
+
+
+def stack_rows(parts: list[Rows]) -> Rows:
+    """One matrix above the other."""
+    if len(parts) == 1:
+        return parts[0]
+    lengths = np.concatenate([[0], *(np.diff(part.starts) for part in parts)])
+    return Rows(
+        np.cumsum(lengths),
+        np.concatenate([part.columns for part in parts]),
+        np.concatenate([part.weights for part in parts]),
+    )
 
 
 def row_indices(rows: Rows) -> np.ndarray:

@@ -25,9 +25,11 @@ WARM = Sweeps((0.5,) * 3)
 MERGED_SHARE = 0.15
 
 
-def split(descent: Descent, model: Blockmodel, chosen: np.ndarray) -> Blockmodel:
-    """Cut blocks whose nodes differ in where they link."""
-    cut = keep_best_cuts(halve(model, chosen, descent.rng, Sweeps()), descent.rng)
+def split(
+    descent: Descent, model: Blockmodel, chosen: np.ndarray, sides: np.ndarray | None = None
+) -> Blockmodel:
+    """Cut blocks whose nodes differ in where they link, starting from any guess at the `sides`."""
+    cut = keep_best_cuts(halve(model, chosen, descent.rng, Sweeps(), sides), descent.rng)
     return model if cut.n_blocks == model.n_blocks else descent.settle(cut)
 
 

@@ -7,16 +7,14 @@ from itertools import cycle
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.moves.cluster import SEED_SWEEPS, cluster_nodes
-from sbp_graphblas.moves.fragments import join_fragments
 from sbp_graphblas.search.descent import Descent
 from sbp_graphblas.search.effort import Effort, stake
 from sbp_graphblas.search.escapes import Escape, anneal, merge_split, regroup, split, split_merge
 from sbp_graphblas.search.problem import Problem
 from sbp_graphblas.search.reseed import unlump
+from sbp_graphblas.search.seeds import seed_blocks
+from sbp_graphblas.search.uncover import uncover
 
-# Sweeps in step must be even in number for a label to return to its own side.
-TWO_HOP_SWEEPS = 4
 # A step that gains this share of the description length shows that the end is not near.
 LEAP = 0.005
 # Description lengths this close belong to one partition.
@@ -36,20 +34,11 @@ class Multilevel:
         model = descent.run(problem.start or seed_blocks(problem, rng))
         if problem.start is not None:
             model = problem.best(model, descent.run(_shatter(problem, model, rng)))
-        return improve(descent, unlump(descent, model))
-
-
-def seed_blocks(problem: Problem, rng: np.random.Generator, two_hops: bool = False) -> Blockmodel:
-    """About √N clusters or more: few enough for M to be small, too many to hide a block."""
-    level = problem.level
-    fewest = max(Effort.of(level).seeds * level.n_nodes**0.5, problem.min_blocks)
-    capacity = np.array([level.degrees.sum() / fewest])
-    everywhere = np.zeros(level.n_nodes, np.int32)
-    n_sweeps = TWO_HOP_SWEEPS if two_hops else SEED_SWEEPS
-    labels = cluster_nodes(level, everywhere, capacity, rng, n_sweeps, in_step=two_hops)
-    model = problem.model(labels if two_hops else join_fragments(level, labels, capacity, rng))
-    problem.report("seed", model)
-    return model
+        may_split = True
+        if descent.effort.share < 1:  # Not every block can be tried for cuts, so a test picks them.
+            model, suspected = uncover(descent, model)
+            may_split = bool(suspected.any())
+        return improve(descent, unlump(descent, model), may_split=may_split)
 
 
 def _shatter(problem: Problem, model: Blockmodel, rng: np.random.Generator) -> Blockmodel:
@@ -82,14 +71,16 @@ ESCAPES: tuple[tuple[str, Escape], ...] = (
 )
 
 
-def improve(descent: Descent, model: Blockmodel) -> Blockmodel:
+def improve(descent: Descent, model: Blockmodel, *, may_split: bool = True) -> Blockmodel:
     """Try the escapes in turn and keep what is better, until too many in a row gain too little."""
     problem, effort = descent.problem, descent.effort
     bar, share, failures = effort.least_gain(model), effort.share, 0
     for name, escape in cycle(ESCAPES[: round(effort.n_escapes)]):
-        # Wrong merges happen among the blocks with the fewest edges.
-        trial = escape(descent, model, model.lowest_blocks(model.blocks.degrees, share))
-        problem.report(name, trial)
+        trial = model
+        if may_split or escape is not split:
+            # Wrong merges happen among the blocks with the fewest edges.
+            trial = escape(descent, model, model.lowest_blocks(model.blocks.degrees, share))
+            problem.report(name, trial)
         gain = model.description_length - trial.description_length
         share, failures = (1.0, 0) if gain > bar else (share, failures + 1)
         if name == "new start" and abs(gain) < SAME:  # Two searches agree: little is left.

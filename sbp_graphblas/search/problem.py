@@ -36,6 +36,11 @@ class Problem:
         """The first with the shortest description, among those within the bounds if any is."""
         return min(models, key=lambda model: (not self.allows(model), model.description_length))
 
+    def keep_better(self, model: Blockmodel, trial: Blockmodel, phase: str) -> Blockmodel:
+        """Report `trial`, and return it if it beats `model`."""
+        self.report(phase, trial)
+        return self.best(model, trial)
+
 
 @runtime_checkable
 class Method(Protocol):

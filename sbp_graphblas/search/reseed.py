@@ -4,13 +4,15 @@ import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.moves.chain import Chain
-from sbp_graphblas.moves.cluster import SEED_SWEEPS, cluster_nodes
 from sbp_graphblas.search.descent import PAUSE_AT, ROUGH_MARGIN, Descent
+from sbp_graphblas.search.seeds import seed_clusters
 
 # Moving a node reads its edges both ways, so beyond this share of them M is quicker to build anew.
 REBUILD_SHARE = 0.25
 # Few blocks at a time, by their share of the edges, is not only quicker but finds more.
 SPARSEST_SHARE, MOST_ROUNDS = 0.025, 4
+# Only a block with under this share of the mean degree can be such a lump.
+SPARSE = 0.8
 # In a large graph that share is cut to about this many entries, which bounds the memory it takes.
 MOST_ENTRIES = 250_000
 
@@ -19,11 +21,12 @@ def unlump(descent: Descent, model: Blockmodel) -> Blockmodel:
     """Fit the blocks of lowest mean degree again, while that finds more. Faint ones lump there."""
     share = min(SPARSEST_SHARE, MOST_ENTRIES / model.level.n_entries)
     for _ in range(MOST_ROUNDS if model.n_blocks > 1 else 0):
-        chosen = np.zeros(model.n_blocks, bool)
-        chosen[model.lowest_blocks(model.mean_degrees, share)] = True
-        trial = reseed(descent, model, np.flatnonzero(chosen[model.labels]))
-        descent.problem.report("reseed", trial)
-        before, model = model.n_blocks, descent.problem.best(model, trial)
+        if model.mean_degrees.min() > SPARSE * model.level.degrees.mean():
+            break
+        trial = reseed(
+            descent, model, model.members(model.lowest_blocks(model.mean_degrees, share))
+        )
+        before, model = model.n_blocks, descent.problem.keep_better(model, trial, "reseed")
         if model.n_blocks <= before:
             break
     return model
@@ -45,11 +48,7 @@ def reseed(descent: Descent, model: Blockmodel, nodes: np.ndarray) -> Blockmodel
 
 def _dissolved(model: Blockmodel, nodes: np.ndarray, rng: np.random.Generator) -> Blockmodel:
     level, B = model.level, model.n_blocks
-    regions = np.zeros(level.n_nodes, np.int32)
-    regions[nodes] = 1
-    capacities = np.array([0, level.degrees[nodes].sum() / len(nodes) ** 0.5])
-    founders = cluster_nodes(level, regions, capacities, rng, SEED_SWEEPS)[nodes]
-    distinct, clusters = np.unique(founders, return_inverse=True)
+    distinct, clusters = np.unique(seed_clusters(level, nodes, rng), return_inverse=True)
     targets = (B + clusters).astype(np.int32)
     if level.lengths[nodes].sum() > REBUILD_SHARE * level.n_entries:
         labels = model.labels.copy()

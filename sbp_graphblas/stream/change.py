@@ -1,6 +1,7 @@
 """A + ΔA: the graph after a batch of edges has come or gone."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ from sbp_graphblas import adjacency
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, name_edge
 from sbp_graphblas.io import EdgeList, as_graph
-from sbp_graphblas.model.level import row_lengths, weights_of
+from sbp_graphblas.model.level import Level, weights_of
 from sbp_graphblas.ops import subgraph
+from sbp_graphblas.ops.products import NO_ROWS
+from sbp_graphblas.ops.sums import row_lengths
 from sbp_graphblas.stream.graphs import private_graph, sides_of
 from sbp_graphblas.stream.nodes import UNKNOWN, NodeIndex
 
@@ -27,6 +30,13 @@ class Change:
     index: NodeIndex
     delta: Graph  # ΔA, negative for a removal, on the old nodes followed by the new ones
     kept: np.ndarray  # which of those nodes are in `graph`
+    adds: bool
+
+    @cached_property
+    def level(self) -> Level:
+        """ΔA as a level, to be multiplied by labels. It has neither totals nor classes."""
+        sides, nothing = tuple(sides_of(self.delta)), np.zeros((self.delta.n_nodes, 0))
+        return Level(sides, nothing, nothing, row_lengths(sides), NO_ROWS, 0)
 
 
 def as_batch(sources: Any, targets: Any, weights: Any, directed: bool) -> EdgeList:
@@ -47,7 +57,7 @@ def add_edges(graph: Graph, index: NodeIndex, batch: EdgeList) -> Change:
     index, positions = index.including(batch.nodes)
     adjacency.check_node_count(len(index.ids), graph.adjacency.nvals + len(batch.rows))
     delta = _delta(batch, positions, index.ids, graph.directed)
-    return Change(_sum(graph, delta), index, delta, np.arange(len(index.ids)))
+    return Change(_sum(graph, delta), index, delta, np.arange(len(index.ids)), adds=True)
 
 
 def remove_edges(graph: Graph, index: NodeIndex, batch: EdgeList) -> Change:
@@ -67,20 +77,21 @@ def remove_edges(graph: Graph, index: NodeIndex, batch: EdgeList) -> Change:
         index = index.keeping(kept)
         sides = [subgraph(side, kept) for side in sides_of(smaller)]
         smaller = private_graph(sides, index.ids, graph.directed)
-    return Change(smaller, index, delta, kept)
+    return Change(smaller, index, delta, kept, adds=False)
 
 
 def edge_counts(graph: Graph) -> np.ndarray:
     """The entries in each node's rows of A and Aᵀ."""
-    if graph.adjacency.nvals == 0:
-        return np.zeros(graph.n_nodes, np.int64)
-    return row_lengths(tuple(sides_of(graph)))
+    return row_lengths(sides_of(graph))
 
 
 def _delta(batch: EdgeList, positions: np.ndarray, nodes: np.ndarray, directed: bool) -> Graph:
     rows, columns, weights = positions[batch.rows], positions[batch.columns], batch.weights
     if weights is not None and not weights.all():
         rows, columns, weights = (column[weights > 0] for column in (rows, columns, weights))
+    if weights is None:  # SuiteSparse would take five times as long to sort them.
+        keys = np.sort(rows << 32 | columns)
+        rows, columns = keys >> 32, keys & 0xFFFFFFFF
     delta = Graph._from_indices(rows, columns, weights, nodes, directed)
     A = adjacency.keep_positive(delta.adjacency, delta._name_edge)
     return private_graph([A], nodes, directed)

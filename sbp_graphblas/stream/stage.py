@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from graphblas import monoid
@@ -11,16 +12,12 @@ from sbp_graphblas.model.binding import bind
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.search.descent import Descent
 from sbp_graphblas.search.effort import Effort
-from sbp_graphblas.search.incremental import (
-    examine_blocks,
-    needs_fresh_fit,
-    renewed_nodes,
-    sweep_changes,
-)
+from sbp_graphblas.search.incremental import sweep_changes
 from sbp_graphblas.search.multilevel import Multilevel
 from sbp_graphblas.search.problem import Problem
+from sbp_graphblas.search.upkeep import Backlog, keep_up
 from sbp_graphblas.stream.carrying import carry_over
-from sbp_graphblas.stream.change import Change, edge_counts
+from sbp_graphblas.stream.change import Change
 from sbp_graphblas.stream.graphs import private_graph, sorted_adjacency
 from sbp_graphblas.stream.numbering import NEW_NODE, lasting_numbers
 from sbp_graphblas.stream.state import Settings, State
@@ -35,43 +32,43 @@ def advance(state: State, change: Change, report: Callable[[str, Blockmodel], No
 
     level, objective = bind(change.graph, settings.weights, settings.objective)
     problem = Problem(level, objective, 1, level.n_nodes, report=report)
-    changed = _changed_edges(state.graph, change.delta, settings)
-    drift, changed = state.drift + float(changed.sum()), changed[change.kept]
+    fit_afresh = partial(_fit_afresh, problem, change, settings)
     if state.model is None or _is_obsolete(state.model, problem):
-        model, unexamined = _fit_afresh(problem, change, settings), None
+        model, backlog = fit_afresh(), Backlog.empty(level.n_nodes)
     else:
-        model, unexamined = _follow(state, change, problem, changed, drift)
-    if unexamined is None:
-        unexamined, drift = np.zeros(level.n_nodes), 0.0
+        model, backlog = _follow(state, change, problem, fit_afresh)
 
-    before, in_use = _carried(state.labels, change, NEW_NODE), np.unique(state.labels)
-    numbers = lasting_numbers(before, model.labels, in_use)
+    in_use = np.flatnonzero(np.bincount(state.labels))
+    numbers = lasting_numbers(_carried(state.labels, change, NEW_NODE), model.labels, in_use)
     labels = numbers[model.labels]
-    # In this order the blocks are the same as those rebuilt from a checkpoint.
-    model = model.merged(np.argsort(np.argsort(numbers)))
-    graph, index = change.graph, change.index
-    return State(settings, stage, graph, index, model, labels, unexamined, drift, state.parts)
+    if (np.diff(numbers) < 0).any():  # A checkpoint rebuilds the blocks in order of number.
+        model = model.merged(np.argsort(np.argsort(numbers)))
+    return State(settings, stage, change.graph, change.index, model, labels, *backlog, state.parts)
 
 
 def _follow(
-    state: State, change: Change, problem: Problem, changed: np.ndarray, drift: float
-) -> tuple[Blockmodel, np.ndarray | None]:
-    """Start from the last blocks. Also return what is unexamined, or None after a fresh fit."""
+    state: State, change: Change, problem: Problem, fit_afresh: Callable[[], Blockmodel]
+) -> tuple[Blockmodel, Backlog]:
+    """Start from the last blocks."""
     assert state.model is not None
-    settings, level = state.settings, problem.level
-    counts = problem.objective.whole_weights and settings.weights != "ignore"
-    start = carry_over(state.model, change, level, problem.objective, counts=counts)
+    settings, level, old = state.settings, problem.level, state.model
+    if problem.objective.whole_weights and settings.weights != "ignore":
+        start = carry_over(old, change, level, problem.objective)
+    else:  # ΔA is not in the level's weights: a new mean rescales every relative one.
+        start = problem.model(_carried(old.labels, change, old.n_blocks))
     problem.report("carry over", start)
+
+    changed = _changed_edges(state.graph, change, settings)
+    drift, changed = state.drift + float(changed.sum()), changed[change.kept]
+    backlog = Backlog(_carried(state.unexamined, change, 0) + changed, drift)
+    is_new = change.kept >= state.graph.n_nodes
+    changed[is_new] = 0  # New nodes start in a block of their own, which stays if they form one.
     rng = np.random.default_rng([settings.seed, state.stage + 1])
     descent = Descent(problem, Effort.of(level), rng)
-    is_new = change.kept >= state.graph.n_nodes
-    touched = np.flatnonzero(is_new | (changed > 0))
-    swept = sweep_changes(descent, start, np.flatnonzero(is_new), touched)
+    added = change.level if change.adds else None
+    swept = sweep_changes(descent, start, np.flatnonzero(is_new), np.flatnonzero(changed), added)
     problem.report("sweep", swept.model)
-    if needs_fresh_fit(swept, drift):
-        return problem.best(_fit_afresh(problem, change, settings), swept.model), None
-    renewed = renewed_nodes(level, np.where(is_new, 0, changed))
-    return examine_blocks(descent, swept, renewed, _carried(state.unexamined, change, 0) + changed)
+    return keep_up(descent, swept, changed, backlog, fit_afresh)
 
 
 def _is_obsolete(old: Blockmodel, problem: Problem) -> bool:
@@ -86,9 +83,9 @@ def _carried(values: np.ndarray, change: Change, for_new: int) -> np.ndarray:
     return np.pad(values, (0, n_new), constant_values=for_new)[change.kept]
 
 
-def _changed_edges(old: Graph, delta: Graph, settings: Settings) -> np.ndarray:
+def _changed_edges(old: Graph, change: Change, settings: Settings) -> np.ndarray:
     """The edges that changed at each node. They count for more if they outweigh all old ones."""
-    counts = edge_counts(delta).astype(float)
+    counts, delta = change.level.lengths.astype(float), change.delta
     if settings.weights == "ignore" or 0 in (old.adjacency.nvals, delta.adjacency.nvals):
         return counts
     heaviest, usual = _largest(delta), _largest(old)

@@ -37,8 +37,8 @@ class State:
     index: NodeIndex
     model: Blockmodel | None  # None without nodes. Its blocks stand in the order of their numbers.
     labels: np.ndarray  # the lasting block number of each node
-    unexamined: np.ndarray  # the edges changed at each node since its block was last tried for cuts
-    drift: float  # the sum of such changes since the last fit from scratch
+    unexamined: np.ndarray  # this and `drift` are the search's `Backlog`
+    drift: float
     parts: tuple[str, ...] = ()  # digests of the files that `sbp stream` has taken
 
     @classmethod

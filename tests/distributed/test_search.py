@@ -8,10 +8,11 @@ import pytest
 import sbp_graphblas as sbp
 from sbp_graphblas.io import write_edges
 from sbp_graphblas.moves import fragments
-from sbp_graphblas.search import effort
+from sbp_graphblas.search import effort, seeds
 
 # Each case is the number of ranks, a graph and options. Cases on 1 and 3, or 2 and 2, run at once.
 CASES = {
+    "as if large": (3, "real", {"weights": "ignore"}),
     "one rank": (1, "weighted", {}),
     "weighted": (3, "weighted", {}),
     "undirected with loops": (2, "weighted", {"directed": False}),
@@ -38,6 +39,8 @@ REFUSED = {
 def brief(name=None):
     """Every step takes many exchanges, so only the sparse case tries all ways out of a minimum."""
     less = {"patience": 7 if name == "sparse" else 1, "tolerance": 0.01}
+    if name == "as if large":
+        less["share"] = 0.5
     by_size = {size: usual._replace(**less) for size, usual in effort.BY_SIZE.items()}
     return mock.patch.object(effort, "BY_SIZE", by_size)
 
@@ -70,9 +73,12 @@ def search_all(comm, folder):
 
 
 @brief()
-def seeded_in_two_rounds(partition, folder, **options):
+def seeded_in_two_rounds(partition, folder, most_inside=1, **options):
     """The steps of a small graph that is seeded as only large ones are, in several tiles."""
-    with mock.patch.multiple(fragments, MANY_CLUSTERS=0, MANY_ENTRIES=0, MOST_INSIDE=1):
+    with (
+        mock.patch.multiple(fragments, MANY_CLUSTERS=0, MANY_ENTRIES=0, MOST_INSIDE=most_inside),
+        mock.patch.object(seeds, "FROZEN", np.inf),
+    ):
         history = partition(folder / "weighted", seed=1, threads=3, **options).history
     return [(step.n_blocks, step.description_length) for step in history]
 
@@ -129,7 +135,7 @@ def test_ranks_take_the_steps_of_a_plain_run(folder, found, name):
 def test_ranks_join_fragments_as_a_plain_run_does(folder, found):
     plain = seeded_in_two_rounds(sbp.partition, folder)
     assert [each["fragments"] for each in found] == [plain] * 4
-    assert plain[0][0] < found[0]["weighted"].history[0].n_blocks
+    assert plain[0][0] < seeded_in_two_rounds(sbp.partition, folder, most_inside=0)[0][0]
 
 
 def test_a_result_does_not_pass_a_shard_off_as_the_graph(found):

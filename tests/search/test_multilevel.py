@@ -69,6 +69,19 @@ def test_faint_blocks_in_a_sparse_graph():
     assert result.description_length <= sbp.description_length(planted.graph, planted.truth)
 
 
+def test_blocks_in_a_large_graph_of_two_edges_a_node():
+    planted = sbp.generate.dcsbm(40_000, n_blocks=40, edges_per_node=2.1, seed=1)
+    result = sbp.partition(planted.graph, seed=1)
+    assert result.description_length <= sbp.description_length(planted.graph, planted.truth)
+    assert sbp.evaluate(planted.truth, result).pairwise_f1 > 0.6
+
+
+def test_a_long_cycle_of_blocks_is_not_left_lumped():
+    omega = linked(np.roll(np.eye(150), 1, axis=1), 0.8)
+    planted = sbp.generate.dcsbm(60_000, interaction=omega, size_variation=0, seed=1)
+    assert f1(planted, seed=1) >= 0.99
+
+
 def test_the_two_sides_of_a_tree():
     tree = nx.balanced_tree(3, 6)
     sides = sbp.description_length(tree, nx.bipartite.color(tree))

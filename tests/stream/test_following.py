@@ -5,14 +5,14 @@ import pytest
 
 import sbp_graphblas as sbp
 from sbp_graphblas.io import expand_paths, graph_from_edges, read_edges
-from sbp_graphblas.search import incremental
+from sbp_graphblas.search import upkeep
 from sbp_graphblas.stream.numbering import NEW_NODE, lasting_numbers
 
 
 @pytest.fixture
 def as_if_large(monkeypatch):
     """Leave out the thorough steps that only small graphs get."""
-    monkeypatch.setattr(incremental, "FREE_WORK", 0)
+    monkeypatch.setattr(upkeep, "SMALL", 0)
 
 
 def links(rng, sources, targets, n_edges):
@@ -68,10 +68,9 @@ def test_new_nodes_join_their_neighbours_and_new_blocks_get_new_numbers():
     assert "seed" not in [step.phase for step in result.history]
 
 
+@pytest.mark.usefixtures("as_if_large")
 @pytest.mark.parametrize("across", [False, True], ids=["communities", "two sides"])
-def test_a_block_splits_as_evidence_arrives_and_merges_when_it_goes(across, request):
-    if not across:
-        request.getfixturevalue("as_if_large")
+def test_a_block_splits_as_evidence_arrives_and_merges_when_it_goes(across):
     rng, groups = np.random.default_rng(1), np.arange(800).reshape(8, -1)
     whole = [groups[:2].ravel(), *groups[2:]]
     stream = sbp.Stream(seed=1)
@@ -85,6 +84,39 @@ def test_a_block_splits_as_evidence_arrives_and_merges_when_it_goes(across, requ
     for batch in batches:
         result = stream.remove(*batch)
     assert f1(whole, result) == 1
+
+
+@pytest.mark.usefixtures("as_if_large")
+def test_a_small_block_is_split_without_a_look_at_the_others(monkeypatch):
+    rng, small = np.random.default_rng(1), np.arange(40).reshape(2, -1)
+    large, stream = np.arange(40, 8040).reshape(4, -1), sbp.Stream(seed=1)
+    stream.update(*communities(rng, [small.ravel(), *large], 10))
+    monkeypatch.delattr(upkeep, "uncover")
+    for _ in range(8):
+        result = stream.update(*communities(rng, small, 4))
+    assert f1([*small, *large], result) == 1
+
+
+@pytest.mark.usefixtures("as_if_large")
+def test_nodes_that_change_sides_slowly_are_followed():
+    rng, groups = np.random.default_rng(1), np.arange(900).reshape(3, -1)
+    stream, movers = sbp.Stream(seed=1), groups[0, :5]
+    stream.update(*communities(rng, groups, 10))
+    for _ in range(50):
+        result = stream.update(movers, rng.choice(groups[1], len(movers)))
+    assert f1([groups[0, 5:], np.append(groups[1], movers), groups[2]], result) == 1
+
+
+def test_whole_blocks_are_never_fitted_again_however_the_graph_grows():
+    planted = sbp.generate.dcsbm(
+        6000, n_blocks=8, edges_per_node=150, degree_exponent=np.inf, seed=1
+    )
+    stream = sbp.Stream(seed=1)
+    _, *results = (
+        stream.update(*stage) for stage in sbp.generate.stages(planted.graph, n_stages=15, seed=1)
+    )
+    assert "seed" not in {step.phase for result in results for step in result.history}
+    assert sbp.evaluate(planted.to_dict(), results[-1]).pairwise_f1 == 1
 
 
 def test_a_block_that_leaves_frees_its_number():

@@ -1,0 +1,105 @@
+"""Temporaries for calls that go straight to the C interface.
+
+A fit makes thousands of small calls. Going straight saves 0.2 ms on each, and frees its
+temporaries at once. Only temporaries are ever unpacked, never A.
+"""
+
+from typing import Any
+
+import numpy as np
+from suitesparse_graphblas import check_status, ffi, lib
+from suitesparse_graphblas.utils import claim_buffer, unclaim_buffer
+
+INT32, INT64, FP64 = np.dtype(np.int32), np.dtype(np.int64), np.dtype(np.float64)
+
+
+def check(pointer: Any, status: int) -> None:
+    """Raise the error, if any, of a call that wrote to the object at `pointer`."""
+    if status == lib.GrB_OUT_OF_MEMORY:
+        raise MemoryError("GraphBLAS ran out of memory")
+    if status != lib.GrB_SUCCESS:
+        check_status(pointer, status)
+
+
+def as_indices(values: np.ndarray) -> Any:
+    return ffi.from_buffer("GrB_Index[]", np.ascontiguousarray(values, np.int64))
+
+
+class ScratchMatrix:
+    """A matrix that stays in CSR form and is freed with its last reference."""
+
+    def __init__(self, kind: Any, n_rows: int, n_columns: int) -> None:
+        self._free = lib.GrB_Matrix_free
+        self.pointer = ffi.new("GrB_Matrix*")
+        self.check(lib.GrB_Matrix_new(self.pointer, kind, n_rows, n_columns))
+        self.handle = self.pointer[0]
+        self.n_rows = n_rows
+        lib.GxB_Matrix_Option_set_INT32(self.handle, lib.GxB_FORMAT, lib.GxB_BY_ROW)
+        lib.GxB_Matrix_Option_set_INT32(self.handle, lib.GxB_SPARSITY_CONTROL, lib.GxB_SPARSE)
+
+    def __del__(self) -> None:
+        self._free(self.pointer)
+
+    def check(self, status: int) -> None:
+        if status != lib.GrB_SUCCESS:
+            check(self.pointer, status)
+
+    def unpack(self, dtype: np.dtype) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Move out the row starts, columns and values; just one value if all are equal."""
+        indices, values = ffi.new("GrB_Index*[2]"), ffi.new("void**")
+        sizes, iso = ffi.new("GrB_Index[3]"), ffi.new("bool*")
+        self.check(
+            lib.GxB_Matrix_unpack_CSR(
+                *(self.handle, indices, indices + 1, values),
+                *(sizes, sizes + 1, sizes + 2, iso, ffi.NULL, ffi.NULL),
+            )
+        )
+        starts = claim_buffer(ffi, indices[0], self.n_rows + 1, INT64)
+        n_entries = int(starts[-1])
+        return (
+            starts,
+            claim_buffer(ffi, indices[1], n_entries, INT64),
+            claim_buffer(ffi, values[0], 1 if iso[0] else n_entries, dtype),
+        )
+
+    def pack(self, starts: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
+        """Move in three arrays that own their memory."""
+        indices = [ffi.cast("GrB_Index*", ffi.from_buffer(part)) for part in (starts, columns)]
+        pointers = ffi.new("GrB_Index*[2]", indices)
+        data = ffi.new("void**", ffi.from_buffer(values))
+        # Disowned first: an interrupt may then leak them, but cannot free them twice.
+        for part in (starts, columns, values):
+            unclaim_buffer(part)
+        self.check(
+            lib.GxB_Matrix_pack_CSR(
+                *(self.handle, pointers, pointers + 1, data),
+                *(starts.nbytes, columns.nbytes, values.nbytes, False, False, ffi.NULL),
+            )
+        )
+
+
+class ScratchVector:
+    """A full FP64 vector, of `size` values or one for all, freed with its last reference."""
+
+    def __init__(self, size: int, values: np.ndarray | float) -> None:
+        self._free = lib.GrB_Vector_free
+        self.pointer, self.size = ffi.new("GrB_Vector*"), size
+        check(self.pointer, lib.GrB_Vector_new(self.pointer, lib.GrB_FP64, size))
+        self.handle = self.pointer[0]
+        owned = np.empty(np.size(values))
+        owned[:] = values
+        data = ffi.new("void**", ffi.from_buffer(owned))
+        unclaim_buffer(owned)
+        iso = len(owned) < size
+        status = lib.GxB_Vector_pack_Full(self.handle, data, owned.nbytes, iso, ffi.NULL)
+        check(self.pointer, status)
+
+    def __del__(self) -> None:
+        self._free(self.pointer)
+
+    def unpack(self) -> np.ndarray:
+        values, n_bytes = ffi.new("void**"), ffi.new("GrB_Index*")
+        # With nowhere to say that all values are equal, SuiteSparse writes them all out.
+        status = lib.GxB_Vector_unpack_Full(self.handle, values, n_bytes, ffi.NULL, ffi.NULL)
+        check(self.pointer, status)
+        return claim_buffer(ffi, values[0], self.size, FP64)

@@ -1,0 +1,69 @@
+"""Sums along rows, and matrices whose repeated entries add up, with little overhead."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from graphblas import Matrix
+from suitesparse_graphblas import ffi, lib
+
+from sbp_graphblas.ops.products import Rows
+from sbp_graphblas.ops.scratch import FP64, ScratchMatrix, ScratchVector, as_indices, check
+
+Entries = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+def multiply(matrices: Sequence[Matrix], x: np.ndarray) -> np.ndarray:
+    """Σ A·x over square `matrices`."""
+    return _sum_products(matrices, x, lib.GrB_PLUS_TIMES_SEMIRING_FP64)
+
+
+def row_sums(A: Matrix) -> np.ndarray:
+    if A.ss.is_iso and A.nvals and A.ss.iso_value.value == 1:
+        return _sum_products([A], 1.0, lib.GxB_PLUS_PAIR_FP64)
+    return _sum_products([A], 1.0, lib.GxB_PLUS_FIRST_FP64)
+
+
+def row_lengths(matrices: Sequence[Matrix]) -> np.ndarray:
+    """The number of entries in each row, summed over square `matrices`."""
+    return _sum_products(matrices, 1.0, lib.GxB_PLUS_PAIR_FP64).astype(np.int64)
+
+
+def _sum_products(matrices: Sequence[Matrix], x: np.ndarray | float, semiring: Any) -> np.ndarray:
+    n = matrices[0].nrows
+    if n == 0:
+        return np.zeros(0)
+    total, vector, none = ScratchVector(n, np.zeros(n)), ScratchVector(n, x), ffi.NULL
+    for A in matrices:
+        status = lib.GrB_mxv(
+            total.handle, none, lib.GrB_PLUS_FP64, semiring, A.gb_obj[0], vector.handle, none
+        )
+        check(total.pointer, status)
+    return total.unpack()
+
+
+def sum_to_matrix(entries: Entries, size: int) -> Matrix:
+    """The square FP64 matrix of `entries`, with no pending work."""
+    M = Matrix(float, size, size)
+    _build(M.gb_obj, entries)
+    check(M.gb_obj, lib.GrB_Matrix_wait(M.gb_obj[0], lib.GrB_MATERIALIZE))
+    return M
+
+
+def sum_to_rows(entries: Entries, n_rows: int, n_columns: int) -> Rows:
+    """The rows of `entries`, in order of column and with every weight written out."""
+    matrix = ScratchMatrix(lib.GrB_FP64, n_rows, n_columns)
+    _build(matrix.pointer, entries)
+    starts, columns, weights = matrix.unpack(FP64)
+    if len(weights) != len(columns):
+        weights = np.repeat(weights, len(columns))
+    return Rows(starts, columns.astype(np.int32), weights)
+
+
+def _build(pointer: Any, entries: Entries) -> None:
+    rows, columns, weights = entries
+    if len(rows):
+        values = ffi.from_buffer("double[]", np.ascontiguousarray(weights, FP64))
+        ends = as_indices(rows), as_indices(columns)
+        status = lib.GrB_Matrix_build_FP64(pointer[0], *ends, values, len(rows), lib.GrB_PLUS_FP64)
+        check(pointer, status)

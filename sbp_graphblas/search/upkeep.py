@@ -1,0 +1,134 @@
+"""When a stream looks for new blocks, and how hard.
+
+Sweeps cannot make a block. So blocks are examined once enough of their edges are new, and the
+graph is fitted from scratch if that leaves too much unexplained.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.level import Level
+from sbp_graphblas.search.descent import Descent
+from sbp_graphblas.search.escapes import split
+from sbp_graphblas.search.incremental import Swept
+from sbp_graphblas.search.reseed import reseed, unlump
+from sbp_graphblas.search.uncover import uncover
+
+# A block is due to be examined once this share of its edges has changed, which is so in each of
+# ten equal stages,
+DUE = 0.08
+# or this share, if no more than that share of the nodes is in doubt.
+CLEAR_DUE, CLEAR_DOUBT = 0.25, 0.002
+# Due blocks with up to this share of the edges are quicker to fit again than all are to test.
+LOCAL = 0.03
+# A node with this share of its edges changed in one stage, and this many times the usual share, may
+# be part of something new. Fewer such nodes than the third cannot pay for a block of their own.
+RENEWED, UNUSUAL, SMALLEST_BLOCK = 0.5, 4, 8
+# With a larger share of the nodes in doubt, or fewer nats saved for each node, blocks are only
+# just detectable. Many partitions then fit almost equally, and the last one is a poor guide.
+MOST_DOUBT, LEAST_SAVING = 0.025, 2.0
+# The blocks explain the graph if those that still fit badly hold no more than this share of it.
+MOST_SUSPECTED = 0.2
+# Up to this many entries, blocks are too small for the test of their fit to be trusted.
+SMALL = 100_000
+# Clear blocks that it cannot vouch for are fitted from scratch once this share of the edges has
+# changed, so that the cost is spread over as many, and sooner where it costs little.
+MOST_DRIFT, MOST_DRIFT_IF_SMALL = 0.9, 0.2
+
+
+class Backlog(NamedTuple):
+    """The changes that the search has not answered yet, counted in entries of A and Aᵀ."""
+
+    unexamined: np.ndarray  # at each node, since its block was last examined
+    drift: float  # in all, since the blocks were last fitted from scratch or found to be whole
+
+    @classmethod
+    def empty(cls, n_nodes: int) -> "Backlog":
+        return cls(np.zeros(n_nodes), 0.0)
+
+
+def keep_up(
+    descent: Descent,
+    swept: Swept,
+    changed: np.ndarray,
+    backlog: Backlog,
+    fit_afresh: Callable[[], Blockmodel],
+) -> tuple[Blockmodel, Backlog]:
+    """Look for new blocks as far as `backlog` calls for. `changed` is this stage's part of it."""
+    model, level = swept.model, swept.model.level
+    if not _is_poor_guide(swept, backlog.drift):
+        due, has_drifted = _due_blocks(swept, backlog), backlog.drift > MOST_DRIFT * level.n_entries
+        if not has_drifted and model.blocks.share_of(due) <= LOCAL:
+            unexamined = backlog.unexamined.copy()
+            unexamined[model.members(due)] = 0
+            model = _examine_locally(descent, model, due, _renewed_nodes(level, changed))
+            return model, backlog._replace(unexamined=unexamined)
+        model, suspected = _examine_all(descent, model)
+        # A suspect may need just a little more evidence, so it falls due again as if in doubt.
+        unexamined = (_due_share(swept) - DUE) * level.lengths * suspected
+        if level.share_of(suspected) <= MOST_SUSPECTED and _is_testable(model):
+            return model, Backlog(unexamined, 0.0)
+        if not has_drifted:
+            return model, backlog._replace(unexamined=unexamined)
+    return descent.problem.best(fit_afresh(), model), Backlog.empty(level.n_nodes)
+
+
+def _is_poor_guide(swept: Swept, drift: float) -> bool:
+    """Whether so much has changed, for blocks this uncertain, that they cannot be built on."""
+    model, changed_share = swept.model, drift / swept.model.level.n_entries
+    if swept.doubt > MOST_DOUBT or _saves_little(model):
+        return changed_share > DUE
+    return model.level.n_entries <= SMALL and changed_share > MOST_DRIFT_IF_SMALL
+
+
+def _is_testable(model: Blockmodel) -> bool:
+    return model.level.n_entries > SMALL and not _saves_little(model)
+
+
+def _saves_little(model: Blockmodel) -> bool:
+    return model.saving < LEAST_SAVING * model.level.n_nodes
+
+
+def _due_share(swept: Swept) -> float:
+    return DUE if swept.doubt > CLEAR_DOUBT else CLEAR_DUE
+
+
+def _due_blocks(swept: Swept, backlog: Backlog) -> np.ndarray:
+    model, share = swept.model, _due_share(swept)
+    changed = np.bincount(model.labels, backlog.unexamined)
+    return np.flatnonzero(changed > share * np.bincount(model.labels, model.level.lengths))
+
+
+def _renewed_nodes(level: Level, changed: np.ndarray) -> np.ndarray:
+    """The nodes that have mostly new edges, if they are enough to form a block."""
+    share = max(RENEWED, UNUSUAL * changed.sum() / level.n_entries)
+    nodes = np.flatnonzero((changed > 1) & (changed >= share * level.lengths))
+    return nodes if len(nodes) >= SMALLEST_BLOCK else nodes[:0]
+
+
+def _examine_locally(
+    descent: Descent, start: Blockmodel, due: np.ndarray, renewed: np.ndarray
+) -> Blockmodel:
+    """Cut the `due` blocks, and fit their nodes and the `renewed` ones again."""
+    problem, model = descent.problem, start
+    if len(due):
+        model = problem.keep_better(model, split(descent, model, due), "split")
+    if len(nodes := np.union1d(start.members(due), renewed)):
+        model = problem.keep_better(model, reseed(descent, model, nodes), "reseed")
+    return _settled(descent, start, model)
+
+
+def _examine_all(descent: Descent, start: Blockmodel) -> tuple[Blockmodel, np.ndarray]:
+    """Also return a mask of the nodes whose blocks still fit badly."""
+    model, suspected = uncover(descent, start)
+    return _settled(descent, start, unlump(descent, model)), suspected
+
+
+def _settled(descent: Descent, start: Blockmodel, model: Blockmodel) -> Blockmodel:
+    """A new block may suit nodes anywhere."""
+    if model.n_blocks <= start.n_blocks:
+        return model
+    return descent.problem.best(model, descent.settle(model))

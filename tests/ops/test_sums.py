@@ -1,0 +1,54 @@
+"""Sums that go straight to the C interface, and levels made with them, against NumPy."""
+
+import numpy as np
+from graphblas import Matrix
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import sparse
+
+from sbp_graphblas.ops import sums
+from sbp_graphblas.ops.tally import sum_rows
+from tests.multigraphs import labelled_graphs, model_of
+
+INDEX = st.integers(0, 4)
+
+
+def dense(rows, width):
+    shape = len(rows.starts) - 1, width
+    return sparse.csr_array((rows.weights, rows.columns, rows.starts), shape).toarray()
+
+
+@given(labelled_graphs(), st.booleans())
+def test_products_with_a_vector(graph, equal_weights):
+    values = (graph[0] > 0) * 1.0 if equal_weights else graph[0]
+    A = Matrix.from_dense(values, missing_value=0)
+    if equal_weights:
+        A = Matrix.from_coo(*A.to_coo()[:2], 1.0, nrows=A.nrows, ncols=A.ncols)
+    sides, x = (A, A.T.new()), np.arange(len(values)) - 2.5
+    assert np.array_equal(sums.multiply(sides, x), (values + values.T) @ x)
+    assert np.array_equal(x, np.arange(len(values)) - 2.5)
+    assert np.array_equal(sums.row_sums(A), values.sum(axis=1))
+    assert np.array_equal(sums.row_lengths(sides), (values > 0).sum(0) + (values > 0).sum(1))
+
+
+@given(st.lists(st.tuples(INDEX, INDEX, st.integers(1, 2)), max_size=40))
+def test_repeated_entries_add_up(triples):
+    rows, columns, weights = np.array(triples, int).reshape(-1, 3).T
+    expected, groups = np.zeros((5, 5)), np.array([2, 0, 2, 2, 0])
+    np.add.at(expected, (rows, columns), weights)
+    assert np.array_equal(sums.sum_to_matrix((rows, columns, weights), 5).to_dense(0), expected)
+    found = sums.sum_to_rows((rows, columns, weights), 5, 5)
+    assert np.array_equal(dense(found, 5), expected)
+    assert np.array_equal(dense(sum_rows(found, groups, 3, 5), 5), np.eye(3)[groups].T @ expected)
+
+
+@given(labelled_graphs())
+def test_the_links_among_some_nodes(graph):
+    A, directed, _ = graph
+    nodes = np.arange(len(A))[::2]
+    expected = (A + A.T if directed else A + np.diag(np.diag(A)))[np.ix_(nodes, nodes)]
+    part = model_of(*graph).level.among(nodes)
+    assert np.array_equal(part.sides[0].to_dense(0), expected)
+    assert np.array_equal(part.degrees, expected.sum(axis=1))
+    assert np.array_equal(part.loops, np.diag(expected))
+    assert np.array_equal(part.lengths, np.count_nonzero(expected, axis=1))
