@@ -20,7 +20,7 @@ from sbp_graphblas.distributed.rows import (
 from sbp_graphblas.model.level import Level, Moves, Result, free_with, group_totals, loops_of
 from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows, empty_rows
 from sbp_graphblas.ops.sums import row_lengths
-from sbp_graphblas.ops.tally import group_by, join_rows, row_indices, stack_rows, take_rows
+from sbp_graphblas.ops.tally import group_by, row_indices, stack_rows, take_rows
 
 # Below this many entries, moved nodes' rows are sent as they are: one exchange in place of two.
 FEW_ENTRIES = 20_000
@@ -68,7 +68,7 @@ class ShardedLevel(Level):
         own = np.flatnonzero((self.own.start <= moves.nodes) & (moves.nodes < self.own.stop))
         rows = stack_rows(Level.map_tiles(self, function, moves.nodes[own]) or [empty_rows(0)])
         # ΔM = ΔΓᵀ·rows = Γ_newᵀ·rows − Γ_oldᵀ·rows
-        gained, lost = (join_rows(rows, b[own], n_blocks) for b in (moves.targets, moves.sources))
+        gained, lost = (_by_group(rows, b[own], n_blocks) for b in (moves.targets, moves.sources))
         change = add_rows([gained, lost._replace(weights=-lost.weights)], n_blocks)
         del rows, gained, lost
         # The rows of ΔM add up to nothing, so block 0 can stand as the source of them all.
@@ -144,3 +144,12 @@ class ShardedLevel(Level):
 
     def _group_totals(self, labels: np.ndarray, n_groups: int) -> np.ndarray:
         return self.ranks.sum(group_totals(self.totals[self.own], labels[self.own], n_groups))
+
+
+def _by_group(rows: Rows, groups: np.ndarray, n_groups: int) -> Rows:
+    """The rows of each group, joined into one."""
+    order, bounds = group_by(groups, n_groups)
+    ordered = take_rows(rows, order)
+    return ordered._replace(starts=ordered.starts[bounds])
+
+

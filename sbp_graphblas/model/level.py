@@ -164,16 +164,17 @@ class Level:
         entries = self.group_entries(labels, n_groups)
         return self.coarser(entries, group_totals(self.totals, labels, n_groups))
 
-    def group_entries(self, labels: np.ndarray, n_groups: int) -> Entries:
-        """The entries of [ΓᵀAΓ, ΓᵀH], with repeats."""
+    def group_entries(self, labels: np.ndarray, n_groups: int, nodes: np.ndarray | None = None) -> Entries:
+        """The entries of [ΓᵀAΓ, ΓᵀH], with repeats, from the rows of some `nodes` or of all."""
         diagonal = LabelDiagonal(labels)
+        order = group_by(labels if nodes is None else labels[nodes], n_groups)[0]
 
         def entries(tile: np.ndarray) -> Entries:
             parts = self.edges(0, tile, diagonal), take_rows(self.classes, tile)
             groups, sums = self.sum_groups(parts, labels[tile], n_groups)
             return groups[row_indices(sums)], sums.columns, sums.weights
 
-        return join_entries(self.map_tiles(entries, group_by(labels, n_groups)[0]))
+        return join_entries(self.map_tiles(entries, order if nodes is None else nodes[order]))
 
     def sum_groups(
         self, parts: tuple[Rows, Rows], groups: np.ndarray, n_groups: int

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.ops.products import NO_ROWS, Rows
+from sbp_graphblas.ops.products import Rows
 
 
 def tally(parts: tuple[Rows, Rows, Rows], offsets: tuple[int, int, int], width: int) -> Rows:
@@ -75,18 +75,6 @@ def _take_rows(rows: Rows, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray, 
     return starts, columns, weights
 
 
-def sum_rows(rows: Rows, groups: np.ndarray, n_groups: int, width: int) -> Rows:
-    """Γᵀ·rows: the sum of the rows of each group."""
-    return tally((join_rows(rows, groups, n_groups), NO_ROWS, NO_ROWS), (0, 0, 0), width)
-
-
-def join_rows(rows: Rows, groups: np.ndarray, n_groups: int) -> Rows:
-    """The rows of each group, joined into one."""
-    order, bounds = group_by(groups, n_groups)
-    ordered = take_rows(rows, order)
-    return ordered._replace(starts=ordered.starts[bounds])
-
-
 def stack_rows(parts: list[Rows]) -> Rows:
     """One matrix above the other."""
     if len(parts) == 1:
@@ -102,6 +90,18 @@ def stack_rows(parts: list[Rows]) -> Rows:
 def row_indices(rows: Rows) -> np.ndarray:
     """The row of each entry."""
     return np.repeat(np.arange(len(rows.starts) - 1), np.diff(rows.starts))
+
+
+def count_pairs(rows: np.ndarray, columns: np.ndarray, width: int) -> tuple[np.ndarray, ...]:
+    """The distinct pairs of `rows` and `columns` below `width`, in order, and their counts."""
+    keys = rows.astype(np.int64) * width + columns
+    if keys.max() > 4 * len(keys):
+        keys, counts = np.unique(keys, return_counts=True)
+    else:
+        table = np.bincount(keys)
+        keys = np.flatnonzero(table)
+        counts = table[keys]
+    return *np.divmod(keys, width), counts
 
 
 def group_by(keys: np.ndarray, n_groups: int) -> tuple[np.ndarray, np.ndarray]:

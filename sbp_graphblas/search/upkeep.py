@@ -17,11 +17,10 @@ from sbp_graphblas.search.incremental import Swept
 from sbp_graphblas.search.reseed import reseed, unlump
 from sbp_graphblas.search.uncover import uncover
 
-# A block is due to be examined once this share of its edges has changed, which is so in each of
-# ten equal stages,
-DUE = 0.08
-# or this share, if no more than that share of the nodes is in doubt.
-CLEAR_DUE, CLEAR_DOUBT = 0.25, 0.002
+# A block is due to be examined once this share of its edges has changed.
+DUE = 0.25
+# Where blocks are still emerging, this share is enough. Each of ten equal stages brings as much.
+SOON = 0.08
 # Due blocks with up to this share of the edges are quicker to fit again than all are to test.
 LOCAL = 0.03
 # A node with this share of its edges changed in one stage, and this many times the usual share, may
@@ -46,8 +45,9 @@ class Backlog(NamedTuple):
     drift: float  # in all, since the blocks were last fitted from scratch or found to be whole
 
     @classmethod
-    def empty(cls, n_nodes: int) -> "Backlog":
-        return cls(np.zeros(n_nodes), 0.0)
+    def cleared(cls, level: Level, emerging: np.ndarray | bool = True) -> "Backlog":
+        """No changes, but a head start for the nodes whose blocks should be examined soon."""
+        return cls((DUE - SOON) * level.lengths * emerging, 0.0)
 
 
 def keep_up(
@@ -60,27 +60,26 @@ def keep_up(
     """Look for new blocks as far as `backlog` calls for. `changed` is this stage's part of it."""
     model, level = swept.model, swept.model.level
     if not _is_poor_guide(swept, backlog.drift):
-        due, has_drifted = _due_blocks(swept, backlog), backlog.drift > MOST_DRIFT * level.n_entries
+        due, has_drifted = _due_blocks(model, backlog), backlog.drift > MOST_DRIFT * level.n_entries
         if not has_drifted and model.blocks.share_of(due) <= LOCAL:
             unexamined = backlog.unexamined.copy()
             unexamined[model.members(due)] = 0
             model = _examine_locally(descent, model, due, _renewed_nodes(level, changed))
             return model, backlog._replace(unexamined=unexamined)
         model, suspected = _examine_all(descent, model)
-        # A suspect may need just a little more evidence, so it falls due again as if in doubt.
-        unexamined = (_due_share(swept) - DUE) * level.lengths * suspected
+        cleared = Backlog.cleared(level, suspected | (model.n_blocks > swept.model.n_blocks))
         if level.share_of(suspected) <= MOST_SUSPECTED and _is_testable(model):
-            return model, Backlog(unexamined, 0.0)
+            return model, cleared
         if not has_drifted:
-            return model, backlog._replace(unexamined=unexamined)
-    return descent.problem.best(fit_afresh(), model), Backlog.empty(level.n_nodes)
+            return model, cleared._replace(drift=backlog.drift)
+    return descent.problem.best(fit_afresh(), model), Backlog.cleared(level)
 
 
 def _is_poor_guide(swept: Swept, drift: float) -> bool:
     """Whether so much has changed, for blocks this uncertain, that they cannot be built on."""
     model, changed_share = swept.model, drift / swept.model.level.n_entries
     if swept.doubt > MOST_DOUBT or _saves_little(model):
-        return changed_share > DUE
+        return changed_share > SOON
     return model.level.n_entries <= SMALL and changed_share > MOST_DRIFT_IF_SMALL
 
 
@@ -92,14 +91,9 @@ def _saves_little(model: Blockmodel) -> bool:
     return model.saving < LEAST_SAVING * model.level.n_nodes
 
 
-def _due_share(swept: Swept) -> float:
-    return DUE if swept.doubt > CLEAR_DOUBT else CLEAR_DUE
-
-
-def _due_blocks(swept: Swept, backlog: Backlog) -> np.ndarray:
-    model, share = swept.model, _due_share(swept)
+def _due_blocks(model: Blockmodel, backlog: Backlog) -> np.ndarray:
     changed = np.bincount(model.labels, backlog.unexamined)
-    return np.flatnonzero(changed > share * np.bincount(model.labels, model.level.lengths))
+    return np.flatnonzero(changed > DUE * np.bincount(model.labels, model.level.lengths))
 
 
 def _renewed_nodes(level: Level, changed: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.level import Level, group_totals, join_entries
 from sbp_graphblas.model.objectives import Objective
 from sbp_graphblas.ops.sums import Entries, sum_to_rows
-from sbp_graphblas.ops.tally import row_indices, sum_rows
+from sbp_graphblas.ops.tally import count_pairs, row_indices
 from sbp_graphblas.stream.change import Change
 
 
@@ -20,8 +20,9 @@ def carry_over(old: Blockmodel, change: Change, level: Level, objective: Objecti
     ranks, B = np.cumsum(alive, dtype=np.int32) - 1, int(alive.sum())
     labels, entries = ranks[labels], (ranks[rows], ranks[columns], weights)
     if level.n_classes:  # New degrees renumber all of H's columns.
-        H = sum_rows(level.classes, labels, B, level.n_classes)
-        entries = join_entries([entries, (row_indices(H), B + H.columns, H.weights)])
+        owners = labels.repeat(len(level.sides))  # A node is in one class for each side.
+        owners, classes, counts = count_pairs(owners, level.classes.columns, level.n_classes)
+        entries = join_entries([entries, (owners, B + classes, counts)])
     blocks = level.coarser(entries, group_totals(level.totals, labels, B))
     return Blockmodel(level, objective, labels, blocks)
 
@@ -31,7 +32,8 @@ def _block_edges(old: Blockmodel, change: Change, labels: np.ndarray) -> Entries
     B = old.n_blocks + 1
     rows, columns, weights = old.blocks.sides[0].to_coo()
     parts = [(rows.view(np.int64), columns.view(np.int64), weights)]
-    parts.append(change.level.group_entries(labels, B))
+    if change.level.n_entries:
+        parts.append(change.level.group_entries(labels, B, np.flatnonzero(change.level.lengths)))
     if not change.delta.directed:  # A level holds an undirected loop twice.
         parts.append((np.arange(B), np.arange(B), np.bincount(labels, change.delta.loops, B)))
     M = sum_to_rows(join_entries(parts), B, B)

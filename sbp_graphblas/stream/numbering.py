@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from sbp_graphblas.metrics.matching import match_blocks
+from sbp_graphblas.ops.tally import count_pairs
 
 NEW_NODE = -1
 
@@ -17,8 +18,8 @@ def lasting_numbers(before: np.ndarray, labels: np.ndarray, in_use: np.ndarray) 
     numbers = np.full(len(sizes), NEW_NODE)
     old = np.flatnonzero(before != NEW_NODE)
     if len(old):
-        pairs, counts = np.unique(before[old] * len(sizes) + labels[old], return_counts=True)
-        ends = np.searchsorted(in_use, pairs // len(sizes)), pairs % len(sizes)
+        then, now, counts = count_pairs(before[old], labels[old], len(sizes))
+        ends = np.searchsorted(in_use, then), now
         overlaps = sparse.csr_array((counts, ends), (len(in_use), len(sizes)))
         rows, columns, _ = match_blocks(overlaps)
         numbers[columns] = in_use[rows]

@@ -34,7 +34,7 @@ def advance(state: State, change: Change, report: Callable[[str, Blockmodel], No
     problem = Problem(level, objective, 1, level.n_nodes, report=report)
     fit_afresh = partial(_fit_afresh, problem, change, settings)
     if state.model is None or _is_obsolete(state.model, problem):
-        model, backlog = fit_afresh(), Backlog.empty(level.n_nodes)
+        model, backlog = fit_afresh(), Backlog.cleared(level)
     else:
         model, backlog = _follow(state, change, problem, fit_afresh)
 

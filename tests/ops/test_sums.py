@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from sbp_graphblas.ops import sums
-from sbp_graphblas.ops.tally import sum_rows
 from tests.multigraphs import labelled_graphs, model_of
 
 INDEX = st.integers(0, 4)
@@ -34,12 +33,11 @@ def test_products_with_a_vector(graph, equal_weights):
 @given(st.lists(st.tuples(INDEX, INDEX, st.integers(1, 2)), max_size=40))
 def test_repeated_entries_add_up(triples):
     rows, columns, weights = np.array(triples, int).reshape(-1, 3).T
-    expected, groups = np.zeros((5, 5)), np.array([2, 0, 2, 2, 0])
+    expected = np.zeros((5, 5))
     np.add.at(expected, (rows, columns), weights)
     assert np.array_equal(sums.sum_to_matrix((rows, columns, weights), 5).to_dense(0), expected)
     found = sums.sum_to_rows((rows, columns, weights), 5, 5)
     assert np.array_equal(dense(found, 5), expected)
-    assert np.array_equal(dense(sum_rows(found, groups, 3, 5), 5), np.eye(3)[groups].T @ expected)
 
 
 @given(labelled_graphs())

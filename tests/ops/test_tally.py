@@ -1,5 +1,7 @@
 """The fused product and tally against the plain products that they stand for."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from graphblas import Matrix
@@ -8,7 +10,7 @@ from scipy import sparse
 
 from sbp_graphblas import ops
 from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, neighbor_blocks
-from sbp_graphblas.ops.tally import group_by, tally
+from sbp_graphblas.ops.tally import count_pairs, group_by, tally
 from tests.multigraphs import labelled_graphs
 
 
@@ -33,6 +35,14 @@ def test_tallied_rows_equal_the_product_with_gamma(graph):
 def test_a_full_matrix_of_equal_weights_and_equal_labels(n_nodes):
     A, diagonal = Matrix.from_scalar(3.0, n_nodes, n_nodes), LabelDiagonal(np.ones(n_nodes))
     assert fused_rows(A, np.arange(n_nodes), diagonal, 2).tolist() == [[0, 3 * n_nodes]] * n_nodes
+
+
+@pytest.mark.parametrize("width", [3, 10**6], ids=["dense", "sparse"])
+def test_pairs_are_counted(width):
+    rows, columns = np.random.default_rng(0).integers(3, size=(2, 30), dtype=np.int32)
+    expected = sorted(Counter(zip(rows, columns, strict=True)).items())
+    found = zip(*count_pairs(rows, columns, width), strict=True)
+    assert [((row, column), count) for row, column, count in found] == expected
 
 
 def test_grouping_is_a_stable_sort():
