@@ -151,5 +151,3 @@ def _by_group(rows: Rows, groups: np.ndarray, n_groups: int) -> Rows:
     order, bounds = group_by(groups, n_groups)
     ordered = take_rows(rows, order)
     return ordered._replace(starts=ordered.starts[bounds])
-
-

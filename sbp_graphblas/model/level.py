@@ -164,7 +164,9 @@ class Level:
         entries = self.group_entries(labels, n_groups)
         return self.coarser(entries, group_totals(self.totals, labels, n_groups))
 
-    def group_entries(self, labels: np.ndarray, n_groups: int, nodes: np.ndarray | None = None) -> Entries:
+    def group_entries(
+        self, labels: np.ndarray, n_groups: int, nodes: np.ndarray | None = None
+    ) -> Entries:
         """The entries of [ΓᵀAΓ, ΓᵀH], with repeats, from the rows of some `nodes` or of all."""
         diagonal = LabelDiagonal(labels)
         order = group_by(labels if nodes is None else labels[nodes], n_groups)[0]

@@ -10,7 +10,7 @@ from sbp_graphblas.model.level import IN, OUT, SIZE
 from sbp_graphblas.model.objectives import Terms
 from sbp_graphblas.moves.candidates import Guide, draw_two_hops, shortlist_by_votes
 from sbp_graphblas.moves.delta import State, joining, leaving
-from sbp_graphblas.moves.ranking import is_hopeless, shortlist_by_rates
+from sbp_graphblas.moves.ranking import shortlist_by_rates
 from sbp_graphblas.moves.shortlist import SAFE_LEAD, Shortlist, new_shortlist
 from sbp_graphblas.ops.products import Rows
 from sbp_graphblas.randomness import mix, uniform
@@ -77,7 +77,9 @@ def _propose(
         degree = state.node_totals[node, OUT] + state.node_totals[node, IN]
         settled = False
         if by_rates:
-            settled = shortlist_by_rates(guide.rates, state, profiles, row, node, shortlist)
+            settled = shortlist_by_rates(
+                guide.rates, state, profiles, row, node, rule.temperature, shortlist
+            )
         elif rule.n_ranked:
             own, rival = shortlist_by_votes(guide, profiles, row, home, shortlist)
             # Votes miss whatever is no favourite, so the rival counts double. Loops vote for home,
@@ -101,8 +103,6 @@ def _propose(
                 every = rule.n_uniform == len(scored_for)
                 block = (turn if every else mix(key, turn)) % len(scored_for)
             if block < 0 or scored_for[block] == row or state.block_totals[block, SIZE] == 0:
-                continue
-            if by_rates and is_hopeless(shortlist, block, degree, rule.temperature):
                 continue
             scored_for[block] = row
             delta = departure + joining(terms, state, profiles, row, node, block)

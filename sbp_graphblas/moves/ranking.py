@@ -58,9 +58,15 @@ def _fill_rates(terms: Terms, table: np.ndarray, totals: np.ndarray, rates: np.n
 
 @helper
 def shortlist_by_rates(
-    rates: np.ndarray, state: State, profiles: Rows, row: int, node: int, shortlist: Shortlist
+    rates: np.ndarray,
+    state: State,
+    profiles: Rows,
+    row: int,
+    node: int,
+    temperature: float,
+    shortlist: Shortlist,
 ) -> bool:
-    """Rank the other blocks for `node`, and return whether its own is safely ahead of them."""
+    """List the other blocks that contend for `node`. Return whether its own is safely ahead."""
     fits, width, n = shortlist.fits, len(rates) - 4, np.uint64(rates.shape[1])
     totals, home = state.node_totals, state.labels[node]
     out, into = np.float32(totals[node, OUT]), np.float32(totals[node, IN])
@@ -80,15 +86,13 @@ def shortlist_by_rates(
             fits[s] += loop * (rates[width + LOOP, s] - misplaced)
 
     own, fits[home] = fits[home], NEVER
-    least = clear(shortlist)
+    best = fits[home]
+    for s in range(n):
+        best = fits[s] if fits[s] > best else best
+    # With the bar set first, hardly a block passes it, so the branch below is predictable.
+    reach = CONTENDING * (1 + temperature) + ERROR_PER_EDGE * (out + into)
+    bar = max(clear(shortlist), best - reach)
     for s in range(np.uint64(len(state.block_totals))):
-        if fits[s] > least:
-            least = enlist(shortlist, s)
-    return own - shortlist.tops[0] > SAFE_LEAD + HOME_BIAS * (out + into)
-
-
-@helper
-def is_hopeless(shortlist: Shortlist, block: int, degree: float, temperature: float) -> bool:
-    """Whether `block` is too far behind the best of the others to be worth scoring."""
-    behind = shortlist.tops[0] - shortlist.fits[block]
-    return behind > CONTENDING * (1 + temperature) + ERROR_PER_EDGE * degree
+        if fits[s] >= bar:
+            bar = max(bar, enlist(shortlist, s))
+    return own - best > SAFE_LEAD + HOME_BIAS * (out + into)

@@ -15,7 +15,7 @@ SWEEPS = 3
 # Sweeps in step must be even in number for a label to return to its own side.
 TWO_HOP_SWEEPS = 4
 # Propagation has frozen if it leaves more than this many clusters for each √N.
-FROZEN = 3.0
+FROZEN = 4.0
 # Nodes with up to this many entries are clustered on a copy, which every MPI rank holds whole.
 MOST_COPIED = 1_000_000
 
