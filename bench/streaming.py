@@ -1,9 +1,11 @@
 """Streams beside cold fits of the same edges: `python -m bench.streaming`."""
 
+from itertools import chain
+
 import numpy as np
 
 import sbp_graphblas as sbp
-from bench.common import options, print_table, timed
+from bench.common import options, print_table, timed, warm_up
 from sbp_graphblas.generate.streaming import edge_list
 from sbp_graphblas.io import expand_paths, graph_from_edges, read_edges
 
@@ -41,19 +43,20 @@ def hard_sets(n_nodes):
 
 def compare(name, stages, truth, n_seeds):
     """A row: the stages' F1 less that of cold fits, and their seconds in cold fits."""
-    gaps, seconds = np.zeros((2, n_seeds, len(stages)))
+    gaps, seconds, refits = np.zeros((3, n_seeds, len(stages)))
     for row in range(n_seeds):
         stream = sbp.Stream(seed=SEED + row)
         for k, stage in enumerate(stages):
             result, seconds[row, k] = timed(stream.update, *stage)
-            cold = sbp.partition(joined(stages[: k + 1]), seed=SEED + row)
+            cold, refits[row, k] = timed(sbp.partition, joined(stages[: k + 1]), seed=SEED + row)
             scores = [sbp.evaluate(truth, each).pairwise_f1 for each in (result, cold)]
             gaps[row, k] = scores[0] - scores[1]
-    costs = seconds.mean(axis=0) / cold_seconds(stages)
+    unit = cold_seconds(stages)
+    costs = seconds.mean(axis=0) / unit
     return (
-        *(name, f"{np.count_nonzero(gaps >= -ALLOWED_GAP)} of {gaps.size}"),
-        *(f"{gaps.min():+.3f}", f"{gaps.max():+.3f}", f"{scores[0]:.3f}"),
-        *(f"{costs.sum():.1f}", f"{costs[:2].sum():.1f}", f"{costs[-1]:.2f}"),
+        *(name, f"{np.count_nonzero(gaps >= -ALLOWED_GAP)} of {gaps.size}", f"{gaps.min():+.3f}"),
+        *(f"{unit:.2f}", f"{costs.sum():.1f}", f"{costs[0]:.1f}", f"{costs[5:].mean():.2f}"),
+        f"{refits.sum() / n_seeds / unit:.1f}",
     )
 
 
@@ -80,19 +83,19 @@ def main():
     parser = options(__doc__)
     parser.add_argument("--seeds", type=int, default=1, help="runs of each stream (default: 1)")
     args = parser.parse_args()
+    warm_up()
     _, stages, _ = next(hard_sets(500))
     stream = sbp.Stream(seed=SEED)
     for stage in stages[-3:]:  # Load the compiled kernels before any clock runs.
         stream.update(*stage)
 
     sets = challenge_sets(args.data, 1_000 if args.quick else np.inf)
+    generated = map(hard_sets, () if args.quick else (20_000, 200_000))
     header = (
         *("stream, nodes", f"stages within {ALLOWED_GAP} F1 of a cold fit", "worst gap"),
-        *("best gap", "final F1", "all stages", "stages 1 and 2", "stage 10"),
+        *("cold fit, s", "all stages", "stage 1", "each of 6 to 10", "a cold fit of every stage"),
     )
-    rows = (
-        compare(*each, args.seeds) for each in (*sets, *(() if args.quick else hard_sets(20_000)))
-    )
+    rows = (compare(*each, args.seeds) for each in chain(sets, *generated))
     print_table("Ten stages (costs in cold fits of the final graph)", header, rows)
     if not args.data.is_dir():
         print(f"\nThe challenge's streams are not in {args.data}.")

@@ -75,6 +75,11 @@ class Level:
     def degrees(self) -> np.ndarray:
         return self.totals[:, OUT] + self.totals[:, IN]
 
+    @cached_property
+    def loop_ends(self) -> np.ndarray:
+        """What loops add to each degree."""
+        return self.loops * len(self.sides)
+
     def share_of(self, nodes: np.ndarray) -> float:
         """The share of all edge ends that lie at `nodes`, which are indices or a mask."""
         return float(self.degrees[nodes].sum() / self.degrees.sum())
@@ -140,8 +145,7 @@ class Level:
         starts = np.concatenate([[0], np.cumsum(inside)])[links.starts]
         A = Matrix.from_csr(starts, links.columns[inside], links.weights[inside], ncols=n).wait()
         totals = np.column_stack([row_sums(A), np.zeros(n), np.ones(n)])
-        loops = self.loops[nodes] * len(self.sides)
-        level = Level((A,), totals, loops, np.diff(starts), NO_ROWS, 0)
+        level = Level((A,), totals, self.loop_ends[nodes], np.diff(starts), NO_ROWS, 0)
         free_with(level, A)
         return level
 

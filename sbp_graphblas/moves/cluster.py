@@ -43,7 +43,7 @@ def cluster_nodes(
     hops away: a cluster then keeps to one side of a bipartite graph.
     """
     N, degrees = level.n_nodes, level.degrees
-    labels, loops = np.arange(N, dtype=np.int32), level.loops * len(level.sides)
+    labels, loops = np.arange(N, dtype=np.int32), level.loop_ends
     stays = (capacities[regions] == 0) | (degrees == 0)
     founders = np.empty(len(capacities), np.int32)
     founders[regions[stays]] = labels[stays]

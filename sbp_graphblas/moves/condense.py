@@ -50,8 +50,7 @@ def condense(
     total = float(volumes.sum())
     per_weight = float(level.lengths[nodes].sum()) / total
     per_volume = RESOLUTION * len(nodes) ** 0.5 * per_weight / total
-    loops = level.loops * len(level.sides)
-    droplets = Droplets(labels, volumes, degrees, loops, per_weight, per_volume)
+    droplets = Droplets(labels, volumes, degrees, level.loop_ends, per_weight, per_volume)
     diagonal = LabelDiagonal(labels)
 
     def choose(tile: np.ndarray) -> tuple[np.ndarray, float]:

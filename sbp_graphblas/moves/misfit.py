@@ -62,7 +62,7 @@ def _growth(model: Blockmodel, rng: np.random.Generator) -> tuple[np.ndarray, np
     a pattern by its own, as under the non-backtracking matrix.
     """
     level, labels, B = model.level, model.labels, model.n_blocks
-    loops, sizes = level.loops * len(level.sides), model.blocks.totals[:, SIZE]
+    loops, sizes = level.loop_ends, model.blocks.totals[:, SIZE]
     # The block's mean degree is added so that chains of leaves do not look like patterns.
     scale = _inverse(np.sqrt(level.degrees + model.mean_degrees[labels]))
     pattern = (level.degrees - loops) * scale

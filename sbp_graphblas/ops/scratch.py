@@ -41,8 +41,7 @@ class ScratchMatrix:
         self._free(self.pointer)
 
     def check(self, status: int) -> None:
-        if status != lib.GrB_SUCCESS:
-            check(self.pointer, status)
+        check(self.pointer, status)
 
     def unpack(self, dtype: np.dtype) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Move out the row starts, columns and values; just one value if all are equal."""

@@ -8,6 +8,7 @@ from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.moves.chain import Chain
 from sbp_graphblas.moves.merge import merge_blocks, propose_merges
 from sbp_graphblas.moves.nodal import Sweeper, Sweeps, move_nodes
+from sbp_graphblas.moves.proposals import Proposals
 from sbp_graphblas.moves.split import halve, keep_best_cuts
 from sbp_graphblas.search.effort import Effort
 from sbp_graphblas.search.problem import Problem
@@ -22,6 +23,8 @@ PAUSE_AT = 0.6
 ROUGH_MARGIN = 0.3
 # Merging at a loss leaves this share of the blocks at each step.
 FORCED_STEP = 0.7
+# Such merges have jammed if a smaller share of them can be made.
+JAMMED = 0.1
 GREEDY = (0.0,) * 5
 # Later sweeps see only the nodes in doubt, so they are worth making for a smaller gain.
 POLISH = 0.1
@@ -91,7 +94,7 @@ class Descent:
             below = -margin * model.objective.block_price(model.n_blocks)
             merged = merge_blocks(model, proposals, model.n_blocks - fewest, below)
             if merged is model and model.n_blocks > problem.max_blocks:
-                merged = self._force_merges(model, max(fewest, problem.max_blocks))
+                merged = _forced(model, proposals, max(fewest, problem.max_blocks))
             spent = merged.n_blocks > (1 - TRICKLE) * model.n_blocks
             model = merged
             if spent and model.n_blocks <= problem.max_blocks:
@@ -119,10 +122,7 @@ class Descent:
         return model
 
     def _force_merges(self, model: Blockmodel, fewest: int) -> Blockmodel:
-        """Go most of the way down to `fewest` blocks, so that the last merges are scored afresh."""
-        excess = model.n_blocks - fewest
-        most = excess if excess < TRICKLE * fewest else -(-3 * excess // 4)
-        return merge_blocks(model, propose_merges(model, self.rng), most, below=np.inf)
+        return _forced(model, propose_merges(model, self.rng), fewest)
 
     def _rough_sweeps(self, model: Blockmodel) -> Blockmodel:
         """Sweep while that gains much, as it does when the blocks are not communities."""
@@ -144,3 +144,16 @@ class Descent:
             halves = halve(model, np.arange(model.n_blocks), self.rng, Sweeps())
             model = keep_best_cuts(halves, self.rng, at_least=-(-missing // 2), at_most=missing)
         return model
+
+
+def _forced(model: Blockmodel, proposals: Proposals, fewest: int) -> Blockmodel:
+    """Go most of the way down to `fewest` blocks, so that the last merges are scored afresh."""
+    excess = model.n_blocks - fewest
+    most = excess if excess < TRICKLE * fewest else -(-3 * excess // 4)
+    merged = merge_blocks(model, proposals, most, below=np.inf)
+    if model.n_blocks - merged.n_blocks >= int(JAMMED * most):
+        return merged
+    # Nearly all want a light partner, which only one can have. Those that want the same are alike.
+    order, partners = np.lexsort((proposals.deltas, proposals.targets)), proposals.targets.copy()
+    partners[order] = np.roll(order, 1)
+    return merge_blocks(model, proposals._replace(targets=partners), most, below=np.inf)

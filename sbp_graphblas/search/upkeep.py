@@ -23,9 +23,14 @@ DUE = 0.25
 SOON = 0.08
 # Due blocks with up to this share of the edges are quicker to fit again than all are to test.
 LOCAL = 0.03
-# A node with this share of its edges changed in one stage, and this many times the usual share, may
-# be part of something new. Fewer such nodes than the third cannot pay for a block of their own.
-RENEWED, UNUSUAL, SMALLEST_BLOCK = 0.5, 4, 8
+# A node may be part of something new once its changed edges pass the usual share by this share,
+RENEWED = 0.25
+# and by this many standard deviations plus this many edges.
+DEVIATIONS, FEWEST_EDGES = 4, 3
+# Fewer such nodes than this cannot pay for a block of their own.
+SMALLEST_BLOCK = 8
+# They are fitted again each time that their changes have grown by this factor.
+RETRY = 1.25
 # With a larger share of the nodes in doubt, or fewer nats saved for each node, blocks are only
 # just detectable. Many partitions then fit almost equally, and the last one is a poor guide.
 MOST_DOUBT, LEAST_SAVING = 0.025, 2.0
@@ -34,8 +39,10 @@ MOST_SUSPECTED = 0.2
 # Up to this many entries, blocks are too small for the test of their fit to be trusted.
 SMALL = 100_000
 # Clear blocks that it cannot vouch for are fitted from scratch once this share of the edges has
-# changed, so that the cost is spread over as many, and sooner where it costs little.
-MOST_DRIFT, MOST_DRIFT_IF_SMALL = 0.9, 0.2
+# changed, so that the cost is spread over as many.
+MOST_DRIFT = 0.2
+# Blocks may fall due one at a time for ever, so all are tested after this share in any case.
+MOST_UNTESTED = 0.9
 
 
 class Backlog(NamedTuple):
@@ -59,28 +66,28 @@ def keep_up(
 ) -> tuple[Blockmodel, Backlog]:
     """Look for new blocks as far as `backlog` calls for. `changed` is this stage's part of it."""
     model, level = swept.model, swept.model.level
-    if not _is_poor_guide(swept, backlog.drift):
-        due, has_drifted = _due_blocks(model, backlog), backlog.drift > MOST_DRIFT * level.n_entries
-        if not has_drifted and model.blocks.share_of(due) <= LOCAL:
+    drift = backlog.drift / level.n_entries
+    if not _is_poor_guide(swept, drift):
+        due, renewed = _due_blocks(model, backlog), _renewed_nodes(level, backlog, changed)
+        if model.blocks.share_of(due) <= LOCAL and drift <= MOST_UNTESTED:
             unexamined = backlog.unexamined.copy()
             unexamined[model.members(due)] = 0
-            model = _examine_locally(descent, model, due, _renewed_nodes(level, changed))
+            model = _examine_locally(descent, model, due, renewed)
             return model, backlog._replace(unexamined=unexamined)
-        model, suspected = _examine_all(descent, model)
+        model, suspected = _examine_all(descent, model, renewed)
         cleared = Backlog.cleared(level, suspected | (model.n_blocks > swept.model.n_blocks))
         if level.share_of(suspected) <= MOST_SUSPECTED and _is_testable(model):
             return model, cleared
-        if not has_drifted:
+        if drift <= MOST_DRIFT:
             return model, cleared._replace(drift=backlog.drift)
     return descent.problem.best(fit_afresh(), model), Backlog.cleared(level)
 
 
 def _is_poor_guide(swept: Swept, drift: float) -> bool:
-    """Whether so much has changed, for blocks this uncertain, that they cannot be built on."""
-    model, changed_share = swept.model, drift / swept.model.level.n_entries
-    if swept.doubt > MOST_DOUBT or _saves_little(model):
-        return changed_share > SOON
-    return model.level.n_entries <= SMALL and changed_share > MOST_DRIFT_IF_SMALL
+    """Whether the blocks are too uncertain to build on, after a `drift` of this share."""
+    if swept.doubt > MOST_DOUBT or _saves_little(swept.model):
+        return drift > SOON
+    return not _is_testable(swept.model) and drift > MOST_DRIFT
 
 
 def _is_testable(model: Blockmodel) -> bool:
@@ -96,11 +103,14 @@ def _due_blocks(model: Blockmodel, backlog: Backlog) -> np.ndarray:
     return np.flatnonzero(changed > DUE * np.bincount(model.labels, model.level.lengths))
 
 
-def _renewed_nodes(level: Level, changed: np.ndarray) -> np.ndarray:
-    """The nodes that have mostly new edges, if they are enough to form a block."""
-    share = max(RENEWED, UNUSUAL * changed.sum() / level.n_entries)
-    nodes = np.flatnonzero((changed > 1) & (changed >= share * level.lengths))
-    return nodes if len(nodes) >= SMALLEST_BLOCK else nodes[:0]
+def _renewed_nodes(level: Level, backlog: Backlog, changed: np.ndarray) -> np.ndarray:
+    """The nodes with unusually many changed edges, if it is time to try them as a block."""
+    usual = backlog.unexamined.sum() / level.n_entries * level.lengths
+    margin = np.maximum(RENEWED * level.lengths, DEVIATIONS * np.sqrt(usual) + FEWEST_EDGES)
+    nodes = np.flatnonzero(backlog.unexamined >= usual + margin)
+    now = backlog.unexamined[nodes].sum()
+    steps = np.log1p([now - changed[nodes].sum(), now]) // np.log(RETRY)
+    return nodes if len(nodes) >= SMALLEST_BLOCK and steps[0] < steps[1] else nodes[:0]
 
 
 def _examine_locally(
@@ -115,9 +125,14 @@ def _examine_locally(
     return _settled(descent, start, model)
 
 
-def _examine_all(descent: Descent, start: Blockmodel) -> tuple[Blockmodel, np.ndarray]:
-    """Also return a mask of the nodes whose blocks still fit badly."""
-    model, suspected = uncover(descent, start)
+def _examine_all(
+    descent: Descent, start: Blockmodel, renewed: np.ndarray
+) -> tuple[Blockmodel, np.ndarray]:
+    """Also return a mask of the nodes that the last test suspected."""
+    model = start
+    if len(renewed) and start.level.share_of(renewed) <= LOCAL:  # The test may miss so few.
+        model = descent.problem.keep_better(model, reseed(descent, model, renewed), "reseed")
+    model, suspected = uncover(descent, model)
     return _settled(descent, start, unlump(descent, model)), suspected
 
 

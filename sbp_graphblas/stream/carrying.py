@@ -12,13 +12,12 @@ from sbp_graphblas.stream.change import Change
 
 def carry_over(old: Blockmodel, change: Change, level: Level, objective: Objective) -> Blockmodel:
     """The old blocks, and one more for all new nodes. ΔA must be in the level's own weights."""
-    n_new, B = change.delta.n_nodes - len(old.labels), old.n_blocks + 1
-    labels = np.pad(old.labels, (0, n_new), constant_values=old.n_blocks)
-    rows, columns, weights = _block_edges(old, change, labels)
-    labels = labels[change.kept]
-    alive = np.bincount(labels, minlength=B) > 0
+    n_new, room = change.delta.n_nodes - len(old.labels), old.n_blocks + 1
+    extended = np.pad(old.labels, (0, n_new), constant_values=old.n_blocks)
+    rows, columns, weights = _block_edges(old, change, extended, room)
+    alive = np.bincount(extended[change.kept], minlength=room) > 0
     ranks, B = np.cumsum(alive, dtype=np.int32) - 1, int(alive.sum())
-    labels, entries = ranks[labels], (ranks[rows], ranks[columns], weights)
+    labels, entries = ranks[extended[change.kept]], (ranks[rows], ranks[columns], weights)
     if level.n_classes:  # New degrees renumber all of H's columns.
         owners = labels.repeat(len(level.sides))  # A node is in one class for each side.
         owners, classes, counts = count_pairs(owners, level.classes.columns, level.n_classes)
@@ -27,9 +26,8 @@ def carry_over(old: Blockmodel, change: Change, level: Level, objective: Objecti
     return Blockmodel(level, objective, labels, blocks)
 
 
-def _block_edges(old: Blockmodel, change: Change, labels: np.ndarray) -> Entries:
-    """The entries of M + ΓᵀΔAΓ, with room for one more block."""
-    B = old.n_blocks + 1
+def _block_edges(old: Blockmodel, change: Change, labels: np.ndarray, B: int) -> Entries:
+    """The entries of M + ΓᵀΔAΓ, for `B` blocks."""
     rows, columns, weights = old.blocks.sides[0].to_coo()
     parts = [(rows.view(np.int64), columns.view(np.int64), weights)]
     if change.level.n_entries:

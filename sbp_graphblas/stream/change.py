@@ -30,13 +30,13 @@ class Change:
     index: NodeIndex
     delta: Graph  # ΔA, negative for a removal, on the old nodes followed by the new ones
     kept: np.ndarray  # which of those nodes are in `graph`
-    adds: bool
+    adds: bool  # whether edges came, and none went
 
     @cached_property
     def level(self) -> Level:
-        """ΔA as a level, to be multiplied by labels. It has neither totals nor classes."""
-        sides, nothing = tuple(sides_of(self.delta)), np.zeros((self.delta.n_nodes, 0))
-        return Level(sides, nothing, nothing, row_lengths(sides), NO_ROWS, 0)
+        """ΔA as a level, to be multiplied by labels. Its totals and loops are left at 0."""
+        sides, N = tuple(sides_of(self.delta)), self.delta.n_nodes
+        return Level(sides, np.zeros((N, 3)), np.zeros(N), row_lengths(sides), NO_ROWS, 0)
 
 
 def as_batch(sources: Any, targets: Any, weights: Any, directed: bool) -> EdgeList:
@@ -103,7 +103,7 @@ def _negated(graph: Graph, removed: Graph) -> Graph:
     # A's weights on the pattern of ΔA, with 0 where it has none.
     shared = graph.adjacency.ewise_mult(removed.adjacency, binary.first).new()
     shared << shared.ewise_union(removed.adjacency, binary.first, 0.0, 0.0)
-    held = weights_of(shared)
+    held = weights_of(adjacency._by_row(shared))
     shared.clear()
     slack = np.where((held % 1 == 0) & (taken % 1 == 0), 0.0, RESIDUE * held)
     if (short := taken - held > slack).any():

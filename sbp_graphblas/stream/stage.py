@@ -62,11 +62,10 @@ def _follow(
     drift, changed = state.drift + float(changed.sum()), changed[change.kept]
     backlog = Backlog(_carried(state.unexamined, change, 0) + changed, drift)
     is_new = change.kept >= state.graph.n_nodes
-    changed[is_new] = 0  # New nodes start in a block of their own, which stays if they form one.
+    new, touched = np.flatnonzero(is_new), np.flatnonzero(~is_new & (changed > 0))
     rng = np.random.default_rng([settings.seed, state.stage + 1])
     descent = Descent(problem, Effort.of(level), rng)
-    added = change.level if change.adds else None
-    swept = sweep_changes(descent, start, np.flatnonzero(is_new), np.flatnonzero(changed), added)
+    swept = sweep_changes(descent, start, new, touched, change.level if change.adds else None)
     problem.report("sweep", swept.model)
     return keep_up(descent, swept, changed, backlog, fit_afresh)
 

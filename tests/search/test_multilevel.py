@@ -1,13 +1,16 @@
 """The default search's answers, against planted blocks, brute force and graph-tool."""
 
 from itertools import product
+from unittest import mock
 
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import sparse
 
 import sbp_graphblas as sbp
 from bench.answers import RECORDED
+from sbp_graphblas.search import descent
 from tests.multigraphs import plain_description_length
 
 SEEDS = range(5)
@@ -80,6 +83,13 @@ def test_a_long_cycle_of_blocks_is_not_left_lumped():
     omega = linked(np.roll(np.eye(150), 1, axis=1), 0.8)
     planted = sbp.generate.dcsbm(60_000, interaction=omega, size_variation=0, seed=1)
     assert f1(planted, seed=1) >= 0.99
+
+
+def test_blocks_that_all_want_one_partner_still_merge_in_few_steps():
+    pairs = sparse.kron(sparse.diags(np.append(1.0, np.full(299, 3.0))), [[0, 1], [1, 0]])
+    with mock.patch.object(descent, "merge_blocks", wraps=descent.merge_blocks) as merge:
+        sbp.partition(pairs, weights="relative", seed=1)
+    assert merge.call_count < 400
 
 
 def test_the_two_sides_of_a_tree():

@@ -107,6 +107,17 @@ def test_nodes_that_change_sides_slowly_are_followed():
     assert f1([groups[0, 5:], np.append(groups[1], movers), groups[2]], result) == 1
 
 
+@pytest.mark.parametrize(("n_batches", "bulk"), [(30, 0), (1, 2)], ids=["trickle", "amid others"])
+def test_a_few_old_nodes_that_draw_together_become_a_block(n_batches, bulk):
+    rng, groups = np.random.default_rng(1), np.arange(6000).reshape(3, -1)
+    stream, few = sbp.Stream(seed=1), groups[0, :20]
+    stream.update(*communities(rng, groups, 10))
+    for _ in range(n_batches):
+        parts = links(rng, few, few, 300 // n_batches), communities(rng, groups, bulk)
+        result = stream.update(*map(np.concatenate, zip(*parts, strict=True)))
+    assert f1([few, groups[0, 20:], *groups[1:]], result) == 1
+
+
 def test_whole_blocks_are_never_fitted_again_however_the_graph_grows():
     planted = sbp.generate.dcsbm(
         6000, n_blocks=8, edges_per_node=150, degree_exponent=np.inf, seed=1

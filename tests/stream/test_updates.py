@@ -95,6 +95,16 @@ def test_an_empty_update_changes_nothing(stream):
     assert sbp.Stream().update([], []).n_blocks == 0
 
 
+def test_removal_under_a_global_default_of_storing_by_column():
+    edges, stream = ([0, 0, 1, 2], [1, 2, 0, 0], [1, 2, 3, 4]), sbp.Stream(seed=1)
+    usual, gb.ss.config["format"] = gb.ss.config["format"], "by_col"
+    try:
+        stream.update(*edges)
+        assert stream.remove(*edges).graph.n_edges == 0
+    finally:
+        gb.ss.config["format"] = usual
+
+
 def test_rounding_leaves_no_edge_behind():
     stream = sbp.Stream(seed=1)
     for change in (stream.update, stream.remove):
