@@ -30,6 +30,11 @@ class Misfit(NamedTuple):
     roles: np.ndarray  # for parts that link to each other, or to different blocks
     sides: np.ndarray  # for each node, its side of the cut that its block's higher score suggests
 
+    @property
+    def suspects(self) -> np.ndarray:
+        """A mask of the blocks that fail either test."""
+        return np.maximum(self.communities, self.roles) > 1
+
 
 class Walk(NamedTuple):
     """The terms of `_growth`, each with a value for every node."""

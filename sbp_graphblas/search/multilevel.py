@@ -7,8 +7,9 @@ from itertools import cycle
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.moves.misfit import find_misfit
 from sbp_graphblas.search.descent import Descent
-from sbp_graphblas.search.effort import Effort, stake
+from sbp_graphblas.search.effort import CLEAR_SAVING, Effort, stake
 from sbp_graphblas.search.escapes import Escape, anneal, merge_split, regroup, split, split_merge
 from sbp_graphblas.search.problem import Problem
 from sbp_graphblas.search.reseed import unlump
@@ -19,6 +20,10 @@ from sbp_graphblas.search.uncover import uncover
 LEAP = 0.005
 # Description lengths this close belong to one partition.
 SAME = 1e-6
+# Clear blocks that pass the test of fit get no more escapes once this many have failed,
+SHORT_PATIENCE = 3
+# if on average they have this many nodes for the test to go by.
+TESTABLE_SIZE = 50
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,13 @@ def _shatter(problem: Problem, model: Blockmodel, rng: np.random.Generator) -> B
     return problem.model(
         np.unique(clusters * model.n_blocks + model.labels, return_inverse=True)[1]
     )
+
+
+def _is_beyond_doubt(model: Blockmodel, rng: np.random.Generator) -> bool:
+    """Whether the blocks are clear, and none seems to hide another."""
+    is_clear = model.saving > CLEAR_SAVING * abs(model.description_length)
+    is_testable = model.level.n_nodes >= TESTABLE_SIZE * model.n_blocks
+    return is_clear and is_testable and not find_misfit(model, rng).suspects.any()
 
 
 def start_again(
@@ -89,5 +101,7 @@ def improve(descent: Descent, model: Blockmodel, *, may_split: bool = True) -> B
             bar *= effort.growth
         model = problem.best(model, trial)
         if failures >= round(effort.patience):
+            break
+        if failures == SHORT_PATIENCE and _is_beyond_doubt(model, descent.rng):
             break
     return model

@@ -19,7 +19,7 @@ def uncover(descent: Descent, model: Blockmodel) -> tuple[Blockmodel, np.ndarray
     """The model with the blocks found, and a mask of the nodes that the last round suspected."""
     for turn in range(MOST_ROUNDS):
         start, misfit = model, find_misfit(model, descent.rng)
-        suspected = (np.maximum(misfit.communities, misfit.roles) > 1)[start.labels]
+        suspected = misfit.suspects[start.labels]
         model = _refit_suspects(descent, start, misfit, WIDENING**turn)
         # A round must earn its cost, which follows the share of the edges that it takes.
         gain = start.description_length - model.description_length

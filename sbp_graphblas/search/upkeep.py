@@ -37,7 +37,7 @@ MOST_DOUBT, LEAST_SAVING = 0.025, 2.0
 # The blocks explain the graph if those that still fit badly hold no more than this share of it.
 MOST_SUSPECTED = 0.2
 # Up to this many entries, blocks are too small for the test of their fit to be trusted.
-SMALL = 100_000
+SMALL = 30_000
 # Clear blocks that it cannot vouch for are fitted from scratch once this share of the edges has
 # changed, so that the cost is spread over as many.
 MOST_DRIFT = 0.2
