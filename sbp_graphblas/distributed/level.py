@@ -76,7 +76,9 @@ class ShardedLevel(Level):
         yield sum_everywhere(self.ranks, change, n_blocks), np.zeros_like(blocks), blocks
 
     def neighbor_sums(self, x: np.ndarray, side: int | None = None) -> np.ndarray:
-        return np.concatenate(self.ranks.gather(super().neighbor_sums(x, side)[self.own]))
+        release_free_memory()
+        sums = super().neighbor_sums(x, side)
+        return np.concatenate(self.ranks.gather(sums[self.own]), out=sums)
 
     def contract(self, labels: np.ndarray, n_groups: int) -> Level:
         """[M, H], summed over the ranks and copied to each."""

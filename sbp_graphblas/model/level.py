@@ -75,7 +75,7 @@ class Level:
     def degrees(self) -> np.ndarray:
         return self.totals[:, OUT] + self.totals[:, IN]
 
-    @cached_property
+    @property
     def loop_ends(self) -> np.ndarray:
         """What loops add to each degree."""
         return self.loops * len(self.sides)

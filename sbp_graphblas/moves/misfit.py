@@ -67,14 +67,7 @@ def _growth(model: Blockmodel, rng: np.random.Generator) -> tuple[np.ndarray, np
     a pattern by its own, as under the non-backtracking matrix.
     """
     level, labels, B = model.level, model.labels, model.n_blocks
-    loops, sizes = level.loop_ends, model.blocks.totals[:, SIZE]
-    # The block's mean degree is added so that chains of leaves do not look like patterns.
-    scale = _inverse(np.sqrt(level.degrees + model.mean_degrees[labels]))
-    pattern = (level.degrees - loops) * scale
-    pattern *= _inverse(np.sqrt(np.bincount(labels, pattern**2, B)))[labels]
-    signs = rng.integers(2, size=level.n_nodes) * 2.0 - 1
-    x = signs - pattern * np.bincount(labels, pattern * signs, B)[labels]
-    walk = Walk(labels, scale, loops, pattern, np.zeros_like(x), x, np.zeros_like(x), scale * x)
+    walk, sizes = _random_walk(model, rng), model.blocks.totals[:, SIZE]
 
     def step(factors: np.ndarray) -> np.ndarray:
         """The mean square of x′ in each block, where x is first multiplied by `factors`."""
@@ -85,13 +78,27 @@ def _growth(model: Blockmodel, rng: np.random.Generator) -> tuple[np.ndarray, np
 
     squares = noise = step(np.ones(B))
     # Weights and two-way edges add to the echo in proportion, which the first step has measured.
-    echo = scale**2 * (level.neighbor_sums(scale**2) - loops * scale**2)
-    walk.echo[:] = echo * (noise * sizes * _inverse(np.bincount(labels, echo, B)))[labels]
+    echo = np.square(walk.scale, out=walk.echo)
+    echo *= level.neighbor_sums(echo) - walk.loops * echo
+    echo *= (noise * sizes * _inverse(np.bincount(labels, echo, B)))[labels]
     for _ in range(_n_steps(level.n_entries / level.n_nodes) - 1):
         # Each block starts level, or the strongest pattern would spill into all the others.
         squares = step(_inverse(np.sqrt(squares)))
     signs = np.sign(np.bincount(labels, walk.x * walk.before, B))
     return signs * np.sqrt(squares * _inverse(noise)) / NOISE_GROWTH, walk.x
+
+
+def _random_walk(model: Blockmodel, rng: np.random.Generator) -> Walk:
+    """A walk at its start, with no echo yet."""
+    level, labels = model.level, model.labels
+    # The block's mean degree is added so that chains of leaves do not look like patterns.
+    scale = _inverse(np.sqrt(level.degrees + model.mean_degrees[labels]))
+    pattern = (level.degrees - level.loop_ends) * scale
+    pattern *= _inverse(np.sqrt(np.bincount(labels, pattern**2)))[labels]
+    x = rng.integers(2, size=level.n_nodes) * 2.0 - 1
+    x -= pattern * np.bincount(labels, pattern * x)[labels]
+    echo, before, scaled = np.zeros((3, level.n_nodes))
+    return Walk(labels, scale, level.loop_ends, pattern, echo, x, before, scaled)
 
 
 def _n_steps(mean_degree: float) -> int:
