@@ -89,7 +89,7 @@ def _delta(batch: EdgeList, positions: np.ndarray, nodes: np.ndarray, directed: 
     rows, columns, weights = positions[batch.rows], positions[batch.columns], batch.weights
     if weights is not None and not weights.all():
         rows, columns, weights = (column[weights > 0] for column in (rows, columns, weights))
-    if weights is None:  # SuiteSparse would take five times as long to sort them.
+    if weights is None:  # NumPy sorts them sooner than SuiteSparse would.
         keys = np.sort(rows << 32 | columns)
         rows, columns = keys >> 32, keys & 0xFFFFFFFF
     delta = Graph._from_indices(rows, columns, weights, nodes, directed)
