@@ -44,7 +44,7 @@ class Droplets(NamedTuple):
 def condense(
     level: Level, nodes: np.ndarray, labels: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """New labels for `nodes`, which have edges and share their `labels` with no other node."""
+    """New labels for `nodes`. Each must have an edge, and no node left out may have its label."""
     labels, degrees = labels.copy(), level.degrees
     volumes = np.bincount(labels[nodes], degrees[nodes], level.n_nodes)
     total = float(volumes.sum())

@@ -19,6 +19,7 @@ def multiply(matrices: Sequence[Matrix], x: np.ndarray) -> np.ndarray:
 
 
 def row_sums(A: Matrix) -> np.ndarray:
+    """The sums of the rows of a square matrix. Ones are counted, which is quicker."""
     if A.ss.is_iso and A.nvals and A.ss.iso_value.value == 1:
         return _sum_products([A], 1.0, lib.GxB_PLUS_PAIR_FP64)
     return _sum_products([A], 1.0, lib.GxB_PLUS_FIRST_FP64)

@@ -11,10 +11,10 @@ from sbp_graphblas.search.seeds import seed_clusters
 REBUILD_SHARE = 0.25
 # Few blocks at a time, by their share of the edges, is not only quicker but finds more.
 SPARSEST_SHARE, MOST_ROUNDS = 0.025, 4
-# Only a block with under this share of the mean degree can be such a lump.
-SPARSE = 0.8
 # In a large graph that share is cut to about this many entries, which bounds the memory it takes.
 MOST_ENTRIES = 250_000
+# Faint blocks are taken to lump only where the mean degree is under this share of the graph's.
+SPARSE = 0.8
 
 
 def unlump(descent: Descent, model: Blockmodel) -> Blockmodel:
