@@ -6,6 +6,9 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import numpy as np
+from scipy import sparse
+
 import sbp_graphblas as sbp
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -56,3 +59,21 @@ def like_wanye(n_nodes, n_blocks):
     degrees = {"edges_per_node": 5, "degree_exponent": 2.3, "degree_ratio": 1000}
     blocks = {"n_blocks": n_blocks, "size_variation": 0.63, "overlap": 0.2}
     return sbp.generate.dcsbm(n_nodes, seed=1, **degrees, **blocks)
+
+
+def few_faint_blocks(n_nodes, n_blocks, inside, seed=1):
+    """Equal blocks, and five directed edges a node, of which the share `inside` stay in a block."""
+    shape = {"edges_per_node": 5, "size_variation": 0, "degree_exponent": float("inf")}
+    return sbp.generate.dcsbm(n_nodes, n_blocks=n_blocks, overlap=1 - inside, seed=seed, **shape)
+
+
+def grid(side):
+    path = sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(side, side))
+    return sbp.Graph(sparse.kronsum(path, path))
+
+
+def best_tiling(side):
+    """The nats of a grid's best cut into square tiles."""
+    graph, steps = grid(side), np.arange(side)
+    cuts = (steps * n // side for n in range(1, side // 5))
+    return min(sbp.description_length(graph, (side * c[:, None] + c).ravel()) for c in cuts)

@@ -9,7 +9,7 @@ import sbp_graphblas as sbp
 from bench.common import options, print_table
 from sbp_graphblas.metrics.cost import peak_memory_bytes
 from sbp_graphblas.search import baseline
-from sbp_graphblas.search.samplers import SAMPLERS
+from sbp_graphblas.search.sampled.samplers import SAMPLERS
 
 SEED = 1
 

@@ -49,7 +49,7 @@ def measure_sweeps(stem):
     from sbp_graphblas.io import ReadOptions, read_labels
     from sbp_graphblas.model.binding import bind
     from sbp_graphblas.model.blockmodel import Blockmodel
-    from sbp_graphblas.moves.nodal import Sweeps, move_nodes
+    from sbp_graphblas.moves.sweep import Sweeps, move_nodes
     from sbp_graphblas.threads import using_threads
 
     with together() as ranks, using_threads(1):

@@ -1,6 +1,7 @@
 """How every numba kernel is compiled: cached on disk, and free of the GIL."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -11,6 +12,8 @@ import numba
 from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+INLINED = re.compile(rb"\n@helper|= intrinsic\(")
 
 
 def kernel(function: Function) -> Function:
@@ -54,4 +57,4 @@ class _KernelCache(FunctionCache):
 def _helper_sources() -> str:
     """A digest of the files whose code may be compiled into another file's kernel."""
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-    return hashlib.sha256(b"".join(text for text in sources if b"\n@helper" in text)).hexdigest()
+    return hashlib.sha256(b"".join(text for text in sources if INLINED.search(text))).hexdigest()

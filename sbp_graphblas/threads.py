@@ -77,13 +77,15 @@ def _start_worker() -> None:
     _team.pool = ThreadPoolExecutor(1)
 
 
-def parallel_map(function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+def parallel_map(
+    function: Callable[[Task], Result], tasks: Sequence[Task], *, worthwhile: bool = True
+) -> list[Result]:
     """Apply `function` to each task on the current team, and keep the order.
 
     The caller works too, since waking a thread can take as long as a task.
     """
     size, pool = _team.size, _team.pool
-    if pool is None or size == 1 or len(tasks) < 2:
+    if pool is None or size == 1 or len(tasks) < 2 or not worthwhile:
         return [function(task) for task in tasks]
     waiting, results = deque(range(len(tasks))), {}
 

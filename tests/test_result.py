@@ -1,4 +1,6 @@
+import pickle
 import sys
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -97,3 +99,16 @@ def test_progress_goes_to_a_callable_a_bar_or_nowhere(capsys):
 def test_progress_of_another_kind_is_refused():
     with pytest.raises(InputError, match="progress must be"), reporting("yes"):
         pass
+
+
+def test_results_pickled_by_the_first_release_open_whole():
+    stored = pickle.loads(Path(__file__).with_name("results-0d7074a.pickle").read_bytes())
+    for result in stored["partition"], stored["stage"]:
+        blocks = result.to_dict()
+        assert [blocks[f"n{k}"] == blocks["n0"] for k in range(16)] == [True] * 8 + [False] * 8
+        assert result.block_matrix.to_dense(0).tolist() == [[56, 0], [0, 56]]
+        length = sbp.description_length(result.graph, result.labels)
+        assert result.description_length == pytest.approx(length)
+        assert result.history[-1].n_blocks == result.n_blocks == 2
+    assert stored["method"] == sbp.Divided(2, sbp.Sampled(0.5, inner=sbp.Baseline()))
+    assert stored["scores"].pairwise_f1 == 1

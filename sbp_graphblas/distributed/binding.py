@@ -10,6 +10,7 @@ from sbp_graphblas.distributed.level import ShardedLevel
 from sbp_graphblas.model import binding
 from sbp_graphblas.model.level import IN, OUT, Level, free_with
 from sbp_graphblas.model.objectives import CHALLENGE, MICROCANONICAL, Objective
+from sbp_graphblas.ops.sums import row_sums
 
 
 @binding.bind.register
@@ -50,8 +51,8 @@ def _weighted(graph: ShardedGraph, mode: str) -> tuple[Matrix, ...]:
     elif mode == "relative" and graph.n_edges:
         largest = max(ranks.gather(sides[0].reduce_scalar(monoid.max).value or 0.0))
         sides = tuple(A.apply(binary.truediv, right=largest).new() for A in sides)
-        row_sums = ranks.sum(sides[0].reduce_rowwise(monoid.plus).new().to_dense(0.0))
-        sides = tuple(binding.to_grid(A, graph, largest, row_sums) for A in sides)
+        sums = ranks.sum(row_sums(sides[0]))
+        sides = tuple(binding.to_grid(A, graph, largest, sums) for A in sides)
     if not graph.directed and graph.loops.any():
         (A,) = sides
         sides = (A.ewise_add(A.diag().diag(), binary.plus).new(),)

@@ -1,12 +1,12 @@
 """Who owns which rows, and sums of sparse rows over the ranks."""
 
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 
 import numpy as np
 
 from sbp_graphblas.distributed.ranks import Ranks
-from sbp_graphblas.ops.products import NO_ROWS, Rows
-from sbp_graphblas.ops.tally import stack_rows, tally
+from sbp_graphblas.ops.grouping import add_rows
+from sbp_graphblas.ops.rows import Rows, stack_rows
 
 
 def even_cuts(work: np.ndarray, n_ranges: int) -> np.ndarray:
@@ -14,14 +14,6 @@ def even_cuts(work: np.ndarray, n_ranges: int) -> np.ndarray:
     done = np.cumsum(work, dtype=np.int64)
     goals = np.arange(1, n_ranges) * (int(done[-1]) / n_ranges if len(done) else 0)
     return np.concatenate([[0], np.searchsorted(done, goals, "right"), [len(work)]])
-
-
-def add_rows(parts: list[Rows], width: int) -> Rows:
-    """The sum of matrices of one shape, in which no row lists a column twice."""
-    total = NO_ROWS
-    for first, second in zip_longest(parts[::2], parts[1::2], fillvalue=NO_ROWS):
-        total = tally((total, first, second), (0, 0, 0), width)
-    return total
 
 
 def sum_to_owners(ranks: Ranks, rows: Rows, width: int, cuts: np.ndarray) -> Rows:

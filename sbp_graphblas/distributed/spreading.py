@@ -18,14 +18,14 @@ from sbp_graphblas.distributed.result import DetachedPartition
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, check_directed
 from sbp_graphblas.io import ReadOptions, read_edges
-from sbp_graphblas.ops.products import NO_ROWS
+from sbp_graphblas.ops.rows import NO_ROWS
 from sbp_graphblas.ops.sums import row_lengths
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.result import Partition
+from sbp_graphblas.search.auto import Auto
 from sbp_graphblas.search.divided import Divided
-from sbp_graphblas.search.divided_pieces import Piece
+from sbp_graphblas.search.divided.pieces import Piece
 from sbp_graphblas.search.methods import resolve_method
-from sbp_graphblas.search.multilevel import Multilevel
 from sbp_graphblas.threads import using_threads
 
 # The options that steer a search, and so must be the same on every rank.
@@ -103,7 +103,7 @@ def spread(ranks: Ranks, method: Any, threads: int | None) -> ByRows | ByPieces:
     """How to run `method`, on `threads` threads a rank or else on a fair share of the machine."""
     method, fair = resolve_method(method), ranks.fair_threads()
     threads = fair if threads is None else threads
-    if isinstance(method, Multilevel):
+    if isinstance(method, Auto):
         return ByRows(ranks, threads)
     if not isinstance(method, Divided):
         raise InputError(

@@ -27,7 +27,7 @@ from sbp_graphblas.model.objectives import (
     sum_cells,
     sum_matrix_cells,
 )
-from sbp_graphblas.ops.products import NO_ROWS, Rows
+from sbp_graphblas.ops.rows import NO_ROWS, Rows
 from sbp_graphblas.ops.sums import row_lengths, row_sums
 
 WEIGHT_MODES = ("auto", "count", "relative", "ignore")
@@ -170,7 +170,7 @@ def _relative(graph: Graph) -> Matrix:
     # By the largest first, since the sum of the raw weights may overflow.
     largest = graph.adjacency.reduce_scalar(monoid.max).value
     A = graph.adjacency.apply(binary.truediv, right=largest).new()
-    return to_grid(A, graph, largest, A.reduce_rowwise(monoid.plus).new().to_dense(0.0))
+    return to_grid(A, graph, largest, row_sums(A))
 
 
 def to_grid(A: Matrix, graph: Graph, largest: float, sums: np.ndarray) -> Matrix:

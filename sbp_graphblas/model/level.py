@@ -5,7 +5,7 @@ a group and merging two blocks are one computation.
 """
 
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -15,28 +15,18 @@ import numpy as np
 from graphblas import Matrix
 
 from sbp_graphblas.jit import kernel
-from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows, empty_rows, neighbor_blocks
-from sbp_graphblas.ops.sums import (
-    Entries,
-    multiply,
-    row_lengths,
-    row_sums,
-    sum_to_matrix,
-    sum_to_rows,
-)
-from sbp_graphblas.ops.tally import group_by, row_indices, stack_rows, take_rows, tally
-from sbp_graphblas.threads import parallel_map, thread_count
+from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
+from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
+from sbp_graphblas.ops.rows import NO_ROWS, Rows, find_column, take_columns, take_rows
+from sbp_graphblas.ops.sums import multiply, square_matrix
+from sbp_graphblas.ops.tally import group_by, tally
+from sbp_graphblas.ops.tiles import tile_cuts
+from sbp_graphblas.threads import parallel_map
 
 Result = TypeVar("Result")
 
 # The columns of `totals`.
 OUT, IN, SIZE = 0, 1, 2
-
-# Below this many edges a tile is not worth handing to another thread.
-SMALLEST_TILE = 12_000
-# A tile's products should stay in cache. But SuiteSparse checks all of diag(b) on each call, so
-# tiles grow with N.
-LARGEST_TILE = 200_000
 
 
 class Moves(NamedTuple):
@@ -91,33 +81,9 @@ class Level:
     def map_tiles(
         self, function: Callable[[np.ndarray], Result], nodes: np.ndarray
     ) -> list[Result]:
-        """Cut `nodes` into tiles of equal work and apply `function` to each, on all threads.
-
-        Every read of A happens inside such a function, and no result may depend on the cuts.
-        """
-        if len(nodes) == 0:
-            return []
-        if self.n_entries < 2 * SMALLEST_TILE:
-            return [function(nodes)]
-        work = np.cumsum(self.lengths[nodes] + 1)
-        total, threads = int(work[-1]), thread_count()
-        rounds = -(-total // (threads * max(LARGEST_TILE, self.n_nodes)))
-        n_tiles = max(1, min(rounds * threads, total // SMALLEST_TILE))
-        cuts = [0, *work.searchsorted(np.arange(1, n_tiles) * total // n_tiles), len(nodes)]
+        """Cut `nodes` into tiles of equal work and apply `function` to each, on all threads."""
+        cuts = tile_cuts(self.lengths, nodes)
         return parallel_map(function, [nodes[a:b] for a, b in pairwise(cuts) if a < b])
-
-    def map_moves(
-        self, function: Callable[[np.ndarray], Rows], moves: Moves, n_blocks: int
-    ) -> Iterator[tuple[Rows, np.ndarray, np.ndarray]]:
-        """The rows that `function` gives for moved nodes, with the blocks they leave and enter.
-
-        Only ΔΓᵀ·rows is fixed, so a level that is spread over ranks may add rows up first.
-        """
-        done = 0
-        for rows in self.map_tiles(function, moves.nodes):
-            tile = slice(done, done + len(rows.starts) - 1)
-            yield rows, moves.sources[tile], moves.targets[tile]
-            done = tile.stop
 
     def edges(self, side: int, nodes: np.ndarray, diagonal: LabelDiagonal) -> Rows:
         """Rows `nodes` of A·diag(b), or of Aᵀ·diag(b) for side 1."""
@@ -129,94 +95,83 @@ class Level:
         """A·x, or Aᵀ·x for side 1, or by default their sum if directed."""
         return multiply(self.sides if side is None else self.sides[side : side + 1], x)
 
-    def links(self, nodes: np.ndarray, diagonal: LabelDiagonal) -> Rows:
-        """Rows `nodes` of (A + Aᵀ)Γ, or of AΓ if undirected, for any labels below N."""
+    def links(self, nodes: np.ndarray, diagonal: LabelDiagonal, n_labels: int) -> Rows:
+        """Rows `nodes` of (A + Aᵀ)Γ, or of AΓ if undirected."""
         parts = self.edges(0, nodes, diagonal), self.edges(1, nodes, diagonal), NO_ROWS
-        return tally(parts, (0, 0, 0), self.n_nodes)
-
-    def among(self, nodes: np.ndarray) -> "Level":
-        """The links among `nodes`, undirected and with no classes. Each rank gets all of it."""
-        n = len(nodes)
-        places = np.full(self.n_nodes, n, np.int32)
-        places[nodes] = np.arange(n)
-        diagonal = LabelDiagonal(places)
-        links = stack_rows(self.map_tiles(lambda tile: self.links(tile, diagonal), nodes))
-        inside = links.columns < n
-        starts = np.concatenate([[0], np.cumsum(inside)])[links.starts]
-        A = Matrix.from_csr(starts, links.columns[inside], links.weights[inside], ncols=n).wait()
-        totals = np.column_stack([row_sums(A), np.zeros(n), np.ones(n)])
-        level = Level((A,), totals, self.loop_ends[nodes], np.diff(starts), NO_ROWS, 0)
-        free_with(level, A)
-        return level
+        return tally(parts, (0, 0, 0), n_labels)
 
     def profiles(self, nodes: np.ndarray, diagonal: LabelDiagonal, n_blocks: int) -> Rows:
-        parts = (
-            self.edges(0, nodes, diagonal),
-            self.edges(1, nodes, diagonal),
-            take_rows(self.classes, nodes),
-        )
-        return tally(parts, (0, n_blocks, len(self.sides) * n_blocks), self.width(n_blocks))
+        return tally(self._parts(nodes, diagonal), self._offsets(n_blocks), self.width(n_blocks))
 
     @cached_property
     def own_profiles(self) -> Rows:
-        """Every node's profile when each is its own block: [M, Mᵀ, H] for a block graph."""
-        nodes = np.arange(self.n_nodes)
-        return self.profiles(nodes, LabelDiagonal(nodes), self.n_nodes)
+        """The sorted profiles when each node is its own block: [M, Mᵀ, H] for a block graph."""
+        return self.block_profiles(np.arange(self.n_nodes), self.n_nodes)
+
+    def block_profiles(
+        self, labels: np.ndarray, n_blocks: int, nodes: np.ndarray | None = None
+    ) -> Rows:
+        """Γᵀ[AΓ, AᵀΓ, H], from the rows of some `nodes` or of all."""
+        order, starts = group_by(labels if nodes is None else labels[nodes], n_blocks)
+        groups = Groups(starts, order if nodes is None else nodes[order])
+        columns = Columns(n_blocks, self._offsets(n_blocks), self.width(n_blocks))
+        return self.sum_profiles(groups, LabelDiagonal(labels), columns)
+
+    def moved_profiles(self, moves: Moves, diagonal: LabelDiagonal, n_blocks: int) -> Rows:
+        """ΔΓᵀ[AΓ, AᵀΓ, H], with Γ as each move finds it. `diagonal` is left at the new labels."""
+        n = len(moves.nodes)
+        order, starts = group_by(np.concatenate([moves.targets, moves.sources]), n_blocks)
+        groups = Groups(starts, np.empty_like(order), order)
+        _name_turns(moves.nodes, groups)
+        columns = Columns(n_blocks, self._offsets(n_blocks), self.width(n_blocks), *moves[1:])
+        diagonal.assign(moves.nodes, np.arange(n_blocks, n_blocks + n, dtype=np.int32))
+        sums = self.sum_profiles(groups, diagonal, columns)
+        diagonal.assign(moves.nodes, moves.targets)
+        return sums
+
+    def sum_profiles(self, groups: Groups, diagonal: LabelDiagonal, columns: Columns) -> Rows:
+        return sum_groups(lambda tile: self._parts(tile, diagonal), groups, columns, self.lengths)
 
     def contract(self, labels: np.ndarray, n_groups: int) -> "Level":
         """The level with one node for each group: ΓᵀAΓ and ΓᵀH."""
-        entries = self.group_entries(labels, n_groups)
-        return self.coarser(entries, group_totals(self.totals, labels, n_groups))
+        profiles = self.block_profiles(labels, n_groups)
+        return self.coarser(profiles, group_totals(self.totals, labels, n_groups))
 
-    def group_entries(
-        self, labels: np.ndarray, n_groups: int, nodes: np.ndarray | None = None
-    ) -> Entries:
-        """The entries of [ΓᵀAΓ, ΓᵀH], with repeats, from the rows of some `nodes` or of all."""
-        diagonal = LabelDiagonal(labels)
-        order = group_by(labels if nodes is None else labels[nodes], n_groups)[0]
-
-        def entries(tile: np.ndarray) -> Entries:
-            parts = self.edges(0, tile, diagonal), take_rows(self.classes, tile)
-            groups, sums = self.sum_groups(parts, labels[tile], n_groups)
-            return groups[row_indices(sums)], sums.columns, sums.weights
-
-        return join_entries(self.map_tiles(entries, order if nodes is None else nodes[order]))
-
-    def sum_groups(
-        self, parts: tuple[Rows, Rows], groups: np.ndarray, n_groups: int
-    ) -> tuple[np.ndarray, Rows]:
-        """The distinct `groups`, which ascend, and their sums of rows of [A·diag(b), H]."""
-        # Dropping the row starts inside a group applies Γᵀ.
-        firsts = np.flatnonzero(groups[1:] != groups[:-1]) + 1
-        bounds = np.concatenate([[0], firsts, [len(groups)]])
-        edges, classes = (
-            rows._replace(starts=rows.starts[bounds]) if len(rows.starts) else rows
-            for rows in parts
-        )
-        parts_apart = edges, empty_rows(len(bounds) - 1), classes
-        return groups[bounds[:-1]], tally(parts_apart, (0, 0, n_groups), n_groups + self.n_classes)
-
-    def coarsen(self, labels: np.ndarray, n_groups: int) -> "Level":
-        """As `contract`, for a level whose nodes will move. It may stay spread over ranks."""
-        return self.contract(labels, n_groups)
-
-    def coarser(self, entries: Entries, totals: np.ndarray) -> "Level":
-        """A level of the same kind from the entries of [M, H], where repeats add up."""
-        rows, columns, weights = entries
-        n = len(totals)
-        is_edge = columns < n
-        M = sum_to_matrix((rows[is_edge], columns[is_edge], weights[is_edge]), n)
-        sides = (M, M.T.new().wait()) if self.directed else (M,)
-        classes = NO_ROWS
-        if self.n_classes:
-            rest = ~is_edge
-            classes = sum_to_rows((rows[rest], columns[rest] - n, weights[rest]), n, self.n_classes)
-        on_diagonal = rows == columns
-        loops = np.bincount(rows[on_diagonal], weights[on_diagonal], n).astype(float)
-        level = Level(sides, totals, loops, row_lengths(sides), classes, self.n_classes)
+    def coarser(self, profiles: Rows, totals: np.ndarray) -> "Level":
+        """The level of the same kind that has these as its own profiles."""
+        n, n_sides = len(totals), len(self.sides)
+        sides = tuple(square_matrix(profiles, side * n) for side in range(n_sides))
+        classes = take_columns(profiles, n_sides * n, self.width(n))
+        loops, lengths = np.zeros(n), np.diff(profiles.starts) - np.diff(classes.starts)
+        _find_loops(profiles, loops)
+        level = Level(sides, totals, loops, lengths, classes, self.n_classes)
+        level.own_profiles = profiles
         for side in sides:
             free_with(level, side)
         return level
+
+    def _parts(self, nodes: np.ndarray, diagonal: LabelDiagonal) -> Parts:
+        edges = self.edges(0, nodes, diagonal), self.edges(1, nodes, diagonal)
+        return *edges, take_rows(self.classes, nodes)
+
+    def _offsets(self, n_blocks: int) -> tuple[int, int, int]:
+        return 0, n_blocks, len(self.sides) * n_blocks
+
+
+@kernel
+def _name_turns(movers: np.ndarray, groups: Groups) -> None:
+    """The turns come as places among the moves' targets and then their sources."""
+    for at, place in enumerate(groups.turns):
+        move = place if place < len(movers) else place - len(movers)
+        groups.nodes[at], groups.turns[at] = movers[move], move if move == place else ~move
+
+
+@kernel
+def _find_loops(profiles: Rows, loops: np.ndarray) -> None:
+    for node in range(len(loops)):
+        at = find_column(profiles, node, node)
+        if at < profiles.starts[node + 1] and profiles.columns[at] == node:
+            loops[node] = profiles.weights[at]
 
 
 def group_totals(totals: np.ndarray, labels: np.ndarray, n_groups: int) -> np.ndarray:
@@ -231,11 +186,6 @@ def _add_totals(totals: np.ndarray, labels: np.ndarray, sums: np.ndarray) -> Non
     for node in range(len(labels)):
         for column in range(3):
             sums[labels[node], column] += totals[node, column]
-
-
-def join_entries(parts: Sequence[Entries]) -> Entries:
-    rows, columns, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return rows, columns, weights
 
 
 def weights_of(A: Matrix) -> np.ndarray:

@@ -1,89 +1,149 @@
-"""The blocks' profiles [M, Mᵀ, H] in a form that kernels read and update in constant time."""
+"""The blocks' profiles [M, Mᵀ, H] in a form that kernels read and update in constant time.
+
+Each row has its own slots, so threads can write to different rows at once.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.ops.products import Rows
-from sbp_graphblas.ops.sums import Entries
+from sbp_graphblas.ops.grouping import add_rows
+from sbp_graphblas.ops.rows import Rows, find_column, stack_rows
+from sbp_graphblas.ops.tiles import map_ranges
 
 # A full array is faster than hashing, and is used while it is small or not much larger.
 ALWAYS_DENSE = 1 << 19
-DENSE_CELLS_PER_ENTRY = 24
-# Linear probing slows sharply once more than this share of the slots is taken.
-FULLEST = 0.6
+DENSE_CELLS_PER_ENTRY = 16
+# Linear probing slows sharply once more than this share of a row's slots is taken.
+FULLEST = 0.75
 FREE = -1
 
 
 class Table(NamedTuple):
-    """Entry (r, c) has the key r·width + c: its place if there are no `keys`, else hashed."""
+    """Row r has the slots from starts[r]: hashed, or one for each column if `keys` is empty."""
 
     width: int
+    starts: np.ndarray
     keys: np.ndarray
     values: np.ndarray
-    used: np.ndarray  # one number: the slots taken
+    used: np.ndarray  # the hashed slots that each row has taken
+
+    @property
+    def is_dense(self) -> bool:
+        return len(self.keys) == 0
 
 
-def build_table(profiles: Rows, width: int) -> Table:
-    n_cells, n_entries = (len(profiles.starts) - 1) * width, len(profiles.columns)
-    if n_cells <= max(ALWAYS_DENSE, DENSE_CELLS_PER_ENTRY * n_entries):
-        table = Table(width, np.zeros(0, np.int64), np.zeros(n_cells), np.zeros(1, np.int64))
+def build_table(profiles: Rows, width: int, room: np.ndarray | int = 0) -> Table:
+    """The table of `profiles`, whose rows can take `room` more entries."""
+    n_rows, lengths = profiles.n_rows, np.diff(profiles.starts) + room
+    if n_rows * width <= max(ALWAYS_DENSE, DENSE_CELLS_PER_ENTRY * len(profiles.columns)):
+        starts, n_keys = np.arange(n_rows + 1) * width, 0
     else:
-        table = _hashed(width, n_entries)
-    rows = np.repeat(np.arange(len(profiles.starts) - 1), np.diff(profiles.starts))
-    _insert(table, rows * width + profiles.columns, profiles.weights)
+        starts = np.zeros(n_rows + 1, np.int64)
+        n_keys = np.cumsum(np.int64(2) << np.frexp(lengths)[1], out=starts[1:])[-1]
+    keys, values = np.empty(n_keys, np.int32), np.empty(starts[-1])
+    table = Table(width, starts, keys, values, np.zeros(n_rows, np.int64))
+    map_ranges(lambda a, b: _fill(table, profiles, a, b), profiles.starts + starts // 16)
     return table
 
 
-def with_room(table: Table, n_more: int) -> Table:
-    """The table, or a larger copy if it could not take `n_more` new entries."""
-    if len(table.keys) == 0 or table.used[0] + n_more <= FULLEST * len(table.keys):
-        return table
-    filled = np.flatnonzero(table.values != 0)
-    larger = _hashed(table.width, len(filled) + n_more)
-    _insert(larger, table.keys[filled], table.values[filled])
-    return larger
+def add_moves(table: Table, moved: Rows, n_sides: int) -> Table:
+    """Add ΔΓᵀ[AΓ, AᵀΓ, H] to the rows, and its transpose to the columns. The table may be new."""
+    n_rows = moved.n_rows
+    if not table.is_dense:
+        linked = moved.columns[moved.columns < n_sides * n_rows] % n_rows
+        room = np.diff(moved.starts) + np.bincount(linked, minlength=n_rows)
+        if (table.used + room > FULLEST * np.diff(table.starts)).any():
+            table = build_table(table_rows(table), table.width, room)
+    map_ranges(lambda a, b: _add_moves(table, moved, n_sides, a, b), moved.starts // 2)
+    return table
 
 
-def table_entries(table: Table) -> Entries:
-    filled = np.flatnonzero(table.values != 0)
-    rows, columns = np.divmod(table.keys[filled] if len(table.keys) else filled, table.width)
-    return rows, columns, table.values[filled]
+def table_rows(
+    table: Table, rows: np.ndarray | None = None, places: np.ndarray | None = None
+) -> Rows:
+    """The sorted rows, or some `rows` of them with column c renumbered to places[c]."""
+    rows = np.arange(len(table.used)) if rows is None else rows
+    places = np.arange(table.width, dtype=np.int32) if places is None else places
+    slots = np.concatenate([[0], np.cumsum(np.diff(table.starts)[rows])])
 
+    def read(a: int, b: int) -> Rows:
+        most = slots[b] - slots[a] + 1
+        out = Rows(np.zeros(b - a + 1, np.int64), np.empty(most, np.int32), np.empty(most))
+        used = _read(table, rows[a:b], places, out)
+        out = Rows(out.starts, out.columns[:used], out.weights[:used])
+        return out if table.is_dense else add_rows([out], table.width)
 
-def _hashed(width: int, n_entries: int) -> Table:
-    n_slots = 1 << (2 * n_entries).bit_length()
-    return Table(width, np.full(n_slots, FREE, np.int64), np.zeros(n_slots), np.zeros(1, np.int64))
+    return stack_rows(map_ranges(read, slots // 8))
 
 
 @kernel
-def _insert(table: Table, keys: np.ndarray, values: np.ndarray) -> None:
-    for at in range(len(keys)):
-        add(table, 0, keys[at], values[at])
+def _fill(table: Table, profiles: Rows, first: int, stop: int) -> None:
+    for row in range(first, stop):
+        for slot in range(np.uint64(table.starts[row]), np.uint64(table.starts[row + 1])):
+            table.values[slot] = 0.0
+        if len(table.keys):
+            for slot in range(np.uint64(table.starts[row]), np.uint64(table.starts[row + 1])):
+                table.keys[slot] = FREE
+        _add_row(table, profiles, row)
+
+
+@kernel
+def _add_moves(table: Table, moved: Rows, n_sides: int, first: int, stop: int) -> None:
+    """Only the table's rows from `first` up to `stop` are written."""
+    B = len(table.used)
+    for row in range(first, stop):
+        _add_row(table, moved, row)
+    for block in range(B):
+        for side in range(n_sides):
+            mirror = (n_sides - 1 - side) * B + block
+            entry, end = find_column(moved, block, side * B + first), moved.starts[block + 1]
+            while entry < end and moved.columns[entry] < side * B + stop:
+                _add(table, moved.columns[entry] - side * B, mirror, moved.weights[entry])
+                entry += 1
+
+
+@kernel
+def _read(table: Table, rows: np.ndarray, places: np.ndarray, out: Rows) -> int:
+    used = np.uint64(0)
+    for at in range(len(rows)):
+        start = np.uint64(table.starts[rows[at]])
+        for slot in range(start, np.uint64(table.starts[rows[at] + 1])):
+            column = table.keys[slot] if len(table.keys) else np.int32(slot - start)
+            out.columns[used], out.weights[used] = places[column], table.values[slot]
+            used += np.uint64(table.values[slot] != 0.0)
+        out.starts[at + 1] = used
+    return out.starts[-1]
 
 
 @helper
-def _slot(table: Table, key: int) -> int:
+def _add_row(table: Table, rows: Rows, row: int) -> None:
+    for entry in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + 1])):
+        _add(table, row, rows.columns[entry], rows.weights[entry])
+
+
+@helper
+def _slot(table: Table, row: int, column: int) -> int:
     if len(table.keys) == 0:
-        return np.uint64(key)  # type: ignore[return-value]
-    mask = np.uint64(len(table.keys) - 1)
-    slot = ((np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(29)) & mask
-    while table.keys[slot] != key and table.keys[slot] != FREE:
-        slot = (slot + np.uint64(1)) & mask
-    return slot  # type: ignore[return-value]
+        return np.uint64(row * table.width + column)  # type: ignore[return-value]
+    start = np.uint64(table.starts[np.uint64(row)])
+    mask = np.uint64(table.starts[np.uint64(row + 1)] - 1) - start
+    at = ((np.uint64(column) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(32)) & mask
+    while table.keys[start + at] != column and table.keys[start + at] != FREE:
+        at = (at + np.uint64(1)) & mask
+    return start + at  # type: ignore[return-value]
 
 
 @helper
 def get(table: Table, row: int, column: int) -> float:
-    return table.values[_slot(table, row * table.width + column)]
+    return table.values[_slot(table, row, column)]
 
 
 @helper
-def add(table: Table, row: int, column: int, amount: float) -> None:
-    key = row * table.width + column
-    slot = _slot(table, key)
+def _add(table: Table, row: int, column: int, amount: float) -> None:
+    slot = _slot(table, row, column)
     if len(table.keys) and table.keys[slot] == FREE:
-        table.keys[slot] = key
-        table.used[0] += 1
+        table.keys[slot] = column
+        table.used[row] += 1
     table.values[slot] += amount

@@ -1,16 +1,24 @@
 """Random batches of nodes."""
 
-from itertools import pairwise
-
 import numpy as np
 
-from sbp_graphblas.ops.tally import group_by
+from sbp_graphblas.jit import kernel
+from sbp_graphblas.randomness import mix
 
 # Nodes of a batch cannot see each other's moves. With fewer batches they undo each other's work.
-N_BATCHES = 4
+N_BATCHES = 3
 
 
-def random_batches(nodes: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
+def random_batches(nodes: np.ndarray, key: int) -> list[np.ndarray]:
     """Deal `nodes` into batches, each in the order given."""
-    order, starts = group_by(rng.integers(N_BATCHES, size=len(nodes), dtype=np.int32), N_BATCHES)
-    return [nodes[order[a:b]] for a, b in pairwise(starts) if a < b]
+    dealt, sizes = np.empty((N_BATCHES, len(nodes)), np.int64), np.zeros(N_BATCHES, np.int64)
+    _deal(nodes, key, dealt, sizes)
+    return [batch[:size] for batch, size in zip(dealt, sizes, strict=True) if size]
+
+
+@kernel
+def _deal(nodes: np.ndarray, key: int, dealt: np.ndarray, sizes: np.ndarray) -> None:
+    for node in nodes:
+        batch = np.uint64((mix(key, node) >> 31) * len(sizes) >> 32)
+        dealt[batch, np.uint64(sizes[batch])] = node
+        sizes[batch] += 1

@@ -5,10 +5,10 @@ import numpy as np
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.level import SIZE, Moves
-from sbp_graphblas.model.table import Table, add, build_table, table_entries, with_room
+from sbp_graphblas.model.table import add_moves, build_table, table_rows
 from sbp_graphblas.moves.delta import State
-from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, Rows
-from sbp_graphblas.ops.tally import take_rows, tally
+from sbp_graphblas.ops.products import LabelDiagonal
+from sbp_graphblas.ops.rows import Rows
 
 
 class Chain:
@@ -34,18 +34,14 @@ class Chain:
         return self.level.profiles(nodes, self.diagonal, self.n_blocks)
 
     def move(self, nodes: np.ndarray, targets: np.ndarray) -> None:
-        """Move `nodes` at once: ΔM = ΔΓᵀ(AΓ_old) + (ΔΓᵀ(AᵀΓ_new))ᵀ."""
+        """Move `nodes` at once: ΔM = ΔΓᵀAΓ + (ΔΓᵀAᵀΓ)ᵀ."""
         if len(nodes) == 0:
             return
-        labels = self.state.labels
-        sources = labels[nodes]
-        self._add_side(nodes, sources, targets, transposed=False)
-        labels[nodes] = targets
-        self.diagonal.assign(nodes, targets)
-        self._add_side(nodes, sources, targets, transposed=True)
-        classes = take_rows(self.level.classes, nodes)
-        self._shift(classes, sources, targets, len(self.level.sides) * self.n_blocks, -1)
-        _shift_totals(self.state.block_totals, self.level.totals, nodes, sources, targets)
+        moves = Moves(nodes, self.state.labels[nodes], targets)
+        moved = self.level.moved_profiles(moves, self.diagonal, self.n_blocks)
+        table = add_moves(self.state.table, moved, len(self.level.sides))
+        self.state = self.state._replace(table=table)
+        _relabel(self.state, moves)
         self.n_moves += len(nodes)
 
     def sparing_blocks(self, nodes: np.ndarray, targets: np.ndarray) -> np.ndarray:
@@ -61,64 +57,19 @@ class Chain:
         """The blockmodel as it stands, without the blocks that have emptied."""
         if self.n_moves == 0:
             return self.start
-        state, B = self.state, self.n_blocks
+        state, level = self.state, self.level
         alive = state.block_totals[:, SIZE] > 0
-        ranks, n_alive = np.cumsum(alive, dtype=np.int32) - 1, int(alive.sum())
-        mirrored = np.full(B * self.level.directed, -1)
-        places = np.concatenate([ranks, mirrored, n_alive + np.arange(self.level.n_classes)])
-        rows, columns, weights = table_entries(state.table)
-        columns = places[columns]
-        kept = columns >= 0
-        entries = ranks[rows[kept]], columns[kept], weights[kept]
-        blocks = self.level.coarser(entries, state.block_totals[alive])
-        return Blockmodel(self.level, self.start.objective, ranks[state.labels], blocks)
-
-    def _add_side(
-        self, nodes: np.ndarray, sources: np.ndarray, targets: np.ndarray, *, transposed: bool
-    ) -> None:
-        level, B = self.level, self.n_blocks
-        side = int(transposed and level.directed)
-
-        def delta_rows(tile: np.ndarray) -> Rows:
-            return tally((level.edges(side, tile, self.diagonal), NO_ROWS, NO_ROWS), (0, 0, 0), B)
-
-        # Where the rows go in [M, Mᵀ] as rows, and as columns.
-        mirror = B if level.directed else -1
-        as_row, as_column = (mirror, 0) if transposed else (0, mirror)
-        for shift in level.map_moves(delta_rows, Moves(nodes, sources, targets), B):
-            self._shift(*shift, as_row, as_column)
-
-    def _shift(
-        self, rows: Rows, sources: np.ndarray, targets: np.ndarray, as_row: int, as_column: int
-    ) -> None:
-        table = with_room(self.state.table, 4 * len(rows.columns))
-        if table is not self.state.table:
-            self.state = self.state._replace(table=table)
-        _shift_rows(table, rows, sources, targets, as_row, as_column)
+        kept = np.concatenate([alive] * len(level.sides) + [np.ones(level.n_classes, bool)])
+        places = np.cumsum(kept, dtype=np.int32) - 1
+        profiles = table_rows(state.table, np.flatnonzero(alive), places)
+        blocks = level.coarser(profiles, state.block_totals[alive])
+        return Blockmodel(level, self.start.objective, places.take(state.labels), blocks)
 
 
 @kernel
-def _shift_rows(
-    table: Table, rows: Rows, sources: np.ndarray, targets: np.ndarray, as_row: int, as_column: int
-) -> None:
-    """Add ΔΓᵀ·rows at column `as_row`, and its transpose at `as_column`; −1 skips either."""
-    for row in range(len(rows.starts) - 1):
-        source, target = sources[row], targets[row]
-        for entry in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + 1])):
-            other, weight = rows.columns[entry], rows.weights[entry]
-            if as_row >= 0:
-                add(table, source, as_row + other, -weight)
-                add(table, target, as_row + other, weight)
-            if as_column >= 0:
-                add(table, other, as_column + source, -weight)
-                add(table, other, as_column + target, weight)
-
-
-@kernel
-def _shift_totals(
-    blocks: np.ndarray, own: np.ndarray, nodes: np.ndarray, sources: np.ndarray, targets: np.ndarray
-) -> None:
-    for at in range(len(nodes)):
+def _relabel(state: State, moves: Moves) -> None:
+    for at, node in enumerate(moves.nodes):
+        state.labels[node] = moves.targets[at]
         for column in range(3):
-            blocks[sources[at], column] -= own[nodes[at], column]
-            blocks[targets[at], column] += own[nodes[at], column]
+            state.block_totals[moves.sources[at], column] -= state.node_totals[node, column]
+            state.block_totals[moves.targets[at], column] += state.node_totals[node, column]

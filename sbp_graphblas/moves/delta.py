@@ -8,7 +8,7 @@ from sbp_graphblas.jit import helper
 from sbp_graphblas.model.level import IN, OUT, SIZE
 from sbp_graphblas.model.objectives import Terms, cell, degree_term, diagonal_cell
 from sbp_graphblas.model.table import Table, get
-from sbp_graphblas.ops.products import Rows
+from sbp_graphblas.ops.rows import Rows
 
 
 class State(NamedTuple):

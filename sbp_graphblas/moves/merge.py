@@ -5,38 +5,41 @@ import numpy as np
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.table import build_table
-from sbp_graphblas.moves.candidates import make_guide, rated_guide
 from sbp_graphblas.moves.delta import State
 from sbp_graphblas.moves.proposals import NO_RIVALS, Proposals, Rule, join, propose
-from sbp_graphblas.moves.ranking import NO_RATES
-from sbp_graphblas.ops.products import Rows
+from sbp_graphblas.moves.voting import make_guide
+from sbp_graphblas.ops.rows import take_rows
 from sbp_graphblas.randomness import new_key
 
 # Every pair of blocks is scored while that takes fewer look-ups than this.
 EXHAUSTIVE_WORK = 400_000
-# Otherwise a block tries this many partners by votes, by two-hop draws and at random.
-CANDIDATES = (3, 2, 1)
+# Otherwise a block tries the partners with most votes, and this many from two-hop draws.
+N_DRAWN = 2
+# Forced merges have jammed if a smaller share of them can be made.
+JAMMED = 0.1
 
 
 def propose_merges(
-    model: Blockmodel, rng: np.random.Generator, rivals: np.ndarray = NO_RIVALS
+    model: Blockmodel,
+    rng: np.random.Generator,
+    rivals: np.ndarray = NO_RIVALS,
+    chosen: np.ndarray | None = None,
 ) -> Proposals:
-    """Each block's best partner among its candidates, or its rival, with the exact ΔS."""
+    """The best partner of each block, or of those `chosen`, with the exact ΔS."""
     blocks, B = model.blocks, model.n_blocks
     profiles, terms = blocks.own_profiles, model.objective.terms
     table = build_table(profiles, blocks.width(B))
     state = State(np.arange(B, dtype=np.int32), blocks.totals, blocks.loops, blocks.totals, table)
-    if len(rivals) or B * len(profiles.columns) < EXHAUSTIVE_WORK:
-        guide, candidates = rated_guide(NO_RATES), (0, 0, B)
-    else:
-        guide, candidates = make_guide(blocks), CANDIDATES
-    rule = Rule(new_key(rng), 0.0, model.objective.block_price(B), *candidates, False, rivals)
+    if len(rivals) == 0 and B * len(profiles.columns) < EXHAUSTIVE_WORK:
+        rivals = np.tile(state.labels, (B, 1))
+    rule = Rule(new_key(rng), 0.0, model.objective.block_price(B), False, rivals)
+    if len(rivals) == 0:
+        rule = rule._replace(guide=make_guide(blocks), n_drawn=N_DRAWN)
 
     def score(tile: np.ndarray) -> Proposals:
-        rows = Rows(profiles.starts[tile[0] : tile[-1] + 2], profiles.columns, profiles.weights)
-        return propose(terms, state, guide, rule, tile, rows)
+        return propose(terms, state, rule, tile, take_rows(profiles, tile))
 
-    return join(blocks.map_tiles(score, np.arange(B)))
+    return join(blocks.map_tiles(score, np.arange(B) if chosen is None else chosen))
 
 
 def merge_blocks(model: Blockmodel, proposals: Proposals, most: int, below: float) -> Blockmodel:
@@ -47,17 +50,29 @@ def merge_blocks(model: Blockmodel, proposals: Proposals, most: int, below: floa
     order = np.argsort(proposals.deltas, kind="stable")
     B, price = model.n_blocks, model.objective.block_price
     discount = np.interp(np.arange(B), (0, B // 2), (0, price(B) - price(max(2, B - B // 2))))
-    order = order[proposals.deltas[order] + np.maximum(discount, 0) < below]
+    order = order[proposals.deltas[order] + np.maximum(discount[: len(order)], 0) < below]
     if len(order) == 0 or most < 1:
         return model
-    into = np.arange(model.n_blocks)
-    _pair_up(order, proposals.targets, model.blocks.degrees, most, into, np.zeros(len(into), bool))
+    into = np.arange(B)
+    pairs = proposals.nodes[order], proposals.targets[order]
+    _pair_up(*pairs, model.blocks.degrees, most, into, np.zeros(B, bool))
     return model.merged(into)
+
+
+def force_merges(model: Blockmodel, proposals: Proposals, excess: int) -> Blockmodel:
+    """Merge away up to `excess` blocks, whatever that costs."""
+    merged = merge_blocks(model, proposals, excess, below=np.inf)
+    if model.n_blocks - merged.n_blocks >= int(JAMMED * excess):
+        return merged
+    # Nearly all want a light partner, which only one can have. Those that want the same are alike.
+    order, partners = np.lexsort((proposals.deltas, proposals.targets)), proposals.targets.copy()
+    partners[order] = np.roll(proposals.nodes[order], 1)
+    return merge_blocks(model, proposals._replace(targets=partners), excess, below=np.inf)
 
 
 @kernel
 def _pair_up(
-    order: np.ndarray,
+    blocks: np.ndarray,
     targets: np.ndarray,
     degrees: np.ndarray,
     most: int,
@@ -65,8 +80,8 @@ def _pair_up(
     hosting: np.ndarray,
 ) -> None:
     """The lighter block of a pair joins the heavier. No chains: their ΔS was never scored."""
-    for block in order:
-        guest, host = block, np.int64(targets[block])
+    for at in range(len(blocks)):
+        guest, host = blocks[at], np.int64(targets[at])
         if degrees[guest] > degrees[host]:
             guest, host = host, guest
         if most > 0 and into[guest] == guest and into[host] == host and not hosting[guest]:

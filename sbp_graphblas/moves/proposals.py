@@ -7,47 +7,76 @@ import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
 from sbp_graphblas.model.level import IN, OUT, SIZE
-from sbp_graphblas.model.objectives import Terms
-from sbp_graphblas.moves.candidates import Guide, draw_two_hops, shortlist_by_votes
+from sbp_graphblas.model.objectives import LN2, Terms
 from sbp_graphblas.moves.delta import State, joining, leaving
-from sbp_graphblas.moves.ranking import shortlist_by_rates
-from sbp_graphblas.moves.shortlist import SAFE_LEAD, Shortlist, new_shortlist
-from sbp_graphblas.ops.products import Rows
+from sbp_graphblas.moves.ranking import (
+    NO_COST,
+    NO_RATES,
+    Ranking,
+    Rates,
+    estimate_costs,
+    new_ranking,
+    take_cheapest,
+)
+from sbp_graphblas.moves.voting import (
+    NO_GUIDE,
+    Ballot,
+    Guide,
+    count_votes,
+    draw_two_hops,
+    new_ballot,
+)
+from sbp_graphblas.ops.rows import Rows
 from sbp_graphblas.randomness import mix, uniform
 
 # Smaller gains are rounding, and taking them would let ties swap for ever.
 LEAST_GAIN = 1e-7
+# The best of so many estimates are scored exactly, and one more for each doubling of a node's mean
+# weight: an estimate is of first order in the weights.
+N_RANKED, MOST_RANKED = 3, 16
+# A node is in doubt if another block is within this many nats of its own, times 1 + T.
+MARGIN = 3.0
+# An estimate may be too high by this many nats for each edge that shares a column with another.
+ERROR = 0.4
+HEAVY = 16
 
-NO_RIVALS = np.zeros(0, np.int32)
+NO_RIVALS = np.zeros((0, 0), np.int32)
 
 
 class Rule(NamedTuple):
-    """How candidates are found and chosen."""
+    """How candidates are found and chosen. They come from the first source that is not empty."""
 
     key: int
     temperature: float
     block_price: float  # saved when a block loses its last node
-    n_ranked: int  # candidates that the guide ranks highest
-    n_drawn: int  # candidates from a two-hop draw
-    n_uniform: int  # candidates from all blocks alike; B means every block
     skip_settled: bool  # whether a node goes unscored when its own block is far ahead
-    rivals: np.ndarray  # if not empty: the one candidate for each block's nodes
+    rivals: np.ndarray = NO_RIVALS  # a row of candidates for each block's nodes
+    rates: Rates = NO_RATES
+    guide: Guide = NO_GUIDE
+    n_drawn: int = 0  # the guide's candidates from a two-hop draw, and then one at random
 
 
 class Proposals(NamedTuple):
     nodes: np.ndarray
     targets: np.ndarray  # the other block that won, or the node's own if none was scored
-    deltas: np.ndarray  # ΔS of going there, or infinity
+    deltas: np.ndarray  # ΔS of going there; if none was scored, a bound on any, or infinity
     accepted: np.ndarray  # whether it also won against staying
 
 
-def propose(
-    terms: Terms, state: State, guide: Guide, rule: Rule, nodes: np.ndarray, profiles: Rows
-) -> Proposals:
-    n, n_blocks = len(nodes), len(state.block_totals)
-    out = Proposals(nodes, state.labels[nodes], np.full(n, np.inf), np.zeros(n, bool))
-    shortlist = new_shortlist(rule.n_ranked, max(n_blocks, guide.rates.shape[1]))
-    _propose(terms, state, guide, rule, profiles, shortlist, np.full(n_blocks, -1), out)
+class _Room(NamedTuple):
+    candidates: np.ndarray
+    bounds: np.ndarray  # the least that joining each may cost
+    ranking: Ranking
+    ballot: Ballot
+
+
+def propose(terms: Terms, state: State, rule: Rule, nodes: np.ndarray, profiles: Rows) -> Proposals:
+    n = len(nodes)
+    out = Proposals(nodes, np.empty(n, np.int32), np.empty(n), np.empty(n, bool))
+    most = max(rule.rivals.shape[1], MOST_RANKED)
+    candidates, bounds = np.empty(most, np.int32), np.full(most, -np.inf)
+    room = _Room(candidates, bounds, new_ranking(rule.rates), new_ballot(rule.guide, N_RANKED))
+    _propose(terms, state, rule, profiles, room, out)
     return out
 
 
@@ -59,57 +88,88 @@ def join(parts: list[Proposals]) -> Proposals:
 
 @kernel
 def _propose(
-    terms: Terms,
-    state: State,
-    guide: Guide,
-    rule: Rule,
-    profiles: Rows,
-    shortlist: Shortlist,
-    scored_for: np.ndarray,
-    out: Proposals,
+    terms: Terms, state: State, rule: Rule, profiles: Rows, room: _Room, out: Proposals
 ) -> None:
     """A heat bath over the candidates: each ΔS gets Gumbel noise, and the lowest wins."""
-    n_turns = 1 if len(rule.rivals) else rule.n_ranked + rule.n_drawn + rule.n_uniform
-    by_rates = len(guide.rates) > 0
-    for row in range(len(out.nodes)):
-        node = out.nodes[row]
+    for row, node in enumerate(out.nodes):
         home, key = state.labels[node], mix(rule.key, node)
-        degree = state.node_totals[node, OUT] + state.node_totals[node, IN]
-        settled = False
-        if by_rates:
-            settled = shortlist_by_rates(
-                guide.rates, state, profiles, row, node, rule.temperature, shortlist
-            )
-        elif rule.n_ranked:
-            own, rival = shortlist_by_votes(guide, profiles, row, home, shortlist)
-            # Votes miss whatever is no favourite, so the rival counts double. Loops vote for home,
-            # but would move with the node.
-            settled = own > SAFE_LEAD + 2 * rival and state.loops[node] == 0
-        if settled and rule.skip_settled:
+        out.targets[row], out.deltas[row], out.accepted[row] = home, np.inf, False
+        if len(rule.rivals):
+            n_candidates = rule.rivals.shape[1]
+        elif len(rule.rates.tags):
+            n_candidates = _list_by_rates(state, rule, profiles, row, node, room)
+        else:
+            n_candidates = _list_by_votes(state, rule, profiles, row, node, room)
+        if n_candidates == 0:
             continue
 
-        departure = leaving(terms, state, profiles, row, node)
+        departure, lowest = leaving(terms, state, profiles, row, node), np.inf
         if state.block_totals[home, SIZE] == state.node_totals[node, SIZE]:
             departure -= rule.block_price
-        scored_for[home], lowest = row, np.inf
-        for turn in range(n_turns):
-            if len(rule.rivals):
-                block = rule.rivals[home]
-            elif turn < rule.n_ranked:
-                block = shortlist.blocks[turn]
-            elif turn < rule.n_ranked + rule.n_drawn and degree > 0:
-                block = draw_two_hops(guide, profiles, row, degree, mix(key, turn))
-            else:
-                every = rule.n_uniform == len(scored_for)
-                block = (turn if every else mix(key, turn)) % len(scored_for)
-            if block < 0 or scored_for[block] == row or state.block_totals[block, SIZE] == 0:
+        staying = _noise(rule.temperature, key, home) - LEAST_GAIN
+        for turn in range(n_candidates):
+            block = rule.rivals[home, turn] if len(rule.rivals) else room.candidates[turn]
+            if block == home or state.block_totals[block, SIZE] == 0:
                 continue
-            scored_for[block] = row
+            noise, bound = _noise(rule.temperature, key, block), departure + room.bounds[turn]
+            if bound + noise > min(lowest, staying):
+                if lowest == np.inf:
+                    out.deltas[row] = min(out.deltas[row], bound)
+                continue
             delta = departure + joining(terms, state, profiles, row, node, block)
-            noisy = delta + _noise(rule.temperature, key, block)
-            if noisy < lowest:
-                out.targets[row], out.deltas[row], lowest = block, delta, noisy
-        out.accepted[row] = lowest < _noise(rule.temperature, key, home) - LEAST_GAIN
+            if delta + noise < lowest:
+                out.targets[row], out.deltas[row], lowest = block, delta, delta + noise
+        out.accepted[row] = lowest < staying
+
+
+@helper
+def _list_by_rates(
+    state: State, rule: Rule, profiles: Rows, row: int, node: int, room: _Room
+) -> int:
+    rates, ranking, home = rule.rates, room.ranking, state.labels[node]
+    chance = uniform(mix(rule.key, node), -1)
+    floor, unit = estimate_costs(rates, state, profiles, row, node, chance, ranking)
+    degree = state.node_totals[node, OUT] + state.node_totals[node, IN]
+    n_columns = profiles.starts[row + 1] - profiles.starts[row]
+    error = ERROR * (1 + max(degree - n_columns, degree / 10))
+    margin = MARGIN * (1 + rule.temperature)
+    # A node's own edges flatter its block by up to ln 2 each.
+    limit = ranking.costs[home] + (margin + LN2 * degree) / unit
+    ranking.costs[home], n, heavy = NO_COST, 0, HEAVY * n_columns
+    while n < MOST_RANKED and (n < N_RANKED or heavy < degree):
+        block, cost = take_cheapest(rates, ranking)
+        if block < 0 or cost >= limit:
+            break
+        room.candidates[n], room.bounds[n] = block, floor + unit * cost - error
+        limit = min(limit, cost + (error + margin * rule.temperature) / unit)
+        n, heavy = n + 1, heavy * (2 if n >= N_RANKED else 1)
+    return n
+
+
+@helper
+def _list_by_votes(
+    state: State, rule: Rule, profiles: Rows, row: int, node: int, room: _Room
+) -> int:
+    own, rival = count_votes(rule.guide, profiles, row, state.labels[node], room.ballot)
+    # Votes miss whatever is no favourite, so the rival counts double. Loops vote for home, but
+    # would move with the node.
+    if rule.skip_settled and own > 3 * MARGIN + 2 * rival and state.loops[node] == 0:
+        return 0
+    degree = state.node_totals[node, OUT] + state.node_totals[node, IN]
+    key, n = mix(rule.key, node), 0
+    for turn in range(N_RANKED + rule.n_drawn + 1):
+        if turn < N_RANKED:
+            block = room.ballot.leaders[turn]
+        elif turn < N_RANKED + rule.n_drawn:
+            block = draw_two_hops(rule.guide, profiles, row, degree, mix(key, turn))
+        else:
+            block = mix(key, turn) % len(state.block_totals)
+        is_new = block >= 0
+        for earlier in range(n):
+            is_new &= room.candidates[earlier] != block
+        room.candidates[n] = block
+        n += is_new
+    return n
 
 
 @helper

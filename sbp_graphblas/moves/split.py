@@ -8,7 +8,7 @@ from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.level import SIZE
 from sbp_graphblas.moves.chain import Chain
 from sbp_graphblas.moves.merge import propose_merges
-from sbp_graphblas.moves.nodal import Sweeper, Sweeps
+from sbp_graphblas.moves.sweep import Sweeper, Sweeps
 
 
 class Halves(NamedTuple):
@@ -35,7 +35,7 @@ def halve(
     nodes = np.flatnonzero(siblings[model.labels] != model.labels)
     crossing = nodes[rng.random(len(nodes)) < 0.5 if sides is None else sides[nodes]]
     chain.move(crossing, siblings[model.labels[crossing]])
-    Sweeper(chain, rng, spare_blocks=True, rivals=siblings).run(nodes, sweeps)
+    Sweeper(chain, rng, spare_blocks=True, rivals=siblings[:, None]).run(nodes, sweeps)
 
     alive = chain.state.block_totals[:, SIZE] > 0
     ranks = np.cumsum(alive, dtype=np.int32) - 1
@@ -50,7 +50,7 @@ def keep_best_cuts(
     seconds = np.flatnonzero(siblings < np.arange(model.n_blocks))
     if len(seconds) == 0:
         return model
-    gains = propose_merges(model, rng, siblings).deltas[seconds]
+    gains = propose_merges(model, rng, siblings[:, None]).deltas[seconds]
     n_kept = int(np.clip(np.count_nonzero(gains > 0), at_least, at_most))
     undone = seconds[np.argsort(-gains, kind="stable")[n_kept:]]
     into = np.arange(model.n_blocks)

@@ -6,10 +6,15 @@ Sums are taken in FP64, or in INT64 for whole-number and boolean matrices, so no
 from typing import TypeAlias
 
 import numpy as np
-from graphblas import Matrix, Vector, binary, dtypes, select, semiring
+from graphblas import Matrix, Vector, binary, dtypes, monoid, select, semiring
 from numpy.typing import ArrayLike
 
 from sbp_graphblas.errors import InputError, whole_number
+from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
+from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
+from sbp_graphblas.ops.rows import NO_ROWS
+from sbp_graphblas.ops.sums import row_lengths, square_matrix
+from sbp_graphblas.ops.tally import group_by
 
 Nodes: TypeAlias = Vector | ArrayLike | None
 
@@ -34,6 +39,8 @@ def assignment_matrix(labels: Vector | ArrayLike, n_blocks: int | None = None) -
 
 def block_matrix(A: Matrix, gamma: Matrix) -> Matrix:
     """M = ΓᵀAΓ, the weight that runs from each block to each other."""
+    if (labels := _plain_labels(A, gamma)) is not None:
+        return _sum_by_block(A, labels, gamma.ncols)
     rows = delta_rows(A, gamma)
     M = gamma.T.new().mxm(rows, semiring.plus_second[rows.dtype]).new()
     rows.clear()
@@ -92,6 +99,29 @@ def subgraph(A: Matrix, nodes: Vector | ArrayLike) -> Matrix:
     """The edges among `nodes`, which are numbered from 0 in the order given."""
     chosen = _indices(nodes, A.nrows)
     return A[chosen, chosen].new()
+
+
+def _plain_labels(A: Matrix, gamma: Matrix) -> np.ndarray | None:
+    """Each node's one block, if A is a matrix as the search holds them: FP64, CSR and positive."""
+    if not (isinstance(A, Matrix) and isinstance(gamma, Matrix) and A.nvals):
+        return None
+    if not A.nrows == A.ncols == gamma.nrows == gamma.nvals or gamma.ncols > gamma.nrows:
+        return None
+    if A.dtype != dtypes.FP64 or A.ss.format != "csr" or A.reduce_scalar(monoid.min).value <= 0:
+        return None
+    starts, labels, _ = gamma.to_csr()
+    return labels.astype(np.int32) if (np.diff(starts) == 1).all() else None
+
+
+def _sum_by_block(A: Matrix, labels: np.ndarray, B: int) -> Matrix:
+    """ΓᵀAΓ by the search's product, which sums the rows of A·diag(b) a tile at a time."""
+    diagonal, (nodes, starts) = LabelDiagonal(labels), group_by(labels, B)
+
+    def read(tile: np.ndarray) -> Parts:
+        return neighbor_blocks(A, tile, diagonal), NO_ROWS, NO_ROWS
+
+    columns = Columns(B, (0, 0, 0), B)
+    return square_matrix(sum_groups(read, Groups(starts, nodes), columns, row_lengths([A.wait()])))
 
 
 def _sum_type(A: Matrix) -> dtypes.DataType:

@@ -3,28 +3,12 @@
 Summing its rows by value gives AΓ at a fifth of the cost of multiplying by Γ.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from graphblas import Matrix
 from suitesparse_graphblas import ffi, lib
 
-from sbp_graphblas.ops.scratch import FP64, INT32, ScratchMatrix, as_indices
-
-
-class Rows(NamedTuple):
-    """Compressed sparse rows. Where all weights are equal, `weights` may hold just one."""
-
-    starts: np.ndarray  # int64
-    columns: np.ndarray  # int32
-    weights: np.ndarray  # float64
-
-
-NO_ROWS = Rows(np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0))
-
-
-def empty_rows(n_rows: int) -> Rows:
-    return NO_ROWS._replace(starts=np.zeros(n_rows + 1, np.int64))
+from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.scratch import FP64, INT32, ScratchMatrix, as_indices, pack
 
 
 class LabelDiagonal(ScratchMatrix):
@@ -34,13 +18,13 @@ class LabelDiagonal(ScratchMatrix):
         n_nodes = len(labels)
         super().__init__(lib.GrB_INT32, n_nodes, n_nodes)
         starts = np.arange(n_nodes + 1, dtype=np.int64)
-        self.pack(starts, starts[:-1].copy(), labels.astype(np.int32))
+        pack(self.pointer, starts, starts[:-1].copy(), labels.astype(np.int32))
 
     def assign(self, nodes: np.ndarray, labels: np.ndarray) -> None:
         """Relabel some nodes, in time that does not depend on the others."""
         starts, columns, values = self.unpack(INT32)
         values[nodes] = labels
-        self.pack(starts, columns, values)
+        pack(self.pointer, starts, columns, values)
 
 
 def neighbor_blocks(A: Matrix, nodes: np.ndarray, diagonal: LabelDiagonal) -> Rows:

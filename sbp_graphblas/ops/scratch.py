@@ -25,6 +25,29 @@ def as_indices(values: np.ndarray) -> Any:
     return ffi.from_buffer("GrB_Index[]", np.ascontiguousarray(values, np.int64))
 
 
+def keep_compressed(handle: Any) -> None:
+    """Hold a matrix in CSR form, whatever the global settings and however full it is."""
+    lib.GxB_Matrix_Option_set_INT32(handle, lib.GxB_FORMAT, lib.GxB_BY_ROW)
+    lib.GxB_Matrix_Option_set_INT32(handle, lib.GxB_SPARSITY_CONTROL, lib.GxB_SPARSE)
+
+
+def pack(pointer: Any, starts: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
+    """Move three arrays that own their memory into the matrix at `pointer`."""
+    indices = [ffi.cast("GrB_Index*", ffi.from_buffer(part)) for part in (starts, columns)]
+    pointers = ffi.new("GrB_Index*[2]", indices)
+    data = ffi.new("void**", ffi.from_buffer(values))
+    # Disowned first: an interrupt may then leak them, but cannot free them twice.
+    for part in (starts, columns, values):
+        unclaim_buffer(part)
+    check(
+        pointer,
+        lib.GxB_Matrix_pack_CSR(
+            *(pointer[0], pointers, pointers + 1, data),
+            *(starts.nbytes, columns.nbytes, values.nbytes, False, False, ffi.NULL),
+        ),
+    )
+
+
 class ScratchMatrix:
     """A matrix that stays in CSR form and is freed with its last reference."""
 
@@ -34,8 +57,7 @@ class ScratchMatrix:
         self.check(lib.GrB_Matrix_new(self.pointer, kind, n_rows, n_columns))
         self.handle = self.pointer[0]
         self.n_rows = n_rows
-        lib.GxB_Matrix_Option_set_INT32(self.handle, lib.GxB_FORMAT, lib.GxB_BY_ROW)
-        lib.GxB_Matrix_Option_set_INT32(self.handle, lib.GxB_SPARSITY_CONTROL, lib.GxB_SPARSE)
+        keep_compressed(self.handle)
 
     def __del__(self) -> None:
         self._free(self.pointer)
@@ -59,21 +81,6 @@ class ScratchMatrix:
             starts,
             claim_buffer(ffi, indices[1], n_entries, INT64),
             claim_buffer(ffi, values[0], 1 if iso[0] else n_entries, dtype),
-        )
-
-    def pack(self, starts: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
-        """Move in three arrays that own their memory."""
-        indices = [ffi.cast("GrB_Index*", ffi.from_buffer(part)) for part in (starts, columns)]
-        pointers = ffi.new("GrB_Index*[2]", indices)
-        data = ffi.new("void**", ffi.from_buffer(values))
-        # Disowned first: an interrupt may then leak them, but cannot free them twice.
-        for part in (starts, columns, values):
-            unclaim_buffer(part)
-        self.check(
-            lib.GxB_Matrix_pack_CSR(
-                *(self.handle, pointers, pointers + 1, data),
-                *(starts.nbytes, columns.nbytes, values.nbytes, False, False, ffi.NULL),
-            )
         )
 
 

@@ -7,8 +7,16 @@ import numpy as np
 from graphblas import Matrix
 from suitesparse_graphblas import ffi, lib
 
-from sbp_graphblas.ops.products import Rows
-from sbp_graphblas.ops.scratch import FP64, ScratchMatrix, ScratchVector, as_indices, check
+from sbp_graphblas.ops.rows import Rows, take_columns
+from sbp_graphblas.ops.scratch import (
+    FP64,
+    ScratchMatrix,
+    ScratchVector,
+    as_indices,
+    check,
+    keep_compressed,
+    pack,
+)
 
 Entries = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -43,11 +51,13 @@ def _sum_products(matrices: Sequence[Matrix], x: np.ndarray | float, semiring: A
     return total.unpack()
 
 
-def sum_to_matrix(entries: Entries, size: int) -> Matrix:
-    """The square FP64 matrix of `entries`, with no pending work."""
-    M = Matrix(float, size, size)
-    _build(M.gb_obj, entries)
-    check(M.gb_obj, lib.GrB_Matrix_wait(M.gb_obj[0], lib.GrB_MATERIALIZE))
+def square_matrix(rows: Rows, first: int = 0) -> Matrix:
+    """The square FP64 matrix that starts at the column `first` of sorted `rows`."""
+    n = rows.n_rows
+    M, arrays = Matrix(float, n, n), take_columns(rows, first, first + n, np.int64)
+    if len(arrays.columns):
+        keep_compressed(M.gb_obj[0])
+        pack(M.gb_obj, *arrays)
     return M
 
 

@@ -1,9 +1,9 @@
-"""Kernels that sum and arrange the rows that the products return."""
+"""Sums of the entries that A·diag(b) has in the same column: the rows of AΓ, node by node."""
 
 import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.ops.products import Rows
+from sbp_graphblas.ops.rows import Rows
 
 
 def tally(parts: tuple[Rows, Rows, Rows], offsets: tuple[int, int, int], width: int) -> Rows:
@@ -53,43 +53,6 @@ def _add_row(
         used += is_new
         out.weights[np.uint64(used)] = 0.0
     return used
-
-
-def take_rows(rows: Rows, chosen: np.ndarray) -> Rows:
-    """The rows `chosen`, in that order."""
-    return rows if len(rows.starts) == 0 else Rows(*_take_rows(rows, chosen))
-
-
-@kernel
-def _take_rows(rows: Rows, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    starts = np.empty(len(chosen) + 1, np.int64)
-    starts[0] = 0
-    for at in range(len(chosen)):
-        starts[at + 1] = starts[at] + rows.starts[chosen[at] + 1] - rows.starts[chosen[at]]
-    columns, weights = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.float64)
-    for at in range(len(chosen)):
-        shift = rows.starts[chosen[at]] - starts[at]
-        for entry in range(starts[at], starts[at + 1]):
-            columns[entry] = rows.columns[entry + shift]
-            weights[entry] = rows.weights[entry + shift]
-    return starts, columns, weights
-
-
-def stack_rows(parts: list[Rows]) -> Rows:
-    """One matrix above the other."""
-    if len(parts) == 1:
-        return parts[0]
-    lengths = np.concatenate([[0], *(np.diff(part.starts) for part in parts)])
-    return Rows(
-        np.cumsum(lengths),
-        np.concatenate([part.columns for part in parts]),
-        np.concatenate([part.weights for part in parts]),
-    )
-
-
-def row_indices(rows: Rows) -> np.ndarray:
-    """The row of each entry."""
-    return np.repeat(np.arange(len(rows.starts) - 1), np.diff(rows.starts))
 
 
 def count_pairs(rows: np.ndarray, columns: np.ndarray, width: int) -> tuple[np.ndarray, ...]:

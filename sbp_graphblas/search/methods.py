@@ -7,7 +7,7 @@ from sbp_graphblas.search.problem import Method
 
 # The module and class of each.
 NAMED = {
-    "auto": ("multilevel", "Multilevel"),
+    "auto": ("auto", "Auto"),
     "baseline": ("baseline", "Baseline"),
     "sampled": ("sampled", "Sampled"),
     "divided": ("divided", "Divided"),

@@ -7,7 +7,7 @@ import numpy as np
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.metrics.labelings import as_labeling, number_labels, shared_positions
 from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.moves.nodal import Sweeps, move_nodes
+from sbp_graphblas.moves.sweep import Sweeps, move_nodes
 from sbp_graphblas.search.problem import Problem
 
 UNLABELLED = -1

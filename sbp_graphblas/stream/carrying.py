@@ -3,10 +3,11 @@
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.level import Level, group_totals, join_entries
+from sbp_graphblas.model.level import Level, group_totals
 from sbp_graphblas.model.objectives import Objective
+from sbp_graphblas.ops.rows import Rows, row_indices
 from sbp_graphblas.ops.sums import Entries, sum_to_rows
-from sbp_graphblas.ops.tally import count_pairs, row_indices
+from sbp_graphblas.ops.tally import count_pairs
 from sbp_graphblas.stream.change import Change
 
 
@@ -17,23 +18,35 @@ def carry_over(old: Blockmodel, change: Change, level: Level, objective: Objecti
     rows, columns, weights = _block_edges(old, change, extended, room)
     alive = np.bincount(extended[change.kept], minlength=room) > 0
     ranks, B = np.cumsum(alive, dtype=np.int32) - 1, int(alive.sum())
-    labels, entries = ranks[extended[change.kept]], (ranks[rows], ranks[columns], weights)
+    labels, rows, columns = ranks[extended[change.kept]], ranks[rows], ranks[columns]
+    parts = [(rows, columns, weights)]
+    if level.directed:
+        parts.append((columns, B + rows, weights))
     if level.n_classes:  # New degrees renumber all of H's columns.
         owners = labels.repeat(len(level.sides))  # A node is in one class for each side.
         owners, classes, counts = count_pairs(owners, level.classes.columns, level.n_classes)
-        entries = join_entries([entries, (owners, B + classes, counts)])
-    blocks = level.coarser(entries, group_totals(level.totals, labels, B))
+        parts.append((owners, len(level.sides) * B + classes, counts))
+    profiles = _summed(parts, B, level.width(B))
+    blocks = level.coarser(profiles, group_totals(level.totals, labels, B))
     return Blockmodel(level, objective, labels, blocks)
 
 
 def _block_edges(old: Blockmodel, change: Change, labels: np.ndarray, B: int) -> Entries:
     """The entries of M + ΓᵀΔAΓ, for `B` blocks."""
     rows, columns, weights = old.blocks.sides[0].to_coo()
-    parts = [(rows.view(np.int64), columns.view(np.int64), weights)]
-    if change.level.n_entries:
-        parts.append(change.level.group_entries(labels, B, np.flatnonzero(change.level.lengths)))
+    added = change.level.block_profiles(labels, B, np.flatnonzero(change.level.lengths))
+    parts = [(rows.view(np.int64), columns.view(np.int64), weights), _entries(added, B)]
     if not change.delta.directed:  # A level holds an undirected loop twice.
         parts.append((np.arange(B), np.arange(B), np.bincount(labels, change.delta.loops, B)))
-    M = sum_to_rows(join_entries(parts), B, B)
-    left = M.weights != 0
-    return row_indices(M)[left], M.columns[left], M.weights[left]
+    return _entries(_summed(parts, B, B), B)
+
+
+def _summed(parts: list[Entries], n_rows: int, width: int) -> Rows:
+    rows, columns, weights = map(np.concatenate, zip(*parts, strict=True))
+    return sum_to_rows((rows, columns, weights), n_rows, width)
+
+
+def _entries(rows: Rows, B: int) -> Entries:
+    """The entries in the first `B` columns that are not 0."""
+    kept = (rows.columns < B) & (rows.weights != 0)
+    return row_indices(rows)[kept], rows.columns[kept], rows.weights[kept]

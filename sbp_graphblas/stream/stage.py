@@ -10,17 +10,16 @@ from graphblas import monoid
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.model.binding import bind
 from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.search.descent import Descent
-from sbp_graphblas.search.effort import Effort
-from sbp_graphblas.search.incremental import sweep_changes
-from sbp_graphblas.search.multilevel import Multilevel
+from sbp_graphblas.search.auto import Auto
+from sbp_graphblas.search.auto.descent import Descent
 from sbp_graphblas.search.problem import Problem
-from sbp_graphblas.search.upkeep import Backlog, keep_up
+from sbp_graphblas.stream.backlog import Backlog, is_poor_guide, keep_up
 from sbp_graphblas.stream.carrying import carry_over
 from sbp_graphblas.stream.change import Change
 from sbp_graphblas.stream.graphs import private_graph, sorted_adjacency
 from sbp_graphblas.stream.numbering import NEW_NODE, lasting_numbers
 from sbp_graphblas.stream.state import Settings, State
+from sbp_graphblas.stream.sweeps import sweep_changes
 
 
 def advance(state: State, change: Change, report: Callable[[str, Blockmodel], None]) -> State:
@@ -52,19 +51,22 @@ def _follow(
     """Start from the last blocks."""
     assert state.model is not None
     settings, level, old = state.settings, problem.level, state.model
+    changed = _changed_edges(state.graph, change, settings)
+    drift, changed = state.drift + float(changed.sum()), changed[change.kept]
+    if is_poor_guide(old, drift / level.n_entries):
+        return fit_afresh(), Backlog.cleared(level)
+
     if problem.objective.whole_weights and settings.weights != "ignore":
         start = carry_over(old, change, level, problem.objective)
     else:  # ΔA is not in the level's weights: a new mean rescales every relative one.
         start = problem.model(_carried(old.labels, change, old.n_blocks))
     problem.report("carry over", start)
 
-    changed = _changed_edges(state.graph, change, settings)
-    drift, changed = state.drift + float(changed.sum()), changed[change.kept]
     backlog = Backlog(_carried(state.unexamined, change, 0) + changed, drift)
     is_new = change.kept >= state.graph.n_nodes
     new, touched = np.flatnonzero(is_new), np.flatnonzero(~is_new & (changed > 0))
     rng = np.random.default_rng([settings.seed, state.stage + 1])
-    descent = Descent(problem, Effort.of(level), rng)
+    descent = Descent(problem, rng)
     swept = sweep_changes(descent, start, new, touched, change.level if change.adds else None)
     problem.report("sweep", swept.model)
     return keep_up(descent, swept, changed, backlog, fit_afresh)
@@ -100,8 +102,8 @@ def _fit_afresh(problem: Problem, change: Change, settings: Settings) -> Blockmo
     (rng,) = np.random.default_rng(settings.seed).spawn(1)
     graph, index = change.graph, change.index
     if index.is_sorted:
-        return Multilevel()._fit(problem, rng)
+        return Auto()._fit(problem, rng)
     ordered = private_graph([sorted_adjacency(graph, index)], index.ascending, graph.directed)
     level, objective = bind(ordered, settings.weights, settings.objective)
-    model = Multilevel()._fit(replace(problem, level=level, objective=objective), rng)
+    model = Auto()._fit(replace(problem, level=level, objective=objective), rng)
     return problem.model(model.labels[np.argsort(index.order)])

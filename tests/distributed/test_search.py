@@ -7,12 +7,11 @@ import pytest
 
 import sbp_graphblas as sbp
 from sbp_graphblas.io import write_edges
-from sbp_graphblas.moves import fragments
-from sbp_graphblas.search import effort, seeds
+from sbp_graphblas.search.auto import budget
 
 # Each case is the number of ranks, a graph and options. Cases on 1 and 3, or 2 and 2, run at once.
 CASES = {
-    "as if large": (3, "real", {"weights": "ignore"}),
+    "bipartite": (3, "bipartite", {"directed": False}),
     "one rank": (1, "weighted", {}),
     "weighted": (3, "weighted", {}),
     "undirected with loops": (2, "weighted", {"directed": False}),
@@ -37,12 +36,8 @@ REFUSED = {
 
 
 def brief(name=None):
-    """Every step takes many exchanges, so only the sparse case tries all ways out of a minimum."""
-    less = {"patience": 7 if name == "sparse" else 1, "tolerance": 0.01}
-    if name == "as if large":
-        less["share"] = 0.5
-    by_size = {size: usual._replace(**less) for size, usual in effort.BY_SIZE.items()}
-    return mock.patch.object(effort, "BY_SIZE", by_size)
+    """Every step takes many exchanges, so only the sparse case gets rounds of every kind."""
+    return mock.patch.object(budget, "MOST_FAILURES", 3 if name == "sparse" else 1)
 
 
 @brief()
@@ -64,23 +59,10 @@ def search_all(comm, folder):
     found["not files"] = failure_of(np.eye(2))
     found["callback"] = failure_of(folder / "weighted", progress=lambda step: 1 / 0)
     found["other arguments"] = failure_of(folder / "lopsided", min_blocks=1 + comm.rank)
-    team = comm.Split(comm.rank // 3)
-    found["fragments"] = seeded_in_two_rounds(sbp.distributed.partition, folder, comm=team)
     found["drawn seed"] = sbp.distributed.partition(folder / "pair").seed
     with sbp.distributed.ranks.together() as ranks:
         found["threads each"] = ranks.fair_threads()
     return found
-
-
-@brief()
-def seeded_in_two_rounds(partition, folder, most_inside=1, **options):
-    """The steps of a small graph that is seeded as only large ones are, in several tiles."""
-    with (
-        mock.patch.multiple(fragments, MANY_CLUSTERS=0, MANY_ENTRIES=0, MOST_INSIDE=most_inside),
-        mock.patch.object(seeds, "FROZEN", np.inf),
-    ):
-        history = partition(folder / "weighted", seed=1, threads=3, **options).history
-    return [(step.n_blocks, step.description_length) for step in history]
 
 
 def failure_of(graph, **options):
@@ -105,6 +87,10 @@ def folder(tmp_path_factory):
     write("real", 1500, 20, lambda n: rng.uniform(0.5, 2, n))
     write("sparse", 300, 3, np.ones)
     write("small", 300, 20, np.ones)
+    documents = rng.integers(200, size=3000)
+    with open(folder / "bipartite", "wb") as file:
+        words = 200 + documents % 4 + 4 * rng.integers(100, size=3000)
+        write_edges(file, documents, words, np.ones(3000))
     (folder / "pair").write_text("1 2\n")
     (folder / "empty").write_text("")
     (folder / "lopsided").write_text("0 1 1\n1 2 1\n" + "".join(f"0 {i} 0\n" for i in range(3, 20)))
@@ -130,12 +116,6 @@ def test_ranks_take_the_steps_of_a_plain_run(folder, found, name):
         assert result.block_matrix.isclose(plain.block_matrix)
         table = result.block_table()
         assert all(np.allclose(table[key], column) for key, column in plain.block_table().items())
-
-
-def test_ranks_join_fragments_as_a_plain_run_does(folder, found):
-    plain = seeded_in_two_rounds(sbp.partition, folder)
-    assert [each["fragments"] for each in found] == [plain] * 4
-    assert plain[0][0] < seeded_in_two_rounds(sbp.partition, folder, most_inside=0)[0][0]
 
 
 def test_a_result_does_not_pass_a_shard_off_as_the_graph(found):

@@ -8,13 +8,12 @@ from hypothesis import strategies as st
 from sbp_graphblas.model import table
 from sbp_graphblas.model.blockmodel import Blockmodel, close_gaps
 from sbp_graphblas.model.objectives import OBJECTIVES
-from sbp_graphblas.moves.candidates import rated_guide
 from sbp_graphblas.moves.chain import Chain
 from sbp_graphblas.moves.merge import propose_merges
-from sbp_graphblas.moves.nodal import Sweeps
 from sbp_graphblas.moves.proposals import NO_RIVALS, Rule, propose
 from sbp_graphblas.moves.ranking import NO_RATES, make_rates
 from sbp_graphblas.moves.split import halve, keep_best_cuts
+from sbp_graphblas.moves.sweep import Sweeps
 from tests.multigraphs import (
     labelled_graphs,
     model_of,
@@ -33,19 +32,17 @@ def chain_of(model, hashed, n_spare=0):
         return Chain(model, n_spare)
 
 
-def proposals_of(chain, rates=NO_RATES, n_ranked=0, rivals=NO_RIVALS, temperature=0.0, key=0):
-    model, nodes = chain.start, np.arange(chain.level.n_nodes)
-    price, n_uniform = (
-        model.objective.block_price(model.n_blocks),
-        0 if n_ranked else model.n_blocks,
-    )
-    rule = Rule(key, temperature, price, n_ranked, 0, n_uniform, False, rivals)
-    terms, profiles = model.objective.terms, chain.profiles(nodes)
-    return propose(terms, chain.state, rated_guide(rates), rule, nodes, profiles)
+def proposals_of(chain, rates=NO_RATES, rivals=NO_RIVALS, temperature=0.0, key=0):
+    """By default every block is a candidate."""
+    model, nodes, B = chain.start, np.arange(chain.level.n_nodes), chain.n_blocks
+    if rates is NO_RATES and rivals is NO_RIVALS:
+        rivals = np.tile(np.arange(B, dtype=np.int32), (B, 1))
+    rule = Rule(key, temperature, model.objective.block_price(B), False, rivals, rates)
+    return propose(model.objective.terms, chain.state, rule, nodes, chain.profiles(nodes))
 
 
 def deltas_to(chain, block):
-    return proposals_of(chain, rivals=np.full(chain.n_blocks, block, np.int32)).deltas
+    return proposals_of(chain, rivals=np.full((chain.n_blocks, 1), block, np.int32)).deltas
 
 
 @given(labelled_graphs(), objectives, st.booleans(), st.sampled_from([1, 2]))
@@ -70,7 +67,8 @@ def test_every_merge(graph, objective):
     model = model_of(A, directed, labels, objective)
     before, B = plain_description_length(A, directed, labels, objective), model.n_blocks
     for host in range(B):
-        deltas = propose_merges(model, np.random.default_rng(0), np.full(B, host, np.int32)).deltas
+        rivals = np.full((B, 1), host, np.int32)
+        deltas = propose_merges(model, np.random.default_rng(0), rivals).deltas
         for guest in set(range(B)) - {host}:
             merged = model.merged(np.where(np.arange(B) == guest, host, np.arange(B)))
             after = plain_description_length(A, directed, merged.labels, objective)
@@ -130,9 +128,12 @@ def test_the_first_order_ranking_finds_the_exactly_best_move():
     rng = np.random.default_rng(0)
     labels = rng.integers(12, size=600)
     A = rng.poisson(rng.gamma(0.5, 0.1, (12, 12))[labels][:, labels])
-    chain = Chain(model_of(A, True, labels))
-    ranked = proposals_of(chain, make_rates(chain.start.objective.terms, chain.state), n_ranked=3)
-    assert np.mean(ranked.targets == proposals_of(chain).targets) > 0.99
+    shuffled = np.where(rng.random(600) < 0.3, rng.integers(12, size=600), labels)
+    chain = Chain(model_of(A, True, shuffled))
+    ranked = proposals_of(chain, make_rates(chain.start.objective.terms, chain.state))
+    exact = proposals_of(chain)
+    assert exact.accepted.sum() > 100
+    assert np.mean(ranked.targets * ranked.accepted == exact.targets * exact.accepted) > 0.99
 
 
 def test_the_heat_bath_chooses_with_boltzmann_weights():

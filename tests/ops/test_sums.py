@@ -1,4 +1,4 @@
-"""Sums that go straight to the C interface, and levels made with them, against NumPy."""
+"""Sums that go straight to the C interface, against NumPy."""
 
 import numpy as np
 from graphblas import Matrix
@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from sbp_graphblas.ops import sums
-from tests.multigraphs import labelled_graphs, model_of
+from tests.multigraphs import labelled_graphs
 
 INDEX = st.integers(0, 4)
 
@@ -35,18 +35,6 @@ def test_repeated_entries_add_up(triples):
     rows, columns, weights = np.array(triples, int).reshape(-1, 3).T
     expected = np.zeros((5, 5))
     np.add.at(expected, (rows, columns), weights)
-    assert np.array_equal(sums.sum_to_matrix((rows, columns, weights), 5).to_dense(0), expected)
     found = sums.sum_to_rows((rows, columns, weights), 5, 5)
     assert np.array_equal(dense(found, 5), expected)
-
-
-@given(labelled_graphs())
-def test_the_links_among_some_nodes(graph):
-    A, directed, _ = graph
-    nodes = np.arange(len(A))[::2]
-    expected = (A + A.T if directed else A + np.diag(np.diag(A)))[np.ix_(nodes, nodes)]
-    part = model_of(*graph).level.among(nodes)
-    assert np.array_equal(part.sides[0].to_dense(0), expected)
-    assert np.array_equal(part.degrees, expected.sum(axis=1))
-    assert np.array_equal(part.loops, np.diag(expected))
-    assert np.array_equal(part.lengths, np.count_nonzero(expected, axis=1))
+    assert np.array_equal(sums.square_matrix(found).to_dense(0), expected)

@@ -9,7 +9,8 @@ from hypothesis import given
 from scipy import sparse
 
 from sbp_graphblas import ops
-from sbp_graphblas.ops.products import NO_ROWS, LabelDiagonal, neighbor_blocks
+from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
+from sbp_graphblas.ops.rows import NO_ROWS
 from sbp_graphblas.ops.tally import count_pairs, group_by, tally
 from tests.multigraphs import labelled_graphs
 

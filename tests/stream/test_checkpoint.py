@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import sbp_graphblas as sbp
-from sbp_graphblas.search import upkeep
+from sbp_graphblas.search.auto import misfit
 
 # Written by the first release of the format. It must load for ever, so never write it again.
 VERSION_1 = Path(__file__).with_name("version-1.checkpoint")
@@ -23,7 +23,7 @@ def signed(body):
 def test_a_stream_loaded_at_every_stage_equals_one_left_alone(
     tmp_path, monkeypatch, directed, name, weight
 ):
-    monkeypatch.setattr(upkeep, "SMALL", 0)  # Fresh fits would hide what a load loses.
+    monkeypatch.setattr(misfit, "SMALL", 0)  # Fresh fits would hide what a load loses.
     planted = sbp.generate.dcsbm(600, n_blocks=5, overlap=0.25, edges_per_node=24, seed=1)
     stages = [
         ([*map(name, a.tolist())], [*map(name, b.tolist())], weight * (1 + (a % 7 == 0)))

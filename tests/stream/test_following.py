@@ -5,14 +5,15 @@ import pytest
 
 import sbp_graphblas as sbp
 from sbp_graphblas.io import expand_paths, graph_from_edges, read_edges
-from sbp_graphblas.search import upkeep
+from sbp_graphblas.search.auto import misfit
+from sbp_graphblas.stream import backlog
 from sbp_graphblas.stream.numbering import NEW_NODE, lasting_numbers
 
 
 @pytest.fixture
 def as_if_large(monkeypatch):
     """Leave out the thorough steps that only small graphs get."""
-    monkeypatch.setattr(upkeep, "SMALL", 0)
+    monkeypatch.setattr(misfit, "SMALL", 0)
 
 
 def links(rng, sources, targets, n_edges):
@@ -91,7 +92,7 @@ def test_a_small_block_is_split_without_a_look_at_the_others(monkeypatch):
     rng, small = np.random.default_rng(1), np.arange(40).reshape(2, -1)
     large, stream = np.arange(40, 8040).reshape(4, -1), sbp.Stream(seed=1)
     stream.update(*communities(rng, [small.ravel(), *large], 10))
-    monkeypatch.delattr(upkeep, "uncover")
+    monkeypatch.delattr(backlog, "find_misfit")
     for _ in range(8):
         result = stream.update(*communities(rng, small, 4))
     assert f1([*small, *large], result) == 1

@@ -12,8 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sbp_graphblas as sbp
-from sbp_graphblas.search import upkeep
-from sbp_graphblas.stream import stage
+from sbp_graphblas.stream import backlog, stage
 
 CLIQUES = [(a, b) for a in range(24) for b in range(24) if a != b and a // 12 == b // 12]
 
@@ -34,8 +33,9 @@ def stream():
 @pytest.fixture
 def quick_search(monkeypatch):
     """Keep last stage's blocks, so that any fault in carrying them over shows."""
-    monkeypatch.setattr(upkeep, "_is_poor_guide", lambda *_: False)
-    monkeypatch.setattr(upkeep, "MOST_DRIFT", np.inf)
+    monkeypatch.setattr(stage, "is_poor_guide", lambda *_: False)
+    monkeypatch.setattr(backlog, "MOST_DOUBT", np.inf)
+    monkeypatch.setattr(backlog, "MOST_DRIFT", np.inf)
     monkeypatch.setattr(
         stage, "_fit_afresh", lambda problem, *_: problem.model(np.arange(problem.max_blocks) % 3)
     )

@@ -1,0 +1,50 @@
+"""Work cut into tiles, one thread to a tile. No result may depend on where the cuts fall."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from sbp_graphblas.jit import kernel
+from sbp_graphblas.threads import parallel_map, thread_count
+
+Result = TypeVar("Result")
+
+# Below this many entries a tile is not worth handing to another thread.
+SMALLEST_TILE = 8_000
+# A tile's products should stay in cache. But SuiteSparse checks all of diag(b) on each call, so
+# tiles grow with N.
+LARGEST_TILE = 200_000
+# A row costs as much as this many of its entries.
+ROW_WORK = 8
+
+
+def tile_cuts(lengths: np.ndarray, nodes: np.ndarray) -> list[int]:
+    """Where in `nodes`, whose rows have these `lengths`, tiles of equal work start and end."""
+    work = np.empty(len(nodes) + 1, np.int64)
+    _running_work(lengths, nodes, work)
+    return _even_cuts(work, max(LARGEST_TILE, 2 * len(lengths)))
+
+
+def map_ranges(function: Callable[[int, int], Result], work: np.ndarray) -> list[Result]:
+    """Call `function(first, stop)` on ranges of rows, given the `work` that precedes each row."""
+    cuts = _even_cuts(work, 4 * LARGEST_TILE)
+    return parallel_map(lambda span: function(*span), list(pairwise(cuts)))
+
+
+def _even_cuts(work: np.ndarray, largest: int) -> list[int]:
+    total, threads, n_rows = int(work[-1]), thread_count(), len(work) - 1
+    n_tiles = min(-(-total // (threads * largest)) * threads, total // SMALLEST_TILE)
+    if n_tiles < 2:
+        return [0, n_rows]
+    inner = work.searchsorted([tile * total // n_tiles for tile in range(1, n_tiles)])
+    return sorted({0, *inner.tolist(), n_rows})
+
+
+@kernel
+def _running_work(lengths: np.ndarray, nodes: np.ndarray, work: np.ndarray) -> None:
+    total = work[0] = 0
+    for at in range(len(nodes)):
+        total += lengths[np.uint64(nodes[at])] + ROW_WORK
+        work[at + 1] = total

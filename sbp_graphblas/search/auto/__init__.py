@@ -1,0 +1,44 @@
+"""The default search: descend from many small clusters, then split and merge again in rounds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.search.auto.bipartite import split_sides, two_sides
+from sbp_graphblas.search.auto.budget import Budget
+from sbp_graphblas.search.auto.descent import Descent
+from sbp_graphblas.search.auto.misfit import is_faint
+from sbp_graphblas.search.auto.refine import refine
+from sbp_graphblas.search.auto.seeds import cluster_seed, seed_clusters, spectral_seed
+from sbp_graphblas.search.problem import Problem
+
+
+@dataclass(frozen=True)
+class Auto:
+    """The method "auto". It has no options: its `Budget` follows the size of the graph."""
+
+    def _fit(self, problem: Problem, rng: np.random.Generator) -> Blockmodel:
+        if problem.level.n_entries == 0:
+            # With no edges, the shortest description has one block as large as it can be.
+            countdown = problem.min_blocks - 1 - np.arange(problem.level.n_nodes)
+            return problem.model(np.maximum(countdown, 0))
+        return search(problem, rng)
+
+
+def search(problem: Problem, rng: np.random.Generator) -> Blockmodel:
+    descent, clusters = Descent(problem, rng), seed_clusters(problem, rng)
+    model = descent.run(descent.agglomerate(cluster_seed(problem, clusters)))
+    if problem.start is not None:
+        model = problem.best(problem.start, descent.run(descent.agglomerate(problem.start)), model)
+    if is_faint(model) and (seed := spectral_seed(problem, rng)) is not None:
+        model = problem.best(model, descent.run(seed))
+
+    budget = Budget(problem.level)
+    while not budget.is_spent:
+        before, model = model, refine(descent, model, budget.n_rounds)
+        budget.charge(before, model)
+
+    if (sides := two_sides(clusters)) is not None:
+        model = split_sides(descent, model, sides)
+    return model

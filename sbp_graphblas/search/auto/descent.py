@@ -1,0 +1,117 @@
+"""Descent: block merges and nodal sweeps in turn, down to a minimum of the description length."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.moves.chain import Chain
+from sbp_graphblas.moves.merge import force_merges, merge_blocks, propose_merges
+from sbp_graphblas.moves.split import halve, keep_best_cuts
+from sbp_graphblas.moves.sweep import Sweeper, Sweeps, move_nodes
+from sbp_graphblas.search.auto.misfit import is_faint
+from sbp_graphblas.search.problem import Problem
+
+# Merges pause for the nodes once B is down to this share.
+REDUCTION = 0.7
+# Between merges the nodes are warm, since greedy ones would fit the spare blocks to noise.
+WARM, GREEDY = Sweeps((0.5, 0.5)), Sweeps((0.0, 0.0, 0.0))
+# The resolution limit keeps B under about this many times √E. Sweeps above it are wasted.
+BLOCKS_PER_ROOT = 0.75
+# Far above it, only this lightest share of the blocks looks for partners. The rest cost most.
+LIGHTEST = 0.8
+# A round of merges that removes a smaller share of the blocks is the last.
+FEW_MERGES = 0.03
+# Merges that lose up to this share of the description are tried: the nodes may win it back.
+TOLERABLE_LOSS = 0.01
+# Sweeps start from this many times more blocks, for each share of the saving that one would add.
+HEADROOM = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Descent:
+    problem: Problem
+    rng: np.random.Generator
+    nodes: np.ndarray | None = None  # those that may move, if not all
+
+    @property
+    def resolution_limit(self) -> int:
+        return int(BLOCKS_PER_ROOT * self.problem.objective.total_weight**0.5) + 1
+
+    def agglomerate(self, model: Blockmodel) -> Blockmodel:
+        """Merge without sweeps while that pays, then step back as far as the nodes are misplaced.
+
+        Blocks full of misplaced nodes look more alike than they are.
+        """
+        last = self.merge(model, self.resolution_limit)
+        trail = [last]
+        while (merged := self.merge(last, last.n_blocks // 2)).n_blocks < last.n_blocks:
+            before, last = last.n_blocks, merged
+            trail.append(last)
+            if last.n_blocks > REDUCTION * before:
+                break
+        if is_faint(last):
+            return trail[0]
+        gain = Sweeper(Chain(last), self.rng, spare_blocks=False).probe()
+        most = last.n_blocks * (1 + HEADROOM * gain / last.saving)
+        return next(model for model in trail if model.n_blocks <= most)
+
+    def run(self, model: Blockmodel) -> Blockmodel:
+        """The best model within the problem's bounds on the way down from `model`.
+
+        Many small blocks can fit noise so that no single merge pays, though many together do. So
+        the way leads on past each minimum, and never ends at one that is worse than one block.
+        """
+        best = model = self.settle(self._enough_blocks(model))
+        while model.n_blocks > self.problem.min_blocks:
+            limit = best.description_length if best.saving >= 0 else np.inf
+            model = self.merge(model, forced=True)
+            if model.description_length > limit + TOLERABLE_LOSS * abs(limit):
+                break
+            model = self.settle(model)
+            if model.description_length >= limit:
+                break
+            best = self.problem.best(best, model)
+        return best
+
+    def settle(self, model: Blockmodel) -> Blockmodel:
+        """Sweep and merge, until the bounds hold and the merges get less than half their way."""
+        while True:
+            before, swept = model.n_blocks, self.sweep(model, WARM)
+            model = self.merge(swept)
+            self.problem.report("merge", model)
+            if (1 + REDUCTION) / 2 * before < model.n_blocks <= self.problem.max_blocks:
+                return self.problem.best(model, swept)
+
+    def sweep(self, model: Blockmodel, sweeps: Sweeps = GREEDY) -> Blockmodel:
+        nodes, min_blocks = self.nodes, self.problem.min_blocks
+        return move_nodes(model, self.rng, sweeps, nodes=nodes, min_blocks=min_blocks)
+
+    def merge(
+        self, model: Blockmodel, fewest: int | None = None, *, forced: bool = False
+    ) -> Blockmodel:
+        """Make the merges that pay or that the bounds demand, down to `fewest` blocks."""
+        fewest = max(self.problem.min_blocks, fewest or int(REDUCTION * model.n_blocks))
+        bound = max(fewest, self.problem.max_blocks)
+        most = fewest if forced else bound
+        while (before := model.n_blocks) > fewest:
+            if before > most:
+                model = force_merges(model, propose_merges(model, self.rng), before - most)
+            else:
+                proposals = propose_merges(model, self.rng, chosen=self._seekers(model))
+                model = merge_blocks(model, proposals, min(before - fewest, before // 2), below=0.0)
+            made, left = before - model.n_blocks, model.n_blocks - fewest
+            if model.n_blocks <= bound and min(made, left) <= FEW_MERGES * before:
+                break
+        return model
+
+    def _seekers(self, model: Blockmodel) -> np.ndarray | None:
+        if REDUCTION * model.n_blocks <= self.resolution_limit:
+            return None
+        return np.flatnonzero(model.blocks.degrees <= np.quantile(model.blocks.degrees, LIGHTEST))
+
+    def _enough_blocks(self, model: Blockmodel) -> Blockmodel:
+        while (missing := self.problem.min_blocks - model.n_blocks) > 0:
+            halves = halve(model, np.arange(model.n_blocks), self.rng, Sweeps())
+            model = keep_best_cuts(halves, self.rng, at_least=-(-missing // 2), at_most=missing)
+        return model
