@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import sbp_graphblas as sbp
 from sbp_graphblas import Graph, InputError, Partition, evaluate
 from sbp_graphblas.progress import Step, reporting
 
