@@ -10,6 +10,9 @@ from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.level import Level
 from sbp_graphblas.model.objectives import Objective
 
+# The same blocks in another order may differ by this share of their description length.
+ROUNDING = 1e-13
+
 
 def _ignore(phase: str, model: Blockmodel) -> None:
     """Report to nobody."""
@@ -34,7 +37,9 @@ class Problem:
 
     def best(self, *models: Blockmodel) -> Blockmodel:
         """The first with the shortest description, among those within the bounds if any is."""
-        return min(models, key=lambda model: (not self.allows(model), model.description_length))
+        allowed = [model for model in models if self.allows(model)] or models
+        least = min(model.description_length for model in allowed)
+        return next(m for m in allowed if m.description_length <= least + ROUNDING * abs(least))
 
     def keep_better(self, model: Blockmodel, trial: Blockmodel, phase: str) -> Blockmodel:
         """Report `trial`, and return it if it beats `model`."""
