@@ -50,6 +50,10 @@ def warm_up():
     sbp.partition(sbp.generate.dcsbm(20_000, edges_per_node=3, seed=0).graph, seed=0)
 
 
+def large_graph(data, name):
+    return sbp.read_graph(data / "large" / f"{name}.tsv.gz")
+
+
 def stand_in(n_nodes):
     return sbp.generate.dcsbm(n_nodes, preset="hard", seed=1)
 

@@ -56,7 +56,7 @@ def add_moves(table: Table, moved: Rows, n_sides: int) -> Table:
         room = np.diff(moved.starts) + np.bincount(linked, minlength=n_rows)
         if (table.used + room > FULLEST * np.diff(table.starts)).any():
             table = build_table(table_rows(table), table.width, room)
-    map_ranges(lambda a, b: _add_moves(table, moved, n_sides, a, b), moved.starts // 2)
+    map_ranges(lambda a, b: _add_moves(table, moved, n_sides, a, b), moved.starts * 2)
     return table
 
 

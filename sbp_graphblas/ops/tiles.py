@@ -18,13 +18,17 @@ SMALLEST_TILE = 8_000
 LARGEST_TILE = 200_000
 # A row costs as much as this many of its entries.
 ROW_WORK = 8
+# The work of more rows than this is judged from a sample.
+MOST_MEASURED = 16_000
 
 
 def tile_cuts(lengths: np.ndarray, nodes: np.ndarray) -> list[int]:
     """Where in `nodes`, whose rows have these `lengths`, tiles of equal work start and end."""
-    work = np.empty(len(nodes) + 1, np.int64)
-    _running_work(lengths, nodes, work)
-    return _even_cuts(work, max(LARGEST_TILE, 2 * len(lengths)))
+    stride = len(nodes) // MOST_MEASURED + 1
+    work = np.empty(-(-len(nodes) // stride) + 1, np.int64)
+    _running_work(lengths, nodes, stride, work)
+    cuts = _even_cuts(work, max(LARGEST_TILE, 2 * len(lengths)))
+    return [min(cut * stride, len(nodes)) for cut in cuts]
 
 
 def map_ranges(function: Callable[[int, int], Result], work: np.ndarray) -> list[Result]:
@@ -43,8 +47,8 @@ def _even_cuts(work: np.ndarray, largest: int) -> list[int]:
 
 
 @kernel
-def _running_work(lengths: np.ndarray, nodes: np.ndarray, work: np.ndarray) -> None:
+def _running_work(lengths: np.ndarray, nodes: np.ndarray, stride: int, work: np.ndarray) -> None:
     total = work[0] = 0
-    for at in range(len(nodes)):
-        total += lengths[np.uint64(nodes[at])] + ROW_WORK
+    for at in range(len(work) - 1):
+        total += stride * (lengths[np.uint64(nodes[at * stride])] + ROW_WORK)
         work[at + 1] = total

@@ -48,16 +48,19 @@ class Clustering:
     def sweep(self) -> None:
         held = np.zeros(2)
         for batch in random_batches(self.nodes, new_key(self.rng)):
-            choices, weights = zip(*self.level.map_tiles(self._choose, batch), strict=True)
-            chosen, held = np.concatenate(choices), held + np.sum(weights, axis=0)
-            _relabel(self._state, batch, chosen)
-            self._diagonal.assign(batch, chosen)
+            *moves, weights = zip(*self.level.map_tiles(self._choose, batch), strict=True)
+            (movers, chosen), held = map(np.concatenate, moves), held + np.sum(weights, axis=0)
+            _relabel(self._state, movers, chosen)
+            self._diagonal.assign(movers, chosen)
         self.inside, self.within_sides = held
 
-    def _choose(self, tile: np.ndarray) -> tuple[np.ndarray, tuple[float, float]]:
+    def _choose(self, tile: np.ndarray) -> tuple[np.ndarray, np.ndarray, tuple[float, float]]:
+        """The nodes whose labels change, their new ones, and the weight that holds all of them."""
         edges = self.level.edges(0, tile, self._diagonal), self.level.edges(1, tile, self._diagonal)
         chosen, votes = np.empty(len(tile), np.int32), np.zeros(2 * len(self.labels), np.float32)
-        return chosen, _choose(self._state, tile, edges, votes, chosen)
+        held = _choose(self._state, tile, edges, votes, chosen)
+        moving = np.flatnonzero(chosen != self.labels[tile])
+        return tile[moving], chosen[moving], held
 
 
 class _State(NamedTuple):

@@ -9,6 +9,7 @@ from sbp_graphblas.moves.chain import Chain
 from sbp_graphblas.moves.merge import force_merges, merge_blocks, propose_merges
 from sbp_graphblas.moves.split import halve, keep_best_cuts
 from sbp_graphblas.moves.sweep import Sweeper, Sweeps, move_nodes
+from sbp_graphblas.search.auto.dissolve import lower
 from sbp_graphblas.search.auto.misfit import is_faint
 from sbp_graphblas.search.problem import Problem
 
@@ -60,12 +61,12 @@ class Descent:
         """The best model within the problem's bounds on the way down from `model`.
 
         Many small blocks can fit noise so that no single merge pays, though many together do. So
-        the way leads on past each minimum, and never ends at one that is worse than one block.
+        the way leads on past each minimum, and in double steps past one that is worse than one block.
         """
         best = model = self.settle(self._enough_blocks(model))
         while model.n_blocks > self.problem.min_blocks:
-            limit = best.description_length if best.saving >= 0 else np.inf
-            model = self.merge(model, forced=True)
+            limit, steps = (best.description_length, 1) if best.saving >= 0 else (np.inf, 2)
+            model = self.merge(model, max(int(REDUCTION**steps * model.n_blocks), 1), forced=True)
             if model.description_length > limit + TOLERABLE_LOSS * abs(limit):
                 break
             model = self.settle(model)
@@ -94,6 +95,7 @@ class Descent:
         fewest = max(self.problem.min_blocks, fewest or int(REDUCTION * model.n_blocks))
         bound = max(fewest, self.problem.max_blocks)
         most = fewest if forced else bound
+        start, model = model, _of_blocks(model)  # Merges need not look at the nodes.
         while (before := model.n_blocks) > fewest:
             if before > most:
                 model = force_merges(model, propose_merges(model, self.rng), before - most)
@@ -103,7 +105,7 @@ class Descent:
             made, left = before - model.n_blocks, model.n_blocks - fewest
             if model.n_blocks <= bound and min(made, left) <= FEW_MERGES * before:
                 break
-        return model
+        return start if model.n_blocks == start.n_blocks else lower(model, start)
 
     def _seekers(self, model: Blockmodel) -> np.ndarray | None:
         if REDUCTION * model.n_blocks <= self.resolution_limit:
@@ -115,3 +117,8 @@ class Descent:
             halves = halve(model, np.arange(model.n_blocks), self.rng, Sweeps())
             model = keep_best_cuts(halves, self.rng, at_least=-(-missing // 2), at_most=missing)
         return model
+
+
+def _of_blocks(model: Blockmodel) -> Blockmodel:
+    labels = np.arange(model.n_blocks, dtype=np.int32)
+    return Blockmodel(model.blocks, model.objective, labels, model.blocks)

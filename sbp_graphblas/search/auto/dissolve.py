@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from sbp_graphblas.jit import kernel
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.moves.chain import Chain
+from sbp_graphblas.ops.tally import group_by
 from sbp_graphblas.search.auto.cluster import Clustering
 
 # Moving a node reads its edges both ways, so beyond this share of them M is quicker to build anew.
@@ -16,15 +18,14 @@ def dissolve(
     """The model in which `nodes` have left their blocks for clusters, each within one block."""
     level, B = model.level, model.n_blocks
     founders = Clustering(level, nodes, capacity, rng).labels[nodes] >> 1
-    founders[level.degrees[nodes] == 0] = -1
-    pairs = founders * np.int64(B) + model.labels[nodes]
-    distinct, clusters = np.unique(pairs, return_inverse=True)
-    targets = (B + clusters).astype(np.int32)
+    founders[level.degrees[nodes] == 0] = level.n_nodes  # Nodes without edges stay together.
+    targets, latest = np.empty(len(nodes), np.int32), np.zeros(level.n_nodes + 1, np.int32)
+    n_clusters = _number_pieces(*group_by(model.labels[nodes], B), founders, latest, targets)
     if level.lengths[nodes].sum() > REBUILD_SHARE * level.n_entries:
         labels = model.labels.copy()
         labels[nodes] = targets
         return model.relabelled(labels)
-    chain = Chain(model, n_spare=len(distinct))
+    chain = Chain(model, n_spare=n_clusters)
     chain.move(nodes, targets)
     return chain.model()
 
@@ -38,5 +39,20 @@ def lift(model: Blockmodel, clusters: Blockmodel) -> Blockmodel:
 
 def lower(coarse: Blockmodel, clusters: Blockmodel) -> Blockmodel:
     """A partition of the `clusters` as one of their nodes."""
-    labels = coarse.labels[clusters.labels]
+    labels = coarse.labels.take(clusters.labels)
     return Blockmodel(clusters.level, coarse.objective, labels, coarse.blocks)
+
+
+@kernel
+def _number_pieces(
+    order: np.ndarray, starts: np.ndarray, founders: np.ndarray, latest: np.ndarray, out: np.ndarray
+) -> int:
+    """Number each block's share of each cluster, from B on, and return how many there are."""
+    B = n = len(starts) - 1
+    for block in range(B):
+        first = n
+        for at in order[starts[block] : starts[block + 1]]:
+            if latest[founders[at]] < first:
+                latest[founders[at]], n = n, n + 1
+            out[at] = latest[founders[at]]
+    return n - B
