@@ -1,11 +1,14 @@
 """Measure the default search: `python -m bench`. Run nothing else meanwhile."""
 
-from bench import answers, peers, scaling, startup
+from bench import answers, faint, peers, real, scaling, startup
 from bench.common import options
 from sbp_graphblas.metrics.cost import processor_type
 from sbp_graphblas.threads import available_threads
 
-PARTS = {"peers": peers, "answers": answers, "scaling": scaling, "startup": startup}
+PARTS = {
+    part.__name__.removeprefix("bench."): part
+    for part in (real, peers, answers, faint, scaling, startup)
+}
 
 if __name__ == "__main__":
     parser = options(__doc__, PARTS)

@@ -8,7 +8,6 @@ from statistics import median
 
 import numpy as np
 from graphblas import select
-from scipy import sparse
 
 import sbp_graphblas as sbp
 from bench.common import in_new_process, like_wanye, print_table, timed, warm_up
@@ -83,19 +82,6 @@ def challenge_rows(args):
         )
 
 
-def lattice_row(args):
-    path = sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(35, 35))
-    graph = sbp.Graph(sparse.kronsum(path, path))
-    results = [sbp.partition(graph, seed=seed) for seed in SEEDS]
-    blocks = median(result.n_blocks for result in results)
-    return (
-        "35 × 35",
-        f"{graph.n_edges:,}",
-        blocks,
-        *beside_graph_tool(args.graph_tool, graph, results),
-    )
-
-
 def cyclic(n_nodes):
     omega = np.roll(np.where(np.eye(25), 0.8, 0.2 / 24), 1, axis=1)
     return sbp.generate.dcsbm(n_nodes, interaction=omega, size_variation=0, seed=1)
@@ -131,8 +117,6 @@ def main(args):
         print_table("Challenge graphs", (*start, "worst F1", *timing), challenge_rows(args))
     else:
         print(f"\nThe public graphs are not in {args.data}, so they are left out.")
-
-    print_table("A grid", ("graph", "edges", "blocks", *timing), [lattice_row(args)])
 
     n_blocks, wanye = (500, (30_000, 200)) if args.quick else (5000, (300_000, 2048))
     cases = [

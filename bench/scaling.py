@@ -10,6 +10,7 @@ import numpy as np
 import sbp_graphblas as sbp
 from bench.common import large_graph, print_table, stand_in, timed, warm_up
 from sbp_graphblas import threads
+from sbp_graphblas.model import level
 
 N_RUNS = 7
 
@@ -26,15 +27,20 @@ def separate_fits(graph, n_threads):
 
 
 def fit_in_parts(graph, n_threads):
-    """The seconds of a fit, and those of them in which no tiles were being shared out."""
-    shared, plain = [], threads.parallel_map
+    """The seconds of a fit, and those of them outside shared tiles and threaded products."""
+    shared, plain, plain_product = [], threads.parallel_map, level.multiply
+
+    def clocked_product(matrices, x):
+        sums, seconds = timed(plain_product, matrices, x)
+        shared.append(seconds * (matrices[0].nvals > 2 * threads.OPENMP_CHUNK))
+        return sums
 
     def clocked(function, tasks, worthwhile=True):
         results, seconds = timed(plain, function, tasks, worthwhile=worthwhile)
         shared.append(seconds * (worthwhile and len(tasks) > 1 and threads.thread_count() > 1))
         return results
 
-    with ExitStack() as patches:
+    with ExitStack() as patches, mock.patch.object(level, "multiply", clocked_product):
         for name, module in list(sys.modules.items()):
             if name.startswith("sbp_graphblas") and vars(module).get("parallel_map") is plain:
                 patches.enter_context(mock.patch.object(module, "parallel_map", clocked))

@@ -13,9 +13,12 @@ from functools import cache
 import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
+from sbp_graphblas.ops.tiles import map_ranges
 
 # graph-tool counts exactly up to this m and uses Szekeres's formula above it. So does `log_q`.
 EXACT_UP_TO = 10_000
+# Exact counts are kept for one n in this many, so that threads can start from different ones.
+ROW_STEP = 32
 # The kernels' table stops sooner, since it takes m² space.
 TABLE_SIZE = 768
 # They interpolate Szekeres's terms on a grid of ln u, u = n/√m. Past its end both are constant.
@@ -28,9 +31,7 @@ def log_q(m: np.ndarray, n: np.ndarray) -> np.ndarray:
     result = np.zeros(len(m))
     exact = np.flatnonzero((m <= EXACT_UP_TO) & (n > 0))
     if len(exact):
-        exact = exact[np.argsort(n[exact])]
-        wholes = m[exact].astype(np.int64), n[exact].astype(np.int64)
-        result[exact] = np.log(_count(*wholes, np.ones(wholes[0].max() + 1)))
+        result[exact] = np.log(_count(m[exact].astype(np.int64), n[exact].astype(np.int64)))
     few = (m > EXACT_UP_TO) & (n**4 < m)
     for at in np.flatnonzero(few):
         parts = np.arange(1, n[at] + 1)
@@ -43,21 +44,63 @@ def log_q(m: np.ndarray, n: np.ndarray) -> np.ndarray:
     return result
 
 
+def _count(m: np.ndarray, n: np.ndarray) -> np.ndarray:
+    """q(m, n), each from the stored row below its n."""
+    n = np.clip(m // 2, 1, n)  # The recurrence adds nothing beyond this.
+    order, counts = np.argsort(n), np.empty(len(m))
+    m, n = m[order], n[order]
+    stored = _stored_rows(1 << int(n[-1] // ROW_STEP).bit_length())
+    work = np.cumsum(np.minimum(np.diff(n, prepend=1), ROW_STEP) * m // 16)
+    map_ranges(
+        lambda a, b: _count_from(stored, m[a:b], n[a:b], order[a:b], stored[0].copy(), counts),
+        np.append(0, work),
+    )
+    return counts
+
+
+@cache
+def _stored_rows(n_rows: int) -> np.ndarray:
+    """Row k has q(m, 1 + k·ROW_STEP) for every m."""
+    rows = np.ones((min(n_rows, EXACT_UP_TO // 2 // ROW_STEP + 1), EXACT_UP_TO + 1))
+    for k in range(1, len(rows)):
+        rows[k] = rows[k - 1]
+        _allow_parts(rows[k], 1 + (k - 1) * ROW_STEP, 1 + k * ROW_STEP)
+    return rows
+
+
 @kernel
-def _count(m: np.ndarray, n: np.ndarray, ways: np.ndarray) -> np.ndarray:
-    """q(m, n) for ascending n, given q(m, 1) as `ways`."""
-    result = np.empty(len(m), np.float64)
-    parts = 1
-    for at in range(len(m)):
-        while parts < n[at]:
-            parts += 1
-            # Runs of `parts` sums do not depend on each other, which lets them be vectorised.
-            for start in range(2 * parts, len(ways), parts):
-                into, source = ways[start : start + parts], ways[start - parts : start]
-                for total in range(len(into)):
-                    into[total] += source[total]
-        result[at] = ways[m[at]]
-    return result
+def _count_from(
+    stored: np.ndarray,
+    m: np.ndarray,
+    n: np.ndarray,
+    places: np.ndarray,
+    ways: np.ndarray,
+    counts: np.ndarray,
+) -> None:
+    """n ascends."""
+    first = 0
+    while first < len(m):
+        row, stop, most = (n[first] - 1) // ROW_STEP, first, 0
+        while stop < len(m) and (n[stop] - 1) // ROW_STEP == row:
+            most, stop = max(most, m[stop]), stop + 1
+        for total in range(most + 1):
+            ways[total] = stored[row, total]
+        parts = 1 + row * ROW_STEP
+        for at in range(first, stop):
+            _allow_parts(ways[: most + 1], parts, n[at])
+            counts[places[at]], parts = ways[m[at]], n[at]
+        first = stop
+
+
+@kernel
+def _allow_parts(ways: np.ndarray, before: int, after: int) -> None:
+    """Turn q(·, before) into q(·, after)."""
+    for parts in range(before + 1, after + 1):
+        # Runs of `parts` sums do not depend on each other, which lets them be vectorised.
+        for start in range(2 * parts, len(ways), parts):
+            into, source = ways[start : start + parts], ways[start - parts : start]
+            for total in range(len(into)):
+                into[total] += source[total]
 
 
 @cache

@@ -1,7 +1,7 @@
 """Work cut into tiles, one thread to a tile. No result may depend on where the cuts fall."""
 
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -19,7 +19,7 @@ LARGEST_TILE = 200_000
 # A row costs as much as this many of its entries.
 ROW_WORK = 8
 # The work of more rows than this is judged from a sample.
-MOST_MEASURED = 16_000
+MOST_MEASURED = 4_000
 
 
 def tile_cuts(lengths: np.ndarray, nodes: np.ndarray) -> list[int]:
@@ -42,7 +42,12 @@ def _even_cuts(work: np.ndarray, largest: int) -> list[int]:
     n_tiles = min(-(-total // (threads * largest)) * threads, total // SMALLEST_TILE)
     if n_tiles < 2:
         return [0, n_rows]
-    inner = work.searchsorted([tile * total // n_tiles for tile in range(1, n_tiles)])
+    sizes = [2] * n_tiles
+    if threads > 1 and total > 8 * threads * SMALLEST_TILE:
+        # Small tiles come last, so that the threads finish together.
+        sizes = [6] * (n_tiles - threads) + [4] * threads + [2] * (threads // 2) + [1] * threads
+    ends = list(accumulate(sizes))
+    inner = work.searchsorted([end * total // ends[-1] for end in ends[:-1]])
     return sorted({0, *inner.tolist(), n_rows})
 
 

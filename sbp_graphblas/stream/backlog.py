@@ -13,7 +13,7 @@ from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.level import Level
 from sbp_graphblas.search.auto.descent import FEW_MERGES, Descent
 from sbp_graphblas.search.auto.misfit import find_misfit, is_faint, is_testable
-from sbp_graphblas.search.auto.refine import reseed, split_merge, split_suspects
+from sbp_graphblas.search.auto.rounds import reseed, split_merge, split_suspects
 from sbp_graphblas.stream.sweeps import Swept
 
 # A block is due to be examined once this share of its edges has changed.

@@ -9,7 +9,7 @@ from sbp_graphblas.search.auto.bipartite import split_sides, two_sides
 from sbp_graphblas.search.auto.budget import Budget
 from sbp_graphblas.search.auto.descent import Descent
 from sbp_graphblas.search.auto.misfit import is_faint
-from sbp_graphblas.search.auto.refine import refine
+from sbp_graphblas.search.auto.rounds import refine
 from sbp_graphblas.search.auto.seeds import cluster_seed, seed_clusters, spectral_seed
 from sbp_graphblas.search.problem import Problem
 

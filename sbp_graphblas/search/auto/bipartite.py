@@ -7,7 +7,7 @@ from sbp_graphblas.model.blockmodel import Blockmodel, close_gaps
 from sbp_graphblas.ops.rows import Rows
 from sbp_graphblas.search.auto.cluster import Clustering
 from sbp_graphblas.search.auto.descent import Descent
-from sbp_graphblas.search.auto.refine import cool_clusters
+from sbp_graphblas.search.auto.rounds import cool_clusters
 
 UNSEEN = -1
 

@@ -7,7 +7,7 @@ from sbp_graphblas.ops.tiles import ROW_WORK
 # Where a sweep is this much work or more, the first round that gains under this share is the last.
 LARGE, TOLERANCE = 400_000, 0.02
 # A smaller graph's rounds are cheaper, so they may gain less, and this many in a row may fail.
-MOST_FAILURES = 10
+MOST_FAILURES = 6
 # Clear blocks save this share of the description. Where they save less, smaller gains count.
 CLEAR_SAVING = 0.1
 

@@ -118,6 +118,6 @@ def _add_votes(part: Rows, row: int, votes: np.ndarray) -> None:
 @kernel
 def _relabel(state: _State, nodes: np.ndarray, chosen: np.ndarray) -> None:
     for at, node in enumerate(nodes):
-        state.volumes[state.labels[node] >> 1] -= state.degrees[node]
-        state.volumes[chosen[at] >> 1] += state.degrees[node]
+        state.volumes[np.uint32(state.labels[node] >> 1)] -= state.degrees[node]
+        state.volumes[np.uint32(chosen[at] >> 1)] += state.degrees[node]
         state.labels[node] = chosen[at]

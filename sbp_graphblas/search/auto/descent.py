@@ -23,8 +23,8 @@ BLOCKS_PER_ROOT = 0.75
 LIGHTEST = 0.8
 # A round of merges that removes a smaller share of the blocks is the last.
 FEW_MERGES = 0.03
-# Merges that lose up to this share of the description are tried: the nodes may win it back.
-TOLERABLE_LOSS = 0.01
+# After merges that lose, the nodes win back at most this many times what their first sweep gains.
+RECOVERY = 3
 # Sweeps start from this many times more blocks, for each share of the saving that one would add.
 HEADROOM = 30
 
@@ -53,21 +53,21 @@ class Descent:
                 break
         if is_faint(last):
             return trail[0]
-        gain = Sweeper(Chain(last), self.rng, spare_blocks=False).probe()
-        most = last.n_blocks * (1 + HEADROOM * gain / last.saving)
+        most = last.n_blocks * (1 + HEADROOM * self._sweep_gain(last) / last.saving)
         return next(model for model in trail if model.n_blocks <= most)
 
     def run(self, model: Blockmodel) -> Blockmodel:
         """The best model within the problem's bounds on the way down from `model`.
 
         Many small blocks can fit noise so that no single merge pays, though many together do. So
-        the way leads on past each minimum, and in double steps past one that is worse than one block.
+        the way leads on past each minimum, in double steps if that is worse than one block.
         """
         best = model = self.settle(self._enough_blocks(model))
         while model.n_blocks > self.problem.min_blocks:
             limit, steps = (best.description_length, 1) if best.saving >= 0 else (np.inf, 2)
             model = self.merge(model, max(int(REDUCTION**steps * model.n_blocks), 1), forced=True)
-            if model.description_length > limit + TOLERABLE_LOSS * abs(limit):
+            loss = model.description_length - limit
+            if loss > 0 and loss > RECOVERY * self._sweep_gain(model):
                 break
             model = self.settle(model)
             if model.description_length >= limit:
@@ -106,6 +106,9 @@ class Descent:
             if model.n_blocks <= bound and min(made, left) <= FEW_MERGES * before:
                 break
         return start if model.n_blocks == start.n_blocks else lower(model, start)
+
+    def _sweep_gain(self, model: Blockmodel) -> float:
+        return Sweeper(Chain(model), self.rng, spare_blocks=False).probe()
 
     def _seekers(self, model: Blockmodel) -> np.ndarray | None:
         if REDUCTION * model.n_blocks <= self.resolution_limit:

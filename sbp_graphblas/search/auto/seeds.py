@@ -4,7 +4,7 @@ import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.search.auto.cluster import Clustering
-from sbp_graphblas.search.auto.misfit import walk
+from sbp_graphblas.search.auto.walk import walk
 from sbp_graphblas.search.problem import Problem
 
 # Clusters may grow until there would be this many for each √E. A large graph's may grow further,
