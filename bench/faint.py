@@ -41,7 +41,7 @@ def other_rows(args):
         ("random", igraph.Graph.Erdos_Renyi(N, m=5 * N)),
         ("preferential attachment", igraph.Graph.Barabasi(N, 5)),
     ):
-        graph = sbp.Graph(made)
+        graph = sbp.read_graph(made)
         yield row(name, graph, sbp.description_length(graph, np.zeros(N, int)))
     yield row(f"{side} × {side} grid", grid(side), best_tiling(side))
 

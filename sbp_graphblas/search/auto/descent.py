@@ -16,7 +16,9 @@ from sbp_graphblas.search.problem import Problem
 # Merges pause for the nodes once B is down to this share.
 REDUCTION = 0.7
 # Between merges the nodes are warm, since greedy ones would fit the spare blocks to noise.
-WARM, GREEDY = Sweeps((0.5, 0.5)), Sweeps((0.0, 0.0, 0.0))
+WARM = Sweeps((0.5, 0.5))
+# At the end they are cooled, which smooths borders where no single node gains by moving.
+FINAL = Sweeps((0.5, 0.25, 0.0, 0.0))
 # The resolution limit keeps B under about this many times √E. Sweeps above it are wasted.
 BLOCKS_PER_ROOT = 0.75
 # Far above it, only this lightest share of the blocks looks for partners. The rest cost most.
@@ -84,7 +86,7 @@ class Descent:
             if (1 + REDUCTION) / 2 * before < model.n_blocks <= self.problem.max_blocks:
                 return self.problem.best(model, swept)
 
-    def sweep(self, model: Blockmodel, sweeps: Sweeps = GREEDY) -> Blockmodel:
+    def sweep(self, model: Blockmodel, sweeps: Sweeps = FINAL) -> Blockmodel:
         nodes, min_blocks = self.nodes, self.problem.min_blocks
         return move_nodes(model, self.rng, sweeps, nodes=nodes, min_blocks=min_blocks)
 
