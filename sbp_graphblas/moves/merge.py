@@ -13,8 +13,9 @@ from sbp_graphblas.randomness import new_key
 
 # Every pair of blocks is scored while that takes fewer look-ups than this.
 EXHAUSTIVE_WORK = 400_000
-# Otherwise a block tries the partners with most votes, and this many from two-hop draws.
-N_DRAWN = 2
+# Otherwise a block tries the partners with most votes, and some from two-hop draws. Votes mislead
+# where M's cells are heavy, so each doubling of their mean adds a draw, within these bounds.
+FEWEST_DRAWN, MOST_DRAWN = 2, 12
 # Forced merges have jammed if a smaller share of them can be made.
 JAMMED = 0.1
 
@@ -34,7 +35,9 @@ def propose_merges(
         rivals = np.tile(state.labels, (B, 1))
     rule = Rule(new_key(rng), 0.0, model.objective.block_price(B), False, rivals)
     if len(rivals) == 0:
-        rule = rule._replace(guide=make_guide(blocks), n_drawn=N_DRAWN)
+        doublings = int(model.objective.total_weight / len(profiles.columns)).bit_length()
+        n_drawn = min(max(doublings, FEWEST_DRAWN), MOST_DRAWN)
+        rule = rule._replace(guide=make_guide(blocks), n_drawn=n_drawn)
 
     def score(tile: np.ndarray) -> Proposals:
         return propose(terms, state, rule, tile, take_rows(profiles, tile))

@@ -23,8 +23,9 @@ FINAL = Sweeps((0.5, 0.25, 0.0, 0.0))
 BLOCKS_PER_ROOT = 0.75
 # Far above it, only this lightest share of the blocks looks for partners. The rest cost most.
 LIGHTEST = 0.8
-# A round of merges that removes a smaller share of the blocks is the last.
-FEW_MERGES = 0.03
+# A round of merges that removes a smaller share of the blocks is the last, if their price is under
+# that share of the description.
+FEW_MERGES, SMALL_GAIN = 0.03, 0.002
 # After merges that lose, the nodes win back at most this many times what their first sweep gains.
 RECOVERY = 3
 # Sweeps start from this many times more blocks, for each share of the saving that one would add.
@@ -106,7 +107,10 @@ class Descent:
                 model = merge_blocks(model, proposals, min(before - fewest, before // 2), below=0.0)
             made, left = before - model.n_blocks, model.n_blocks - fewest
             if model.n_blocks <= bound and min(made, left) <= FEW_MERGES * before:
-                break
+                # Under heavy weights a single block can cost a large share of the description.
+                price = model.objective.block_price(before)
+                if min(made, left) * price <= SMALL_GAIN * abs(model.description_length):
+                    break
         return start if model.n_blocks == start.n_blocks else lower(model, start)
 
     def _sweep_gain(self, model: Blockmodel) -> float:
