@@ -22,19 +22,21 @@ RECORDED = {
 }
 
 
-def in_turns(graph, peers):
-    """Our results, and the median seconds of ours and each peer. A slow spell falls on all."""
+def in_turns(graph, peers, n_repeats=1):
+    """Our results, and the seconds of ours and each peer: the median of each seed's quickest."""
     fits = [lambda seed: sbp.partition(graph, seed=seed)]
     fits += [peer(graph.adjacency) for peer in peers]
-    runs = [[timed(fit, seed) for fit in fits] for seed in SEEDS]
-    return [run[0][0] for run in runs], np.median([[each[1] for each in run] for run in runs], 0)
+    results, seconds = {}, np.empty((n_repeats, len(SEEDS), len(fits)))
+    for repeat, seed, k in np.ndindex(seconds.shape):
+        results[k, seed], seconds[repeat, seed, k] = timed(fits[k], seed)
+    return [results[0, seed] for seed in SEEDS], np.median(seconds.min(axis=0), axis=0)
 
 
 def rows(args):
     ratios = []
     for name, recorded in list(RECORDED.items())[: 2 if args.quick else None]:
         graph = large_graph(args.data, name)
-        results, (seconds, *peers) = in_turns(graph, (plm, leiden))
+        results, (seconds, *peers) = in_turns(graph, (plm, leiden), n_repeats=2)
         nats = median(result.description_length for result in results)
         ratios.append(seconds / np.array(peers))
         yield (

@@ -27,7 +27,7 @@ LIGHTEST = 0.8
 # that share of the description.
 FEW_MERGES, SMALL_GAIN = 0.03, 0.002
 # After merges that lose, the nodes win back at most this many times what their first sweep gains.
-RECOVERY = 3
+RECOVERY = 2
 # Sweeps start from this many times more blocks, for each share of the saving that one would add.
 HEADROOM = 30
 
