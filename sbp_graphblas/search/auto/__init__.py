@@ -7,7 +7,7 @@ import numpy as np
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.search.auto.bipartite import split_sides, two_sides
 from sbp_graphblas.search.auto.budget import Budget
-from sbp_graphblas.search.auto.descent import Descent
+from sbp_graphblas.search.auto.descent import PATIENT, Descent
 from sbp_graphblas.search.auto.misfit import is_faint
 from sbp_graphblas.search.auto.rounds import refine
 from sbp_graphblas.search.auto.seeds import cluster_seed, seed_clusters, spectral_seed
@@ -32,7 +32,7 @@ def search(problem: Problem, rng: np.random.Generator) -> Blockmodel:
     if problem.start is not None:
         model = problem.best(problem.start, descent.run(descent.agglomerate(problem.start)), model)
     if is_faint(model) and (seed := spectral_seed(problem, rng)) is not None:
-        model = problem.best(model, descent.run(seed))
+        model = problem.best(model, Descent(problem, rng, between_merges=PATIENT).run(seed))
 
     budget = Budget(problem.level)
     while not budget.is_spent:

@@ -19,6 +19,8 @@ REDUCTION = 0.7
 WARM = Sweeps((0.5, 0.5))
 # At the end they are cooled, which smooths borders where no single node gains by moving.
 FINAL = Sweeps((0.5, 0.25, 0.0, 0.0))
+# Faint blocks take many sweeps to come out of noise. Until then, merging them seems to pay.
+PATIENT = Sweeps((0.85, 0.85, 0.85, 0.85, 0.6, 0.3))
 # The resolution limit keeps B under about this many times √E. Sweeps above it are wasted.
 BLOCKS_PER_ROOT = 0.75
 # Far above it, only this lightest share of the blocks looks for partners. The rest cost most.
@@ -37,6 +39,7 @@ class Descent:
     problem: Problem
     rng: np.random.Generator
     nodes: np.ndarray | None = None  # those that may move, if not all
+    between_merges: Sweeps = WARM
 
     @property
     def resolution_limit(self) -> int:
@@ -81,7 +84,7 @@ class Descent:
     def settle(self, model: Blockmodel) -> Blockmodel:
         """Sweep and merge, until the bounds hold and the merges get less than half their way."""
         while True:
-            before, swept = model.n_blocks, self.sweep(model, WARM)
+            before, swept = model.n_blocks, self.sweep(model, self.between_merges)
             model = self.merge(swept)
             self.problem.report("merge", model)
             if (1 + REDUCTION) / 2 * before < model.n_blocks <= self.problem.max_blocks:
