@@ -24,7 +24,7 @@ PATIENT = Sweeps((0.85, 0.85, 0.85, 0.85, 0.6, 0.3))
 # The resolution limit keeps B under about this many times √E. Sweeps above it are wasted.
 BLOCKS_PER_ROOT = 0.75
 # Far above it, only this lightest share of the blocks looks for partners. The rest cost most.
-LIGHTEST = 0.8
+LIGHTEST = 0.6
 # A round of merges that removes a smaller share of the blocks is the last, if their price is under
 # that share of the description.
 FEW_MERGES, SMALL_GAIN = 0.03, 0.002

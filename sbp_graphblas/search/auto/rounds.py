@@ -57,7 +57,9 @@ def split_merge(
     if sides is not None:
         sides = np.bincount(clusters.labels, sides - 0.5) > 0
     coarse = halve(lift(model, clusters), chosen, rng, Sweeps(()), sides).model
-    coarse = descent.sweep(descent.run(coarse), COOLING)
+    # A cut along the misfit is informed, and needs no look past the minimum that it leads to.
+    coarse = descent.run(coarse) if sides is None else descent.settle(coarse)
+    coarse = descent.sweep(coarse, COOLING)
     trial = replace(descent, nodes=nodes).sweep(lower(coarse, clusters))
     return descent.problem.keep_better(model, trial, "split")
 
