@@ -6,6 +6,7 @@ Names load on first use, so that `sbp --help` waits for neither numba nor GraphB
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from sbp_graphblas.doubts import InputWarning
 from sbp_graphblas.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ __all__ = [
     "Divided",
     "Graph",
     "InputError",
+    "InputWarning",
     "Partition",
     "Sampled",
     "Stream",

@@ -1,5 +1,6 @@
 """Valid adjacency matrices: FP64, stored by row, with positive entries only."""
 
+import math
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -18,6 +19,8 @@ MAX_NODES = 2**31 - 1
 MAX_ISOLATED_NODES = 2**24
 # A directed graph nearly always has a one-way edge among this many.
 SYMMETRY_PROBES = 16
+# Weights that differ by less than this share are equal but for rounding, even in single precision.
+ROUNDING = 1e-6
 
 EdgeNamer = Callable[[int, int], str]
 
@@ -159,10 +162,11 @@ def keep_positive(A: Matrix, name_edge: EdgeNamer) -> Matrix:
 
 
 def has_one_way_edge(A: Matrix) -> bool:
-    """Whether a few probes prove that A ≠ Aᵀ. False proves nothing."""
+    """Whether a few probes prove that A ≠ Aᵀ beyond rounding. False proves nothing."""
     for i in range(0, A.nrows, A.nrows // SYMMETRY_PROBES + 1):
         columns, weights = A[i, :].new().to_coo()
-        if len(columns) and A.get(int(columns[-1]), i) != weights[-1]:
+        back = A.get(int(columns[-1]), i, 0.0) if len(columns) else None
+        if back is not None and not math.isclose(back, weights[-1], rel_tol=ROUNDING):
             return True
     return False
 
@@ -178,6 +182,26 @@ def are_equal(A: Matrix, B: Matrix) -> bool:
     equal = same.nvals == A.nvals and same.reduce_scalar(monoid.land, allow_empty=False).value
     same.clear()
     return bool(equal)
+
+
+def count_shared(A: Matrix, B: Matrix) -> int:
+    """The number of places in which both have an entry."""
+    shared = A.ewise_mult(B, binary.pair).new()
+    count = shared.nvals
+    shared.clear()
+    return int(count)
+
+
+def without_rounding(A: Matrix, reverse: Matrix) -> Matrix | None:
+    """One matrix for both, if they differ only by rounding. Whole numbers are never rounded."""
+    if not A.nvals == reverse.nvals == count_shared(A, reverse):
+        return None
+    (rows, columns, there), back = A.to_coo(), reverse.to_coo(rows=False, columns=False)[2]
+    low, high = np.minimum(there, back), np.maximum(there, back)
+    is_whole = low % 1 == 0
+    if (high - low > ROUNDING * high).any() or (is_whole & (high % 1 == 0) & (low < high)).any():
+        return None
+    return build(rows, columns, np.where(is_whole, low, high), A.shape)
 
 
 def mirror(A: Matrix) -> Matrix:

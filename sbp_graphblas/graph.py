@@ -10,11 +10,13 @@ from graphblas import Matrix, monoid
 from numpy.typing import ArrayLike
 
 from sbp_graphblas import adjacency as matrices
+from sbp_graphblas.doubts import doubts_among, for_python
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.threads import using_threads
 from sbp_graphblas.wording import counted
 
 BOTH_WAYS_NOTE = "Where a pair is linked both ways, the two weights add up."
+ROUNDING_NOTE = "The weights are symmetric but for rounding errors, so the graph is undirected."
 
 
 class Graph:
@@ -26,7 +28,7 @@ class Graph:
 
     `adjacency` is an FP64 matrix stored by row, with positive entries only and no pending work.
     An undirected graph's is symmetric, and a loop's weight stands once on its diagonal.
-    `notes` says how the input was read.
+    `notes` says how the input was read, and `doubts` which of that could change the answer.
 
     >>> Graph(np.array([[0, 2], [2, 0]]), nodes=["a", "b"])
     <Graph: 2 nodes, 1 undirected edge, total weight 2>
@@ -92,6 +94,10 @@ class Graph:
         if not directed and not matrices.has_one_way_edge(A):
             reverse = matrices.transpose(A)
             symmetric = matrices.are_equal(A, reverse)
+            if not symmetric and (evened := matrices.without_rounding(A, reverse)) is not None:
+                A.clear()
+                A, symmetric = matrices.keep_positive(evened, self._name_edge), True
+                self.notes += (ROUNDING_NOTE,)
             if symmetric or directed is False:
                 reverse.clear()
             else:
@@ -127,6 +133,10 @@ class Graph:
     @property
     def n_nodes(self) -> int:
         return len(self.nodes)
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        return tuple(map(for_python, doubts_among(self.notes)))
 
     @cached_property
     def transposed(self) -> Matrix:

@@ -10,7 +10,7 @@ from sbp_graphblas import ops
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.metrics.structure import block_totals
 from sbp_graphblas.progress import Step
-from sbp_graphblas.wording import counted, describe_graph
+from sbp_graphblas.wording import counted, describe_graph, printable
 
 if TYPE_CHECKING:
     import pandas
@@ -110,7 +110,7 @@ class Partition:
             f"  block sizes         {', '.join(shown) or 'none'}\n"
             f"  description length  {self.description_length:,.2f} nats ({self.objective})\n"
             f"  search              {self.seconds:.2f} s, seed {self.seed}"
-        )
+        ) + "".join(f"\n  check               {printable(doubt)}" for doubt in self.graph.doubts)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """Show the summary in IPython and Jupyter."""

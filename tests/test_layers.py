@@ -7,7 +7,7 @@ PACKAGE = Path(__file__).resolve().parents[1] / "sbp_graphblas"
 FROM_THE_TOP = [
     *("__main__", "cli", "distributed", "plot", "stream", "api", "result", "search", "moves"),
     *("model", "generate", "metrics", "io", "ops", "graph", "adjacency", "threads", "randomness"),
-    *("jit", "progress", "wording", "errors"),
+    *("jit", "progress", "wording", "doubts", "errors"),
 ]
 
 

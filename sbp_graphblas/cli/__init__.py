@@ -14,7 +14,7 @@ from importlib import import_module
 
 from sbp_graphblas import __version__
 from sbp_graphblas.cli import demo, evaluate, generate, partition, plot, stream
-from sbp_graphblas.cli.console import say
+from sbp_graphblas.cli.console import plain_warnings, say
 from sbp_graphblas.errors import InputError
 
 COMMANDS = (demo, partition, stream, evaluate, generate, plot)
@@ -33,7 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 0
         if argv is None:
             _load_libraries()
-        args.run(args)
+        with plain_warnings():
+            args.run(args)
         if sys.stdout is not None:
             sys.stdout.flush()  # A full disk or a closed pipe must show here, not at exit.
     except KeyboardInterrupt:

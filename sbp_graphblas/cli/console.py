@@ -1,10 +1,12 @@
 """What a command tells the person who runs it. All of it goes to standard error."""
 
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from sbp_graphblas.doubts import InputWarning, for_command
 from sbp_graphblas.wording import printable
 
 COMPILE_NOTICE = "Compiling for this machine. The result is cached, so later runs start at once."
@@ -14,6 +16,19 @@ def say(text: str) -> None:
     """Print a message. Control characters, which a file could supply, are spelled out."""
     if sys.stderr is not None:
         print(*map(printable, text.split("\n")), sep="\n", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Print warnings as one line each, with flags for options and no place in the source."""
+
+    def show(warning: Any, *where: Any, **more: Any) -> None:
+        text = for_command(warning.args[0]) if isinstance(warning, InputWarning) else warning
+        say(f"sbp: warning: {text}")
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def on_terminal() -> bool:

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from sbp_graphblas.cli.console import say
-from sbp_graphblas.cli.files import labels_for
+from sbp_graphblas.cli.files import add_labels_encoding, labels_for, read_labels
 from sbp_graphblas.cli.report import format_report, print_json
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.wording import counted
@@ -19,14 +19,14 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument("truth", metavar="TRUTH", help="a file of node and true block")
     parser.add_argument("partition", metavar="PARTITION", help="a file of node and block")
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    add_labels_encoding(parser, "--encoding")
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> None:
-    from sbp_graphblas.io import read_labels
     from sbp_graphblas.metrics.report import score
 
-    truth, labels = read_labels(args.truth), read_labels(args.partition)
+    truth, labels = read_labels(args.truth, args), read_labels(args.partition, args)
     if not truth:
         raise InputError(f"{args.truth} labels no nodes")
     report = score(truth, labels_for(labels, truth, args.partition))

@@ -1,5 +1,6 @@
 """The files that commands take beside a graph."""
 
+import argparse
 import os
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -17,6 +18,23 @@ def check_output(output: str, inputs: Iterable[str | None]) -> None:
         for path in (path for name in inputs if name for path in expand_paths(name)):
             if path.is_file() and path.samefile(target):
                 raise InputError(f"cannot write {output}: it is also an input")
+
+
+def add_labels_encoding(parser: argparse.ArgumentParser, *aliases: str) -> None:
+    meaning = "of files of labels that are not in Unicode, such as cp1251"
+    parser.add_argument("--labels-encoding", *aliases, metavar="NAME", help=meaning)
+
+
+def read_labels(path: str, args: argparse.Namespace) -> dict[Any, Any]:
+    """A file of labels. If it is not in Unicode, it is by default in the graph's encoding."""
+    from sbp_graphblas.io import ReadOptions
+    from sbp_graphblas.io.labels import read_label_file
+
+    encoding = args.labels_encoding or getattr(args, "read_encoding", None)
+    try:
+        return read_label_file(path, ReadOptions(), fallback_encoding=encoding)
+    except InputError as error:
+        raise InputError(str(error).replace("encoding (--encoding)", "--labels-encoding")) from None
 
 
 def labels_for(labels: Mapping[Any, Any], nodes: Iterable[Any], path: str) -> dict[Any, Any]:

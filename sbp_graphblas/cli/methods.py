@@ -1,13 +1,9 @@
 """`--method`, and the options of each method."""
 
 import argparse
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import sbp_graphblas
-from sbp_graphblas.cli.console import say
 from sbp_graphblas.cli.running import at_least
 from sbp_graphblas.errors import InputError
 
@@ -63,14 +59,6 @@ def method_from_arguments(args: argparse.Namespace) -> Any:
             raise InputError(f"{flag} needs --method {name} or --inner {name}")
     inner = {} if args.inner is None else {"inner": _build(args.inner, args)}
     return _build(args.method, args, **inner)
-
-
-@contextmanager
-def plain_warnings() -> Iterator[None]:
-    """Print a method's warnings as one line each, without Python's file and line."""
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *where, **more: say(f"sbp: warning: {message}")
-        yield
 
 
 def _build(name: str, args: argparse.Namespace, **more: Any) -> Any:

@@ -5,12 +5,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from sbp_graphblas.cli.console import say
-from sbp_graphblas.cli.files import check_output, labels_for
-from sbp_graphblas.cli.methods import add_method_options, method_from_arguments, plain_warnings
+from sbp_graphblas.cli.files import add_labels_encoding, check_output, labels_for, read_labels
+from sbp_graphblas.cli.methods import add_method_options, method_from_arguments
 from sbp_graphblas.cli.mpi import add_mpi_option, job_costs, on_ranks
-from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments, reading_options
-from sbp_graphblas.cli.report import format_report, print_json
+from sbp_graphblas.cli.reading import add_reading_options, reading_options
+from sbp_graphblas.cli.report import publish_report
 from sbp_graphblas.cli.running import add_run_options, at_least, run_and_report, shows_progress
 from sbp_graphblas.errors import InputError
 
@@ -39,6 +38,7 @@ def add_parser(subparsers: Any) -> None:
     _add_search_options(parser)
     add_method_options(parser)
     add_reading_options(parser)
+    add_labels_encoding(parser)
     parser.set_defaults(run=run)
 
 
@@ -71,8 +71,11 @@ def run(args: argparse.Namespace) -> None:
     method = method_from_arguments(args)
 
     from sbp_graphblas.api import partition
+    from sbp_graphblas.io import ReadOptions, read_edges
 
-    read = partial(graph_from_arguments, args.graph, args)
+    def read() -> "Graph":  # Its doubts are not raised as warnings, since the report has them.
+        return read_edges(args.graph, ReadOptions(**reading_options(args))).to_graph(args.directed)
+
     _publish(args, *_search(args, read, partial(partition, method=method)))
 
 
@@ -100,16 +103,15 @@ def _check_outputs(args: argparse.Namespace) -> None:
 def _search(
     args: argparse.Namespace, read: Callable[[], "Graph"], search: Callable[..., "Partition"]
 ) -> tuple["Partition", dict[str, Any]]:
-    from sbp_graphblas.io import read_labels
-
     # The small files come first, so that a slip in their names does not wait for a large graph.
-    files = {path: read_labels(path) for path in (args.truth, args.initial) if path is not None}
+    files = {
+        path: read_labels(path, args) for path in (args.truth, args.initial) if path is not None
+    }
     graph = read()
     files = {path: labels_for(given, graph.nodes.tolist(), path) for path, given in files.items()}
     options = {name: getattr(args, name) for name in SEARCH_OPTIONS}
     options |= {"initial": files.get(args.initial), "progress": shows_progress(args)}
-    with plain_warnings():
-        return run_and_report(partial(search, graph, **options), args, files.get(args.truth))
+    return run_and_report(partial(search, graph, **options), args, files.get(args.truth))
 
 
 def _publish(args: argparse.Namespace, result: "Partition", report: dict[str, Any]) -> None:
@@ -117,7 +119,4 @@ def _publish(args: argparse.Namespace, result: "Partition", report: dict[str, An
 
     if args.output is not None or not args.json:
         write_labels(args.output, result.nodes, result.labels)
-    if args.json:
-        print_json(report)
-    elif not args.quiet:
-        say(format_report(report))
+    publish_report(report, args)

@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from sbp_graphblas.cli.files import check_output, labels_for
+from sbp_graphblas.cli.files import add_labels_encoding, check_output, labels_for, read_labels
 from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments
 from sbp_graphblas.errors import InputError
 
@@ -37,6 +37,7 @@ def add_parser(subparsers: Any) -> None:
     )
     add("--title", metavar="TEXT", help="replaces the picture's own title")
     add_reading_options(parser)
+    add_labels_encoding(parser)
     parser.set_defaults(run=run)
 
 
@@ -61,10 +62,9 @@ def run(args: argparse.Namespace) -> None:
 
 def _draw_partition(args: argparse.Namespace) -> Any:
     from sbp_graphblas import plot
-    from sbp_graphblas.io import read_labels
 
     *graph_paths, partition_path = args.files
-    labels = read_labels(partition_path)
+    labels = read_labels(partition_path, args)
     graph = graph_from_arguments(graph_paths, args)
     draw = getattr(plot, (args.kind or "adjacency").replace("-", "_"))
     return draw(graph, labels_for(labels, graph.nodes.tolist(), partition_path), title=args.title)

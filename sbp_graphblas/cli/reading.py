@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 _OPTIONS = (
     *("format", "source", "target", "weight", "bipartite"),
-    *("separator", "decimal", "header", "skip_rows", "comments", "encoding"),
+    *("separator", "decimal", "header", "skip_rows", "comments", "encoding", "sheet"),
 )
 
 
@@ -28,7 +28,9 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         # The prefix keeps these apart from a command's own options, such as a picture's format.
         group.add_argument(flag, dest=f"read_{option}", help=meaning, **details)
 
-    formats = "edges, mtx, parquet, npz, metis, gml, graphml or pajek"
+    formats = (
+        "edges, matrix, adjlist, sif, mtx, parquet, xlsx, npz, metis, gml, graphml, gexf, pajek"
+    )
     switch = argparse.BooleanOptionalAction
     add("--format", "format", formats, metavar="FORMAT")
     add("--source-column", "source", "a name, or a number from 1", metavar="COLUMN", type=_column)
@@ -41,6 +43,13 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--skip-rows", "skip_rows", "lines to skip at the top", metavar="N", type=int)
     add("--comments", "comments", "characters that start a comment line", metavar="MARKS")
     add("--encoding", "encoding", "such as utf-8 or cp1250", metavar="NAME")
+    add(
+        "--sheet",
+        "sheet",
+        "of a workbook: a name, or a number from 1",
+        metavar="SHEET",
+        type=_column,
+    )
 
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:

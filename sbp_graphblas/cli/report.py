@@ -1,9 +1,12 @@
 """A report of `metrics.report` as a table for people, or as a line of JSON."""
 
+import argparse
 import json
 from collections.abc import Mapping
 from typing import Any
 
+from sbp_graphblas.cli.console import say
+from sbp_graphblas.doubts import for_command
 from sbp_graphblas.wording import counted
 
 Report = Mapping[str, Any]
@@ -16,6 +19,17 @@ def print_json(report: Report) -> None:
     print(json.dumps(report), flush=True)
 
 
+def publish_report(report: Report, args: argparse.Namespace, heading: str = "") -> None:
+    """As JSON, as a table, or not at all. Doubts are said in any case."""
+    if args.json:
+        print_json(report)
+    if not (args.json or args.quiet):
+        say(f"{heading}\n{format_report(report)}\n" if heading else format_report(report))
+    else:
+        for doubt in report["doubts"]:
+            say(f"sbp: warning: {doubt}")
+
+
 def format_report(report: Report) -> str:
     """The whole report, in sections. Those that it has no figures for are left out."""
     sections: dict[str, list[tuple[str, str]]] = {}
@@ -25,6 +39,8 @@ def format_report(report: Report) -> str:
         sections["Correctness"] = _correctness_rows(report)
     if "processor" in report:
         sections["Cost"] = _cost_rows(report)
+    if report.get("doubts"):
+        sections["Check"] = [("warning", doubt) for doubt in report["doubts"]]
     width = max(len(name) for rows in sections.values() for name, _ in rows)
     return "\n".join(
         "\n".join([title, *(f"  {name:<{width}}  {text}" for name, text in rows)])
@@ -36,7 +52,8 @@ def _graph_rows(report: Report) -> list[tuple[str, str]]:
     edges = f"{report['n_edges']:,} {'directed' if report['directed'] else 'undirected'}"
     if report["total_weight"] != report["n_edges"]:
         edges += f", total weight {report['total_weight']:,.12g}"
-    notes = [("" if i else "read as", note) for i, note in enumerate(report["notes"])]
+    routine = [note for note in map(for_command, report["notes"]) if note not in report["doubts"]]
+    notes = [("" if i else "read as", note) for i, note in enumerate(routine)]
     return [("nodes", f"{report['n_nodes']:,}"), ("edges", edges), *notes]
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sbp_graphblas.cli.console import say
-from sbp_graphblas.cli.files import check_output, labels_for
+from sbp_graphblas.cli.files import add_labels_encoding, check_output, labels_for, read_labels
 from sbp_graphblas.cli.reading import add_reading_options, reading_options
-from sbp_graphblas.cli.report import format_report, print_json
+from sbp_graphblas.cli.report import publish_report
 from sbp_graphblas.cli.running import add_run_options, run_and_report
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.wording import counted
@@ -41,15 +41,16 @@ def add_parser(subparsers: Any) -> None:
     add("--objective", choices=("microcanonical", "challenge"))
     add("--weights", choices=("auto", "count", "relative", "ignore"))
     add_reading_options(parser)
+    add_labels_encoding(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> None:
-    from sbp_graphblas.io import expand_paths, read_labels, write_labels
+    from sbp_graphblas.io import expand_paths, write_labels
 
     paths = expand_paths(args.parts)
     _check_outputs(args)
-    truth = None if args.truth is None else read_labels(args.truth)
+    truth = None if args.truth is None else read_labels(args.truth, args)
     stream = _resume(args, paths)
     for path in paths[stream.stage if stream else 0 :]:
         edges = _read(path, args)
@@ -123,14 +124,14 @@ def _resume(args: argparse.Namespace, paths: list[Path]) -> "Stream | None":
 def _take(
     stream: "Stream", path: Path, part: "Graph", args: argparse.Namespace, truth: Any, is_last: bool
 ) -> None:
-    from sbp_graphblas.metrics.report import score
+    from sbp_graphblas.metrics.report import describe_reading, score
     from sbp_graphblas.stream.parts import record, take_part
 
     try:
         result, report = run_and_report(partial(take_part, stream, part), args)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    report = {"stage": stream.stage, "part": str(path)} | report | {"notes": list(part.notes)}
+    report = {"stage": stream.stage, "part": str(path)} | report | describe_reading(part.notes)
     if truth is not None and len(result.nodes):
         try:
             report |= score(labels_for(truth, result.nodes.tolist(), args.truth), result)
@@ -138,10 +139,7 @@ def _take(
             if is_last:  # Until then, the nodes that it labels may be still to come.
                 raise
     # The report comes first: a run killed in between repeats a stage's line, and loses none.
-    if args.json:
-        print_json(report)
-    elif not args.quiet:
-        say(f"Stage {stream.stage}: {path}\n{format_report(report)}\n")
+    publish_report(report, args, f"Stage {stream.stage}: {path}")
     if args.checkpoint is not None:
         record(stream, part)
         stream.save(args.checkpoint)

@@ -7,6 +7,7 @@ from typing import Any
 
 from sbp_graphblas.distributed.ranks import together
 from sbp_graphblas.distributed.spreading import spread
+from sbp_graphblas.doubts import warn_of_doubts
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io import ReadOptions
 from sbp_graphblas.io.paths import PathLike
@@ -59,8 +60,11 @@ def partition(
         raise TypeError(f"partition() got an unexpected keyword argument {name!r}")
     with together(comm) as ranks:
         job = spread(ranks, method, threads)
+        graph = job.read(_file_names(paths), directed, ReadOptions(**reading))
+        if ranks.leads:
+            warn_of_doubts(graph.notes)
         return job.search(
-            job.read(_file_names(paths), directed, ReadOptions(**reading)),
+            graph,
             weights=weights,
             objective=objective,
             min_blocks=min_blocks,

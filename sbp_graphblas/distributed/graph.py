@@ -11,9 +11,9 @@ from sbp_graphblas.distributed.dealing import cut_slabs, own_rows
 from sbp_graphblas.distributed.ranks import Ranks
 from sbp_graphblas.distributed.reading import read_shares
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.graph import BOTH_WAYS_NOTE, Graph, name_edge
+from sbp_graphblas.graph import BOTH_WAYS_NOTE, ROUNDING_NOTE, Graph, name_edge
 from sbp_graphblas.io import ReadOptions
-from sbp_graphblas.io.edges import listing_notes
+from sbp_graphblas.io.notes import Tally, count_zeros, listing_notes
 from sbp_graphblas.model.level import loops_of
 
 
@@ -65,8 +65,7 @@ def read_sharded(
     """The graph that `read_graph` would read, with each row of A and of Aᵀ on one rank."""
     listing, edges = read_shares(ranks, paths, options)
     nodes, rows, columns = edges.nodes, edges.rows, edges.columns
-    listed = ranks.gather((len(rows), (rows <= columns).all(), (rows >= columns).all()))
-    counts, rising, falling = zip(*listed, strict=True)
+    n_listed, n_zeros = ranks.sum(np.array([len(rows), count_zeros(edges.weights)])).tolist()
     slabs = cut_slabs(ranks, edges)
     A, n_entries = own_rows(ranks, edges, slabs)
     reverse, _ = own_rows(ranks, edges._replace(rows=columns, columns=rows), slabs)
@@ -77,8 +76,12 @@ def read_sharded(
     sides, notes = _orient(ranks, A, reverse, False if runs_both_ways else directed, nodes)
     sides *= 2 if runs_both_ways else 1
     guess = len(sides) > 1 if directed is None else None
-    n_repeats = sum(counts) - sum(ranks.gather(n_entries))
-    notes += listing_notes(sum(counts), n_repeats, guess, lambda: all(rising) or all(falling))
+    tally = Tally(n_listed, n_listed - sum(ranks.gather(n_entries)), n_zeros)
+
+    def has_two_way_pair() -> bool:
+        return any(ranks.gather(adjacency.count_shared(*sides) > sides[0].diag().nvals))
+
+    notes += listing_notes(nodes, tally, guess, has_two_way_pair)
     cuts = slabs[:: (len(slabs) - 1) // ranks.size]
     return ShardedGraph(Shard(ranks, cuts, sides), nodes, (*listing.notes, *notes))
 
@@ -90,9 +93,14 @@ def _orient(
     is_symmetric = not directed and all(
         ranks.gather(A.nvals == reverse.nvals and adjacency.are_equal(A, reverse))
     )
+    notes = []
+    if not is_symmetric and not directed:
+        evened = adjacency.without_rounding(A, reverse)
+        if all(ranks.gather(evened is not None)):
+            A << evened
+            A, is_symmetric, notes = A.wait(), True, [ROUNDING_NOTE]
     if not is_symmetric and directed is not False:
         return (A, reverse), []
-    notes = []
     if not is_symmetric:
         reverse << select.offdiag(reverse)
         n_entries = A.nvals + reverse.nvals

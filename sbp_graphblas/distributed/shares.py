@@ -14,9 +14,12 @@ from sbp_graphblas.io.files import is_plain_edge_list
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.paths import STANDARD_STREAM
 from sbp_graphblas.io.source import naming
+from sbp_graphblas.io.tables.delimited import read_other_shape
 from sbp_graphblas.io.tables.edge_list import has_dicts
+from sbp_graphblas.io.tables.judge import UnclearColumns
 from sbp_graphblas.io.tables.layout import EdgeLayout, detect_layout
 from sbp_graphblas.io.tables.rows import MAX_ROW_BYTES
+from sbp_graphblas.io.tables.top import SAMPLE_ROWS, read_top
 from sbp_graphblas.io.text import decode
 
 # A file's layout is judged by this much of its start.
@@ -92,9 +95,16 @@ def _layout(head: bytes, is_whole: bool, suffix: str, options: ReadOptions) -> E
     text = decode(head, options.encoding)[0]
     if has_dicts(text):
         raise Uncuttable
-    layout = detect_layout(text, options)
-    # If half of the head says the same, then no more of the file would change the verdict.
-    is_sure = is_whole or layout == detect_layout(_whole_lines(text[: len(text) // 2]), options)
+    top = read_top(text, options)
+    is_wide = any(len(row.fields) > SAMPLE_ROWS for row in top.rows)  # a matrix, cut short here
+    if (is_wide and not options.chooses_ends) or read_other_shape(text, top, options) is not None:
+        raise Uncuttable
+    try:
+        layout = detect_layout(text, options, top)
+        # If half of the head says the same, then no more of the file would change the verdict.
+        is_sure = is_whole or layout == detect_layout(_whole_lines(text[: len(text) // 2]), options)
+    except UnclearColumns:  # The rest of the file may clear them up.
+        raise Uncuttable from None
     columns, dialect = layout.columns, layout.dialect
     if not (is_sure and dialect.sample) or layout.bipartite or columns.direction is not None:
         raise Uncuttable

@@ -1,6 +1,6 @@
 """Edges as an input lists them, and the step from there to a `Graph`."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -10,11 +10,12 @@ from sbp_graphblas import adjacency
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, check_directed, name_edge, node_array
 from sbp_graphblas.io.ids import Numbering, number_ids
+from sbp_graphblas.io.notes import Tally, count_zeros, listing_notes
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.threads import using_threads
 
-# So many edges do not all point the same way by chance.
-_MANY_EDGES = 20
+# The rows of about this many edges are searched first for a pair that is linked both ways.
+_PROBED = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,27 +97,24 @@ class EdgeList:
             n_repeats = len(self.rows) - A.nvals
             graph = Graph._from_entries(A, self.nodes, directed)
         guess = graph.directed if directed is None else None
-        notes = listing_notes(len(self.rows), n_repeats, guess, self._is_in_order)
+        tally = Tally(len(self.rows), n_repeats, count_zeros(self.weights))
+        with using_threads(None):
+            notes = listing_notes(self.nodes, tally, guess, lambda: self._has_two_way_pair(graph))
         graph.notes = (*self.notes, *graph.notes, *notes)
         return graph
 
-    def _is_in_order(self) -> bool:
-        return bool((self.rows <= self.columns).all() or (self.rows >= self.columns).all())
-
-
-def listing_notes(
-    n_listed: int, n_repeats: int, guess: bool | None, is_in_order: Callable[[], bool]
-) -> list[str]:
-    """Notes on the repeats in a list of edges, and on the `guess` at whether it is directed."""
-    notes = [f"Repeated edges add up: {n_repeats:,} of them."] if n_repeats else []
-    if guess is False and n_listed:
-        notes.append("Every edge is listed both ways, so the graph is undirected.")
-    elif guess and n_listed >= _MANY_EDGES and is_in_order():
-        notes.append(
-            "Read as directed, but every pair is in order, as in lists of undirected edges; "
-            "if it is one, pass directed=False (--undirected)."
-        )
-    return notes
+    def _has_two_way_pair(self, graph: Graph) -> bool:
+        if (self.rows <= self.columns).all() or (self.rows >= self.columns).all():
+            return False
+        # Most directed graphs show one among a few rows, which saves the transpose.
+        A, some = graph.adjacency, np.arange(0, len(self.nodes), len(self.rows) // _PROBED + 1)
+        if len(some) < len(self.nodes):
+            targets = A[some, :].new().reduce_columnwise("any").new().to_coo(values=False)[0]
+            there, back = A[some, targets].new(), A[targets, some].new().T
+            rows, columns, _ = there.ewise_mult(back, "pair").new().to_coo(values=False)
+            if (some[rows] != targets[columns].astype(np.int64)).any():
+                return True
+        return adjacency.count_shared(A, graph.transposed) > int(np.count_nonzero(graph.loops))
 
 
 def graph_from_edges(
@@ -154,16 +152,22 @@ def matrix_edges(
     rows: np.ndarray,
     columns: np.ndarray,
     weights: np.ndarray | None,
-    shape: tuple[int, int],
-    first_id: int,
+    sides: list[np.ndarray],
+    apart: bool = False,
 ) -> EdgeList:
-    """The entries of a matrix in a file. A rectangular one is bipartite."""
-    adjacency.check_shape(shape, len(rows))
-    left, right = (np.arange(size) + first_id for size in shape)
-    if len(left) == len(right):
+    """The entries of a matrix whose rows and columns have these ids. Unlike ids are two sides."""
+    left, right = sides
+    if weights is not None and not weights.all():
+        rows, columns, weights = (part[weights != 0] for part in (rows, columns, weights))
+    if not apart and np.array_equal(left, right):
         return EdgeList(left, rows, columns, weights)
-    nodes = _side_ids(left, right)
-    return EdgeList(nodes, rows, columns + len(left), weights, False, (_sides_note(*shape),))
+    note = _sides_note(len(left), len(right))
+    return EdgeList(_side_ids(left, right), rows, columns + len(left), weights, False, (note,))
+
+
+def numbered_sides(shape: tuple[int, int], n_entries: int, first_id: int) -> list[np.ndarray]:
+    adjacency.check_shape(shape, n_entries)
+    return [np.arange(size, dtype=np.int64) + first_id for size in shape]
 
 
 def weight_attribute(

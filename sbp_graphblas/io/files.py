@@ -8,8 +8,15 @@ from typing import NamedTuple
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList
-from sbp_graphblas.io.options import COLUMN_OPTIONS, TEXT_OPTIONS, ReadOptions
-from sbp_graphblas.io.source import PACKED_MAGICS, PARQUET_MAGIC, ZIP_MAGIC, load, naming
+from sbp_graphblas.io.options import COLUMN_OPTIONS, SHAPES, TEXT_OPTIONS, ReadOptions
+from sbp_graphblas.io.source import (
+    PACKED_MAGICS,
+    PARQUET_MAGIC,
+    ZIP_MAGIC,
+    is_workbook,
+    load,
+    naming,
+)
 from sbp_graphblas.io.text import decode
 
 
@@ -19,9 +26,17 @@ class _Format(NamedTuple):
     options: tuple[str, ...]  # those that apply, beside weight=False
     suffixes: tuple[str, ...] = ()
     start: bytes | None = None  # a pattern for its first bytes
+    shape: str | None = None  # of delimited text, where the format settles it
 
 
+_LIST_OPTIONS = ("bipartite", "separator", "header", "skip_rows", "comments", "encoding")
+_XML_ROOT = rb"(?is)\s*+(?:<[?!][^>]*+>\s*+|<!--.{0,2000}?-->\s*+){0,20}<(?:\w+:)?"
 _BINARY_FORMATS = {
+    "xlsx": _Format(
+        "Workbook",
+        "formats.workbook",
+        (*COLUMN_OPTIONS, "decimal", "header", "skip_rows", "comments", "sheet"),
+    ),
     "parquet": _Format("Parquet", "formats.parquet", COLUMN_OPTIONS, (), PARQUET_MAGIC),
     "npz": _Format("SciPy .npz", "formats.npz", (), (), re.escape(ZIP_MAGIC)),
 }
@@ -29,12 +44,15 @@ _TEXT_FORMATS = {
     "mtx": _Format(
         "Matrix Market", "formats.mtx", ("encoding",), (".mtx",), rb"(?i)\s*+%++ *matrixmarket"
     ),
+    "gexf": _Format(
+        "GEXF", "formats.gexf", ("encoding", "weight"), (".gexf",), _XML_ROOT + b"gexf"
+    ),
     "graphml": _Format(
         "GraphML",
         "formats.graphml",
         ("encoding", "weight"),
         (".graphml",),
-        rb"(?i)\s*+<(?:\?xml|graphml|gexf|html|!doctype|!--)",
+        rb"(?i)\s*+<(?:\?xml|graphml|html|!doctype|!--)",
     ),
     "gml": _Format(
         "GML",
@@ -48,15 +66,25 @@ _TEXT_FORMATS = {
         "formats.pajek",
         ("encoding",),
         (".paj",),
-        rb"(?i)(?:\s*+[%#][^\n]*+)*+\s*+\*(?:vertices|network)\b",
+        rb"(?i)(?:\s*+[%#][^\n]*+)*+(?:\s*+[^*][^\n]*+){0,3}+\s*+"
+        rb"\*(?:vertices|network|partition|vector)\b",
     ),
     "metis": _Format("METIS", "formats.metis", ("encoding",), (".graph", ".metis")),
-    "edges": _Format("Edge list", "tables.edge_list", (*COLUMN_OPTIONS, *TEXT_OPTIONS)),
+    "sif": _Format("SIF", "tables.delimited", _LIST_OPTIONS, (".sif",), shape="sif"),
+    "adjlist": _Format(
+        "Adjacency list", "tables.delimited", _LIST_OPTIONS, (".adjlist",), shape="adjlist"
+    ),
+    "matrix": _Format("Matrix", "tables.delimited", (*_LIST_OPTIONS, "decimal")),
+    "edges": _Format("Edge list", "tables.delimited", (*COLUMN_OPTIONS, *TEXT_OPTIONS)),
 }
 # These would pass for an edge list with odd names.
 _UNREAD = {
     "JSON": rb'\s*+(?:\[\s*+[\[{]|\{\s*+"[^"\n]*+"\s*+:)',
     "Graphviz DOT": rb"\s*+(?:strict\s++)?(?:di)?graph\b[^\n{\t,;]*+\s*+\{(?!['}])",
+    "GDF": rb"(?i)\s*+(?:node|edge)def>",
+    "networkx's multiline adjacency list": (
+        rb"(?:#[^\n]*+\n)*+(?:[^\n{ \t,]++[ \t,]0\n)*+[^\n{]++(?<=[0-9])\n[^\n{]++\{['}]"
+    ),
     "a Git LFS pointer": rb"version https://git-lfs",
 }
 
@@ -65,10 +93,12 @@ def read_file(path: Path, options: ReadOptions) -> EdgeList:
     with naming(path):
         data, suffix, layers = load(path)
         notes: list[str] = []
-        form = _choose(_BINARY_FORMATS, data, suffix, options.format)
+        form = _binary_format(data, options.format)
         if form is None:
             data, notes = decode(data, options.encoding)
-            form = _choose(_TEXT_FORMATS, data, suffix, options.format) or _edge_list(data)
+            form = _text_format(data, suffix, options.format)
+        if form.shape is not None:
+            options = replace(options, format=form.shape)
         options.check_applies(form.title, form.options)
         edges = import_module(f"{__package__}.{form.module}").read(data, options)
     title = form.title + (f", compressed with {' and '.join(layers)}." if layers else ".")
@@ -76,12 +106,19 @@ def read_file(path: Path, options: ReadOptions) -> EdgeList:
 
 
 def is_plain_edge_list(head: bytes, suffix: str, options: ReadOptions) -> bool:
-    """Whether a file that starts with `head` is an uncompressed edge list in UTF-8."""
+    """Whether a file that starts with `head` is uncompressed delimited text in UTF-8."""
     if head.startswith(PACKED_MAGICS) or options.format not in (None, "edges"):
         return False
     text, notes = decode(head, options.encoding)
-    form = _choose(_TEXT_FORMATS, text, suffix, options.format) or _edge_list(text)
-    return not notes and form is _TEXT_FORMATS["edges"]
+    return not notes and _text_format(text, suffix, options.format) is _TEXT_FORMATS["edges"]
+
+
+def _binary_format(data: bytes, name: str | None) -> _Format | None:
+    if name in (None, *SHAPES) and is_workbook(data):
+        return _BINARY_FORMATS["xlsx"]
+    if name in ("edges", "matrix") and data.startswith(PARQUET_MAGIC):
+        return _BINARY_FORMATS["parquet"]
+    return _choose(_BINARY_FORMATS, data, "", name)
 
 
 def _choose(
@@ -95,11 +132,14 @@ def _choose(
     return next(iter(by_content + by_suffix), None)
 
 
-def _edge_list(text: bytes) -> _Format:
+def _text_format(text: bytes, suffix: str, name: str | None) -> _Format:
+    form = _choose(_TEXT_FORMATS, text, suffix, name)
+    if form is not None and (name is not None or form.shape is None):
+        return form
     for title, start in _UNREAD.items():
         if re.match(start, text):
             raise InputError(
                 f"this looks like {title}, which is not read; "
                 "if it is a list of edges, set format (--format) to edges"
             )
-    return _TEXT_FORMATS["edges"]
+    return form or _TEXT_FORMATS["edges"]

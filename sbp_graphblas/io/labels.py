@@ -1,7 +1,7 @@
 """Files of node and label."""
 
 import unicodedata
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from sbp_graphblas.errors import InputError
@@ -10,11 +10,14 @@ from sbp_graphblas.io.escaping import unescape
 from sbp_graphblas.io.ids import ids_from_texts
 from sbp_graphblas.io.options import Column, ReadOptions
 from sbp_graphblas.io.paths import PathLike, expand_paths
-from sbp_graphblas.io.source import PARQUET_MAGIC, load, naming
+from sbp_graphblas.io.source import PARQUET_MAGIC, is_workbook, load, naming
 from sbp_graphblas.io.tables import names as known
-from sbp_graphblas.io.tables.columns import Sampler, usable_columns
+from sbp_graphblas.io.tables.columns import Table, usable_columns
 from sbp_graphblas.io.tables.dialect import detect_dialect
+from sbp_graphblas.io.tables.top import read_top
 from sbp_graphblas.io.text import decode
+
+_LABEL_SHEETS = ("nodes", "vertices", "labels", "blocks")
 
 # The place of each row for messages, its node, and its label.
 _Rows = tuple[list[str], list[Any], list[Any]]
@@ -30,6 +33,7 @@ def read_labels(
     skip_rows: int = 0,
     comments: str | None = None,
     encoding: str | None = None,
+    sheet: Column | None = None,
 ) -> dict[Any, Any]:
     """Read a table of nodes and their labels, as a dict from node to label.
 
@@ -42,7 +46,18 @@ def read_labels(
         skip_rows=skip_rows,
         comments=comments,
         encoding=encoding,
+        sheet=sheet,
     )
+    return read_label_file(path, options, node, label)
+
+
+def read_label_file(
+    path: PathLike,
+    options: ReadOptions,
+    node: Column | None = None,
+    label: Column | None = None,
+    fallback_encoding: str | None = None,
+) -> dict[Any, Any]:
     file, *others = expand_paths(path)
     if others:
         raise InputError(f"{path} names {len(others) + 1} files, but labels come from one")
@@ -50,16 +65,23 @@ def read_labels(
         data = load(file).data
         if data.startswith(PARQUET_MAGIC):
             return _as_dict(*_parquet_rows(data, node, label))
-        return _as_dict(*_text_rows(decode(data, encoding)[0], options, node, label))
+        if is_workbook(data):
+            from sbp_graphblas.io.formats.workbook import sheet_text
+
+            text, _ = sheet_text(data, options.sheet, _LABEL_SHEETS)
+            options = replace(options, separator="\t")
+        else:
+            text, _ = decode(data, options.encoding, fallback_encoding)
+        return _as_dict(*_text_rows(text, options, node, label))
 
 
 def _text_rows(
     text: bytes, options: ReadOptions, node: Column | None, label: Column | None
 ) -> _Rows:
-    dialect = detect_dialect(text, options, (known.NODE, known.BLOCK))
+    dialect = detect_dialect(text, read_top(text, options), options, (known.NODE, known.BLOCK))
     if not dialect.sample:
         return [], [], []
-    node_place, label_place = _choose(dialect.names, dialect.column, node, label)
+    node_place, label_place = _choose(dialect.table(text), node, label)
     places, nodes, labels = [], [], []
     for row in dialect.rows(text[dialect.start :], dialect.first_line):
         places.append(f"line {row.line}")
@@ -73,20 +95,21 @@ def _parquet_rows(data: bytes, node: Column | None, label: Column | None) -> _Ro
     from sbp_graphblas.io.formats.parquet import read_table
 
     frame = read_table(data)
-    node_place, label_place = _choose(frame.names, frame.sample, node, label)
-    nodes = id_column(frame.column(node_place, None), "node").tolist()
-    labels = id_column(frame.column(label_place, None), "label").tolist()
+    node_place, label_place = _choose(frame.table(), node, label)
+    nodes = id_column(frame.column(node_place, slice(None)), "node").tolist()
+    labels = id_column(frame.column(label_place, slice(None)), "label").tolist()
     return [f"row {k + 1}" for k in range(len(nodes))], nodes, labels
 
 
-def _choose(
-    names: Sequence[object], sample: Sampler, node: Column | None, label: Column | None
-) -> tuple[int, int]:
+def _choose(table: Table, node: Column | None, label: Column | None) -> tuple[int, int]:
+    names = table.names
     chosen = [
         known.choose(names, node, known.NODE, "node"),
         known.choose(names, label, known.BLOCK, "label"),
     ]
-    free = [k for k in usable_columns(names, sample) if k not in chosen]
+    free = [k for k in usable_columns(table) if k not in chosen]
+    if len(free) < chosen.count(None):  # The nodes of a pandas frame may be its index.
+        free = [k for k in table.row_labels if k not in chosen] + free
     if len(free) < chosen.count(None) or (chosen[0] is not None and chosen[0] == chosen[1]):
         raise InputError("labels need two columns, the node and its label")
     if None in chosen and len(free) > chosen.count(None):

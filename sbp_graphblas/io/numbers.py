@@ -13,6 +13,9 @@ _GROUP_MARKS = " '’\u00a0\u202f"
 # Seconds since 1970 for the years 1973 to 2100, also in milli-, micro- and nanoseconds.
 _TIME_RANGES = [(1e8 * 1000**power, 4.1e9 * 1000**power) for power in range(4)]
 _COMPACT_DATE = re.compile(r"(19|20)[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9]([0-9]{6})?")
+# As graph-tool writes 3, 0x1.8p+1, and as Fortran writes 1, 1.0D+00.
+_HEXADECIMAL = re.compile(r"[+-]?0x[0-9a-f](\.[0-9a-f]*)?p(-[0-9]{1,5}|\+?[0-9]{1,3})", re.I)
+_FORTRAN = re.compile(r"[+-]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=d[+-]))d[+-]?[0-9]{1,3}", re.I)
 
 
 def _spelling(decimal: str, group: str) -> re.Pattern[str]:
@@ -50,21 +53,35 @@ def detect_decimal(fields: Iterable[str], *, comma_is_likely: bool) -> str | Non
 
 
 def parse_weight(field: str, decimal: str | None = ".") -> float:
-    """A finite weight that is not negative. With no `decimal`, a comma must be unambiguous."""
+    """A finite weight that is not negative."""
+    weight = parse_number(field, decimal)
+    if not 0 <= weight < math.inf:
+        raise InputError(f"the weight is {field[:40]}, but weights must be finite and not negative")
+    return weight
+
+
+def parse_entry(field: str, is_weight: bool) -> float:
+    """A matrix's entry. Where it is no weight, any finite number but 0 is an edge."""
+    return parse_weight(field if is_weight else field.removeprefix("-"))
+
+
+def parse_number(field: str, decimal: str | None = ".") -> float:
+    """With no `decimal`, a comma must be unambiguous."""
     readings = _readings(field)
     if decimal is None and "," in field and len(readings) == 2:
         raise InputError(_two_meanings(field))
     mark = decimal or next(iter(readings), ".")
-    if mark not in readings:
-        condition = f" with {mark!r} as the decimal mark" if readings else ""
-        raise InputError(
-            f"the weight {shown(field)} is not a number{condition}; "
-            f"to read no weights, pass {NO_WEIGHTS}"
-        )
-    weight = readings[mark]
-    if not 0 <= weight < math.inf:
-        raise InputError(f"the weight is {field[:40]}, but weights must be finite and not negative")
-    return weight
+    if mark in readings:
+        return readings[mark]
+    if _HEXADECIMAL.fullmatch(field):
+        return float.fromhex(field)
+    if _FORTRAN.fullmatch(field):
+        return float(field.lower().replace("d", "e"))
+    condition = f" with {mark!r} as the decimal mark" if readings else ""
+    raise InputError(
+        f"the weight {shown(field)} is not a number{condition}; "
+        f"to read no weights, pass {NO_WEIGHTS}"
+    )
 
 
 def parse_count(field: str, what: str) -> int:

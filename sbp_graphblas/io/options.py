@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from sbp_graphblas.errors import InputError, whole_number
 
-FORMATS = ("edges", "mtx", "parquet", "npz", "metis", "gml", "graphml", "pajek")
+# What the rows of a table may stand for, in any file or frame.
+SHAPES = ("edges", "matrix", "adjlist", "sif")
+FORMATS = (*SHAPES, "mtx", "parquet", "xlsx", "npz", "metis", "gml", "graphml", "gexf", "pajek")
 
 COLUMN_OPTIONS = ("source", "target", "weight", "bipartite")
 TEXT_OPTIONS = ("separator", "decimal", "header", "skip_rows", "comments", "encoding")
@@ -13,6 +15,10 @@ TEXT_OPTIONS = ("separator", "decimal", "header", "skip_rows", "comments", "enco
 Column = str | int
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+class Place(int):
+    """A column's position from 0, which no name of a frame's columns can shadow."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,7 @@ class ReadOptions:
     skip_rows: int = 0
     comments: str | None = None
     encoding: str | None = None
+    sheet: Column | None = None
 
     def __post_init__(self) -> None:
         if self.format not in (None, *FORMATS):
@@ -46,9 +53,13 @@ class ReadOptions:
         if self.separator is not None:
             object.__setattr__(self, "separator", _separator(self.separator))
 
+    @property
+    def chooses_ends(self) -> bool:
+        return self.source is not None or self.target is not None
+
     def check_applies(self, kind: str, applicable: tuple[str, ...]) -> None:
         """Refuse an option that this `kind` of input would ignore. Any can go without weights."""
-        for name in (*COLUMN_OPTIONS, *TEXT_OPTIONS):
+        for name in (*COLUMN_OPTIONS, *TEXT_OPTIONS, "sheet"):
             value = getattr(self, name)
             if name not in applicable and value not in (None, False):
                 raise InputError(f"{name}={value!r} does not apply to {kind} input")

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from sbp_graphblas.adjacency import is_matrix
+from sbp_graphblas.doubts import warn_of_doubts
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, check_directed
 from sbp_graphblas.io import libraries
-from sbp_graphblas.io.edges import EdgeList, join_parts
+from sbp_graphblas.io.edges import EdgeList, join_parts, weight_attribute
 from sbp_graphblas.io.files import read_file
+from sbp_graphblas.io.notes import NO_EDGES
 from sbp_graphblas.io.options import COLUMN_OPTIONS, Column, ReadOptions
 from sbp_graphblas.io.paths import expand_paths
 from sbp_graphblas.io.tables.frames import as_frame, read_frame
@@ -36,19 +38,23 @@ def read_graph(
     skip_rows: int = 0,
     comments: str | None = None,
     encoding: str | None = None,
+    sheet: Column | None = None,
 ) -> Graph:
     """Read a graph from a file, several files, a stem, or "-" for standard input.
 
     It also takes a data frame and a networkx or igraph graph, to choose their columns or weights.
-    What is not given is detected, and `Graph.notes` says how the input was read.
+    What is not given is detected, and `Graph.notes` says how the input was read. A doubt
+    that can change the answer is also raised as an `InputWarning`.
 
     - `directed`: by default as the input says; a list with every edge both ways is undirected.
-    - `format`: "edges", "mtx", "parquet", "npz", "metis", "gml", "graphml" or "pajek".
+    - `format`: "mtx", "parquet", "xlsx", "npz", "metis", "gml", "graphml", "gexf" or "pajek"; or
+      what a table's rows stand for: "edges", "matrix", "adjlist" or "sif".
     - `source`, `target`, `weight`: a column's name, or its number from 1. `weight` also names an
       edge attribute, and False reads no weights.
     - `bipartite`: sources and targets are different nodes, even where their ids are the same.
     - `separator`, `decimal`, `header`, `skip_rows`, `comments`: the layout of delimited text.
     - `encoding`: of any text format.
+    - `sheet`: a workbook's sheet, by name or by number from 1.
 
     >>> read_graph([("ann", "bo", 2), ("bo", "cy", 1)])
     <Graph: 3 nodes, 2 directed edges, total weight 3>
@@ -65,12 +71,15 @@ def read_graph(
         skip_rows=skip_rows,
         comments=comments,
         encoding=encoding,
+        sheet=sheet,
     )
     directed = check_directed(directed)
     graph = _from_matrix(path_or_paths, directed)
     if graph is None:
-        return read_edges(path_or_paths, options).to_graph(directed)
-    if options != ReadOptions():
+        graph = read_edges(path_or_paths, options).to_graph(directed)
+        is_file = isinstance(path_or_paths, str | os.PathLike)
+        warn_of_doubts(graph.notes, os.fspath(path_or_paths) if is_file else "")
+    elif options != ReadOptions():
         raise InputError("of the reading options, only directed applies to a matrix or a Graph")
     return graph
 
@@ -91,10 +100,11 @@ def read_edges(given: Any, options: ReadOptions | None = None) -> EdgeList:
         options.check_applies("data frame", COLUMN_OPTIONS)
         return read_frame(frame, options)
     if isinstance(given, Iterable) and not isinstance(given, dict) and not hasattr(given, "read"):
-        items = list(given)
+        # A networkx multigraph lists a key with each edge, unless its view is called.
+        is_keyed = callable(given) and type(given).__name__.endswith("MultiEdgeView")
+        items = list(given() if is_keyed else given)  # type: ignore[operator]
         if all(isinstance(item, tuple) for item in items) and (items or isinstance(given, list)):
-            options.check_applies("tuple", ())
-            return _from_tuples(items, use_weights=options.weight is not False)
+            return _from_tuples(items, options)
         if items and all(isinstance(item, str | os.PathLike) for item in items):
             return _from_files(items, options)
     raise InputError(
@@ -114,10 +124,17 @@ def join_files(files: list[EdgeList], n_listed: int) -> EdgeList:
     edges = join_parts(files)
     if len(files) > 1:
         edges = edges.noting(f"Joined {len(files)} files.")
-    return edges if n_listed else edges.noting("It holds no edges.")
+    return edges if n_listed else edges.noting(NO_EDGES)
 
 
-def _from_tuples(edges: list[tuple[Any, ...]], use_weights: bool) -> EdgeList:
+def _from_tuples(edges: list[tuple[Any, ...]], options: ReadOptions) -> EdgeList:
+    if edges and all(len(edge) in (3, 4) and isinstance(edge[-1], dict) for edge in edges):
+        options.check_applies("tuple", ("weight",))
+        name, note = weight_attribute(set().union(*(e[-1] for e in edges)), options, ("weight",))
+        weights = None if name is None else [edge[-1].get(name, 1) for edge in edges]
+        sources, targets = ([edge[end] for edge in edges] for end in (0, 1))
+        return EdgeList.from_ids(sources, targets, weights).noting(note)
+    options.check_applies("tuple", ())
     for number, edge in enumerate(edges, 1):
         if len(edge) not in (2, 3) or len(edge) != len(edges[0]):
             raise InputError(
@@ -125,7 +142,7 @@ def _from_tuples(edges: list[tuple[Any, ...]], use_weights: bool) -> EdgeList:
                 "all must be (source, target), or all (source, target, weight)"
             )
     columns = list(zip(*edges, strict=True)) or [(), ()]
-    return EdgeList.from_ids(*columns[: 2 + use_weights])
+    return EdgeList.from_ids(*columns[: 2 if options.weight is False else 3])
 
 
 def _from_matrix(given: Any, directed: bool | None) -> Graph | None:
@@ -139,24 +156,7 @@ def _from_matrix(given: Any, directed: bool | None) -> Graph | None:
         return Graph(given, directed=directed)
     if libraries.is_graphblas_algorithms(given):
         return libraries.from_graphblas_algorithms(given, directed)
-    if _is_adjacency_frame(given):
-        return Graph(given.to_numpy(), directed=directed, nodes=given.index)
     return None
-
-
-def _is_adjacency_frame(table: Any) -> bool:
-    """Whether a pandas frame has the same ids along both sides, as networkx makes them."""
-    if not (hasattr(table, "iloc") and hasattr(table, "columns")):
-        return False
-    if len(table.columns) == 0 or not table.index.equals(table.columns):
-        if table.index.name is not None and table.columns.name is not None:
-            raise InputError(
-                "this frame looks like a cross table, not a list of edges; pass "
-                "Graph(frame.to_numpy()), or the edges as frame.stack().reset_index()"
-            )
-        return False
-    # Two or three edges in as many unnamed columns have the same labels.
-    return list(table.columns) not in ([0, 1], [0, 1, 2]) or table.equals(table.T)
 
 
 def _advice_on_lists(given: Any) -> str:

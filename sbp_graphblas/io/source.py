@@ -23,6 +23,7 @@ MAX_LAYERS = 2
 
 PARQUET_MAGIC = b"PAR1"
 ZIP_MAGIC = b"PK\x03\x04"
+WORKBOOK_MEMBER = "xl/workbook.xml"
 
 _BLOCK_BYTES = 2**22
 _COMPRESSIONS = {
@@ -31,7 +32,10 @@ _COMPRESSIONS = {
     b"\xfd7zXZ\x00": ("xz", "lzma"),
 }
 PACKED_MAGICS = (PARQUET_MAGIC, ZIP_MAGIC, *_COMPRESSIONS)
-_GRAPH_SUFFIXES = (".gml", ".graphml", ".mtx", ".net", ".edges", ".tsv", ".csv", ".parquet")
+_GRAPH_SUFFIXES = (
+    *(".gml", ".graphml", ".gexf", ".mtx", ".net", ".sif", ".adjlist"),
+    *(".edges", ".tsv", ".csv", ".parquet", ".xlsx"),
+)
 
 
 class Source(NamedTuple):
@@ -71,6 +75,10 @@ def load(path: Path) -> Source:
         if len(layers) > MAX_LAYERS:
             raise InputError(f"archives are nested deeper than the limit of {MAX_LAYERS}")
     return Source(data, name.suffix, tuple(layers))
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(ZIP_MAGIC) and WORKBOOK_MEMBER.encode() in data
 
 
 def check_expansion(size: int, stored_size: int) -> None:
@@ -115,13 +123,15 @@ def _open_layer(
 
 
 def _unzip(data: bytes, stored_size: int) -> tuple[bytes, PurePosixPath, str] | None:
-    """The one graph in a zip archive, or None for the arrays of an .npz."""
+    """The one graph in a zip archive, or None for an .npz or a workbook."""
     import zipfile
 
     with _damage_explained("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_expansion(sum(member.file_size for member in archive.infolist()), stored_size)
         names = archive.namelist()
         if names and all(name.endswith(".npy") for name in names):
+            return None
+        if WORKBOOK_MEMBER in names:
             return None
         member = _graph_member(names)
         with archive.open(member) as file:
@@ -130,7 +140,9 @@ def _unzip(data: bytes, stored_size: int) -> tuple[bytes, PurePosixPath, str] | 
 
 def _graph_member(names: list[str]) -> str:
     if "[Content_Types].xml" in names or "mimetype" in names:
-        raise InputError("this is a spreadsheet or a document; save the table as CSV")
+        raise InputError(
+            "this is a document, or a spreadsheet that is not .xlsx; save the table as CSV"
+        )
     files = [
         name
         for name in names

@@ -18,7 +18,7 @@ _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w.-]+)""")
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\x82\x83].[\x82\x83]")
 _OTHER_FILES = (
     (0, b"\x28\xb5\x2f\xfd", "this is Zstandard data; pipe it in through zstdcat"),
-    (0, b"\xd0\xcf\x11\xe0", "this is an Excel workbook; save the table as CSV"),
+    (0, b"\xd0\xcf\x11\xe0", "this is an old Excel workbook; save the table as CSV or .xlsx"),
     (0, b"\x93NUMPY", "this is a NumPy array; load it and pass the array"),
     (0, b"\x89HDF", "this is HDF5 data; load it and pass the matrix"),
     (0, b"MATLAB 5", "this is a MATLAB file; load it with scipy.io.loadmat and pass the matrix"),
@@ -27,8 +27,13 @@ _OTHER_FILES = (
 )
 
 
-def decode(data: bytes, encoding: str | None = None) -> tuple[bytes, list[str]]:
-    """The text as UTF-8 with \\n line ends, and a note on an encoding other than UTF-8."""
+def decode(
+    data: bytes, encoding: str | None = None, fallback: str | None = None
+) -> tuple[bytes, list[str]]:
+    """The text as UTF-8 with \\n line ends, and a note on an encoding other than UTF-8.
+
+    `fallback` is the encoding of text that turns out to be in no form of Unicode.
+    """
     for offset, magic, advice in _OTHER_FILES:
         if data.startswith(magic, offset):
             raise InputError(advice)
@@ -37,7 +42,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[bytes, list[str]]:
     if encoding is not None:
         data = _recode(data, encoding)
     elif not data.isascii():
-        data, notes = _guess(data)
+        data, notes = _guess(data, fallback)
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise InputError(f"line {line}: a zero byte; this is not text, or it is damaged")
@@ -60,10 +65,12 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _guess(data: bytes) -> tuple[bytes, list[str]]:
+def _guess(data: bytes, fallback: str | None) -> tuple[bytes, list[str]]:
     try:
         return _recode(data, "utf-8"), []
     except InputError:
+        if fallback is not None:
+            return _recode(data, fallback), []
         if declared := _XML_ENCODING.match(data):
             return _recode(data, declared[1].decode()), []
         # With whole UTF-8 letters beside the bad bytes, a code page would split ids in two.

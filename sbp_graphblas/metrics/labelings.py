@@ -17,9 +17,14 @@ class Labeling(NamedTuple):
 
 
 def as_labeling(given: Any, name: str) -> Labeling:
-    """Read an array, a node -> label mapping, a list of sets, a pandas Series or a Partition."""
+    """Read an array, a node -> label mapping, a list of sets, a Series or frame, or a Partition."""
     if isinstance(given, Mapping):
         return Labeling(_as_array(list(given.values())), _as_array(list(given)), ordered=False)
+    if {"node", "block"} <= set(getattr(given, "column_names", getattr(given, "columns", ()))):
+        nodes, labels = (_as_array(np.asarray(given[key]).tolist()) for key in ("node", "block"))
+        if len(set(nodes.tolist())) < len(nodes):
+            raise InputError(f"{name} has a node in more than one row")
+        return Labeling(labels, nodes, ordered=True)
     if hasattr(given, "labels") and hasattr(given, "nodes"):
         return Labeling(np.asarray(given.labels), np.asarray(given.nodes), ordered=True)
     if isinstance(given, Sequence) and given and all(isinstance(each, set) for each in given):
@@ -29,14 +34,14 @@ def as_labeling(given: Any, name: str) -> Labeling:
         return as_labeling(labels_of, name)
     if isinstance(given, Sequence) and not isinstance(given, str | bytes):
         return Labeling(_as_array(given), None, ordered=True)
-    labels = np.asarray(given) if hasattr(given, "__array__") and not _is_sparse(given) else None
-    if labels is None or labels.ndim != 1:
-        found = type(given).__name__ if labels is None else f"an array of shape {labels.shape}"
+    array = np.asarray(given) if hasattr(given, "__array__") and not _is_sparse(given) else None
+    if array is None or array.ndim != 1:
+        found = type(given).__name__ if array is None else f"an array of shape {array.shape}"
         raise InputError(
             f"{name} must be a flat array, a node -> label mapping or a Partition, not {found}"
         )
     index = getattr(given, "index", None)
-    return Labeling(labels, None if index is None else np.asarray(index), ordered=True)
+    return Labeling(array, None if index is None else np.asarray(index), ordered=True)
 
 
 def align(

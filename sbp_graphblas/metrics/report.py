@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from sbp_graphblas.doubts import doubts_among, for_command
 from sbp_graphblas.metrics.correctness import evaluate
 from sbp_graphblas.metrics.cost import Cost, processor_type
 
@@ -38,7 +39,7 @@ def describe(result: "Partition") -> dict[str, Any]:
         "n_edges": graph.n_edges,
         "total_weight": graph.total_weight,
         "directed": bool(graph.directed),
-        "notes": list(graph.notes),
+        **describe_reading(graph.notes),
         "n_blocks": result.n_blocks,
         "description_length": result.description_length,
         "objective": result.objective,
@@ -46,6 +47,10 @@ def describe(result: "Partition") -> dict[str, Any]:
         "seconds": result.seconds,
         "history": [asdict(step) for step in result.history],
     }
+
+
+def describe_reading(notes: tuple[str, ...]) -> dict[str, Any]:
+    return {"notes": list(notes), "doubts": [for_command(note) for note in doubts_among(notes)]}
 
 
 def score(truth: Any, labels: Any) -> dict[str, Any]:

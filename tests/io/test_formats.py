@@ -11,7 +11,7 @@ from scipy import sparse
 
 import sbp_graphblas as sbp
 from sbp_graphblas import InputError
-from tests.io.common import both_ways, links
+from tests.io.common import both_ways, links, whole
 
 MTX = "%%MatrixMarket matrix coordinate real general\n"
 GRAPHML = (
@@ -133,7 +133,7 @@ def test_corners(read, name, text, n_nodes, expected):
         ("a.gml", "graph [\nedge [ source 1 target 2 ] ]", "line 2: the node '1' is not declared"),
         ("a.graphml", "<graphml>\n<graph>", "line 2: bad XML"),
         ("a.graphml", GRAPHML.format("<graph/><graph/>"), "a second <graph>"),
-        ("a.xml", '<?xml version="1.0"?><gexf/>', "'gexf', not GraphML"),
+        ("a.xml", '<?xml version="1.0"?><xgmml/>', "'xgmml', not GraphML"),
         ("a.net", "*Vertices 2\n*Edges\n1 3\n", "line 3: there is no node 3"),
         ("a.net", "*Vertices 2\n*Matrix\n0 1\n", "fewer than 2 by 2"),
         ("a", b"PAR1 and no more", "Parquet data is damaged"),
@@ -152,3 +152,60 @@ def test_the_format_and_the_weight_attribute_can_be_chosen(read):
         read(gml, weight="miles")
     with pytest.raises(InputError, match="does not apply to GML"):
         read(gml, separator=",")
+
+
+GRAPHML = (
+    '<graphml><key id="w" attr.name="weight"/><graph edgedefault="directed"><node id="1"/>'
+    '<node id="2">{}</node><edge source="1" target="2">{}</edge></graph></graphml>'
+)
+NESTED = '<graph edgedefault="undirected"><node id="3"/><edge source="3" target="1"/></graph>'
+ARC, MIXED = {(1, 2): 1}, {(1, 2): 1, (1, 3): 1, (3, 1): 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("*Partition p\n*Vertices 2\n1\n2\n*Network n\n*Vertices 2\n*Arcs\n1 2\n", {}, ARC),
+        ("*Partition p\n*Vertices 2\n1\n2\n*Vertices 2\n*Arcs\n1 2\n", {}, ARC),
+        ("Who likes whom\n*Vertices 2\n*Arcs\n1 2\n", {}, ARC),
+        ("*Vertices 2\n*Arcs\n1: 1 2\n2: 1 2 3\n", {}, {(1, 2): 4}),
+        ("*Vertices 2\n*Matrix\n0 -3\n0 0\n", {"weight": False}, ARC),
+        ("%%MatrixMarket matrix array real general\n2 2\n0\n0\n-3\n0\n", {"weight": False}, ARC),
+        ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 1.0D+00\n", {}, ARC),
+        (GRAPHML.format("", '<data key="w">0x1.8p+1</data>'), {}, {(1, 2): 3}),
+        (GRAPHML.format(NESTED, ""), {}, MIXED),
+        (
+            "graph [ directed 1 node [ id 1 ] node [ id 2 ] node [ id 3 ]\n"
+            "edge [ source 1 target 2 ] edge [ source 1 target 3 directed 0 ] ]",
+            {},
+            MIXED,
+        ),
+        (
+            '<gexf><graph><nodes><node id="1"/><node id="2"/><node id="3"/></nodes><edges><edge '
+            'source="1" target="2" type="directed"/><edge source="1" target="3"/></edges></graph>'
+            "</gexf>",
+            {},
+            MIXED,
+        ),
+    ],
+)
+def test_what_other_programs_write(read, text, options, expected):
+    assert links(read(text, **options)) == expected
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+def test_gexf_from_networkx(tmp_path, kind):
+    peer = kind(nx.les_miserables_graph())
+    nx.set_edge_attributes(peer, 2.5, "km")
+    nx.write_gexf(peer, tmp_path / "graph")
+    for weight in (None, "km"):
+        graph, expected = (sbp.read_graph(x, weight=weight) for x in (tmp_path / "graph", peer))
+        assert whole(graph) == whole(expected)
+
+
+def test_metis_that_ends_early_and_one_whose_pairs_pass_32_bits(read):
+    with pytest.raises(InputError, match="promises 5 nodes"):
+        read("5 1\n2\n1\n", "a.graph")
+    n = 50_000
+    ring = "".join(f"{(k - 1) % n + 1} {(k + 1) % n + 1}\n" for k in range(n))
+    assert read(f"{n} {n}\n{ring}", "a.graph").n_edges == n

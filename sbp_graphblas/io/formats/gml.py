@@ -25,6 +25,12 @@ class _List(NamedTuple):
     def named(self, key: str) -> list["_List"]:
         return [inner for name, inner in self.lists if name == key]
 
+    def is_directed(self, default: bool) -> bool:
+        flag = self.values.get("directed", str(int(default)))
+        if flag not in ("0", "1"):
+            raise InputError(f"line {self.line}: 'directed' must be 0 or 1, not {shown(flag)}")
+        return flag == "1"
+
     def required(self, key: str) -> str:
         if key not in self.values:
             raise InputError(f"line {self.line}: this node or edge has no {key}")
@@ -36,13 +42,16 @@ def read(text: bytes, options: ReadOptions) -> EdgeList:
     if len(graphs) != 1:
         raise InputError(f"expected one 'graph [ ... ]', but there are {len(graphs)}")
     (graph,) = graphs
-    flag = graph.values.get("directed", "0")
-    if flag not in ("0", "1"):
-        raise InputError(f"line {graph.line}: 'directed' must be 0 or 1, not {shown(flag)}")
-    directed = flag == "1"
+    directed = graph.is_directed(False)
     nodes = [Node(node.line, node.required("id"), node.values) for node in graph.named("node")]
     edges = [
-        Edge(edge.line, edge.required("source"), edge.required("target"), directed, edge.values)
+        Edge(
+            edge.line,
+            edge.required("source"),
+            edge.required("target"),
+            edge.is_directed(directed),
+            edge.values,
+        )
         for edge in graph.named("edge")
     ]
     return link(nodes, edges, directed, ("label", "name"), options)

@@ -1,96 +1,57 @@
-"""GraphML, through expat with no entities. Nested graphs are read as one."""
+"""GraphML. Nested graphs are read as one."""
 
 import re
-from xml.parsers import expat
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList
-from sbp_graphblas.io.formats.declared import Edge, Node, check_depth, link
+from sbp_graphblas.io.formats.declared import Edge, Node, link
+from sbp_graphblas.io.formats.markup import Document, Element
 from sbp_graphblas.io.options import ReadOptions
-from sbp_graphblas.io.text import shown
 
 
 def read(text: bytes, options: ReadOptions) -> EdgeList:
-    document = _Document()
+    document = _GraphML()
     document.parse(text)
-    if document.directed is None:
-        raise InputError("there is no <graph> in it")
-    edges = [e._replace(attributes=document.edge_defaults | e.attributes) for e in document.edges]
     # igraph and yEd make up the keys n0, n1, ..., and keep the real names in an attribute.
     made_up = all(re.fullmatch("n[0-9]+", node.key) for node in document.nodes)
     naming = ("name", "label") if made_up else ()
-    return link(document.nodes, edges, document.directed, naming, options)
+    return link(document.nodes, document.edges, bool(document.directed), naming, options)
 
 
-class _Document:
-    """The nodes and edges of a document, gathered as expat reports its elements."""
+class _GraphML(Document):
+    title = "GraphML"
 
     def __init__(self) -> None:
-        self.nodes: list[Node] = []
-        self.edges: list[Edge] = []
-        self.edge_defaults: dict[str, str] = {}
-        self.directed: bool | None = None
+        super().__init__()
         self._names: dict[str, str] = {}  # of the attributes, by their keys
-        # Each open element: its tag, its XML attributes, and the <data> found in it so far.
-        self._open: list[tuple[str, dict[str, str], dict[str, str]]] = []
-        self._text: list[str] = []
-        self._parser = expat.ParserCreate("utf-8")
 
-    def parse(self, text: bytes) -> None:
-        parser = self._parser
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler = self._text.append
-        parser.EntityDeclHandler = parser.SkippedEntityHandler = _refuse_entity
-        indent = len(text) - len(text.lstrip())  # XML allows nothing before its declaration.
-        n_skipped = text.count(b"\n", 0, indent)
-        try:
-            parser.Parse(text[indent:], True)
-        except (InputError, expat.ExpatError) as error:
-            is_ours = isinstance(error, InputError)
-            cause = error if is_ours else f"bad XML ({expat.ErrorString(parser.ErrorCode)})"
-            raise InputError(f"line {parser.CurrentLineNumber + n_skipped}: {cause}") from None
-
-    def _start(self, qualified: str, given: dict[str, str]) -> None:
-        tag, line = qualified.rpartition(":")[2], self._parser.CurrentLineNumber
-        parent = self._open[-1][0] if self._open else None
-        data: dict[str, str] = {}
-        if parent is None and tag != "graphml":
-            raise InputError(f"this XML is {shown(tag)}, not GraphML")
+    def start(self, element: Element, parent: Element) -> None:
+        tag, line, given, data = element
         if tag == "key":
-            key = _required(given, "id", tag)
-            self._names[key] = given.get("attr.name", key)
-        elif tag == "graph" and parent == "graphml":
-            if self.directed is not None:
-                raise InputError("a second <graph>; keep one graph to a file")
-            self.directed = given.get("edgedefault", "directed").lower() != "undirected"
-        elif tag == "node" and parent == "graph":
-            self.nodes.append(Node(line, _required(given, "id", tag), data))
-        elif tag == "edge" and parent == "graph":
-            ends = _required(given, "source", tag), _required(given, "target", tag)
-            one_way = given.get("directed", str(self.directed)).lower() in ("true", "1")
+            self._names[element.required("id")] = given.get("attr.name", given["id"])
+        elif tag == "graph":
+            outer = [each.given["edgedefault"] for each in self.open if each.tag == "graph"]
+            given.setdefault("edgedefault", outer[-1] if outer else "directed")
+            if parent.tag == "graphml":
+                self.open_graph(_is_directed(element))
+        elif tag == "node" and parent.tag == "graph":
+            self.nodes.append(Node(line, element.required("id"), data))
+        elif tag == "edge" and parent.tag == "graph":
+            ends = element.required("source"), element.required("target")
+            one_way = given.get("directed", str(_is_directed(parent))).lower() in ("true", "1")
             self.edges.append(Edge(line, *ends, one_way, data))
         elif tag == "hyperedge":
             raise InputError("a hyperedge is not an edge between two nodes")
-        self._open.append((tag, given, data))
-        self._text.clear()
-        check_depth(len(self._open))
 
-    def _end(self, _: str) -> None:
-        tag, given, _data = self._open.pop()
-        if tag == "data":
-            key = given.get("key", "")
-            self._open[-1][2][self._names.get(key, key)] = "".join(self._text).strip()
-        elif tag == "default" and self._open[-1][0] == "key":
-            declaration = self._open[-1][1]
-            if declaration.get("for", "all") in ("edge", "all"):
-                self.edge_defaults[self._names[declaration["id"]]] = "".join(self._text).strip()
+    def end(self, element: Element, parent: Element, text: str) -> None:
+        if element.tag == "data":
+            key = element.given.get("key", "")
+            parent.data[self._names.get(key, key)] = text
+        elif element.tag == "default" and parent.tag == "key":
+            is_for_edges = parent.given.get("for", "all") in ("edge", "all")
+            if is_for_edges:
+                self.edge_defaults[self._names[parent.given["id"]]] = text
 
 
-def _required(given: dict[str, str], name: str, tag: str) -> str:
-    if name not in given:
-        raise InputError(f"this <{tag}> has no {name}")
-    return given[name]
-
-
-def _refuse_entity(*_: object) -> None:
-    raise InputError("XML entities can expand without bound, so the limit on them is 0")
+def _is_directed(graph: Element) -> bool:
+    return graph.given["edgedefault"].lower() != "undirected"

@@ -54,9 +54,16 @@ def _read(text: bytes) -> EdgeList:
                 fields = fields[::2]
             neighbours.extend(parse_position(word, header.n_nodes) for word in fields)
             degrees.append(len(fields))
-    rows, columns = np.repeat(np.arange(len(degrees)), degrees), np.array(neighbours, np.int64)
+    rows = np.repeat(np.arange(len(degrees), dtype=np.int64), degrees)
+    columns = np.array(neighbours, np.int64)
     _check_count(header, len(rows), int(np.count_nonzero(rows == columns)))
-    nodes = np.arange(1, header.n_nodes + 1)
+    # The last line may be empty and lack its line end.
+    if len(degrees) + text.endswith(b"\n") < header.n_nodes:
+        raise InputError(
+            f"the header promises {header.n_nodes:,} nodes, but the file ends after the lines of "
+            f"{len(degrees):,}; a node without edges has an empty line"
+        )
+    nodes = np.arange(1, header.n_nodes + 1, dtype=np.int64)
     edges = EdgeList(nodes, rows, columns, np.array(weights) if header.is_weighted else None)
     _check_both_ways(edges)
     return edges

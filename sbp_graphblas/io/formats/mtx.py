@@ -9,9 +9,9 @@ import numpy as np
 
 from sbp_graphblas.adjacency import check_shape
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.io.edges import EdgeList, matrix_edges
+from sbp_graphblas.io.edges import EdgeList, matrix_edges, numbered_sides
 from sbp_graphblas.io.formats.lines import at_line, numbered_words
-from sbp_graphblas.io.numbers import parse_count, parse_weight
+from sbp_graphblas.io.numbers import parse_count, parse_entry
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.tables.columns import EdgeColumns
 from sbp_graphblas.io.tables.dialect import Dialect
@@ -36,12 +36,12 @@ class _Header(NamedTuple):
 def read(text: bytes, options: ReadOptions) -> EdgeList:
     header = _header(text)
     if header.is_dense:
-        rows, columns, weights = _dense_entries(text, header)
+        rows, columns, weights = _dense_entries(text, header, options.weight is not False)
     else:
         rows, columns, weights = _sparse_entries(text, header, options.weight is not False)
     if options.weight is False and weights is not None:
         weights = (weights > 0).astype(float)
-    edges = matrix_edges(rows, columns, weights, header.shape, first_id=1)
+    edges = matrix_edges(rows, columns, weights, numbered_sides(header.shape, len(rows), 1))
     return replace(edges, directed=False, two_way=True) if header.is_symmetric else edges
 
 
@@ -132,12 +132,12 @@ def _place(node: int | str) -> int:
     return max(node, 0) - 1
 
 
-def _dense_entries(text: bytes, header: _Header) -> Entries:
+def _dense_entries(text: bytes, header: _Header, use_values: bool) -> Entries:
     values: list[float] = []
     for number, words in numbered_words(io.BytesIO(text[header.start :]), header.first_line):
         if words and not words[0].startswith("%"):
             with at_line(number):
-                values += map(parse_weight, words)
+                values += (parse_entry(word, use_values) for word in words)
     _check_count(len(values), header)
     # Values go down the columns, and a symmetric matrix gives only its lower triangle.
     if header.is_symmetric:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.io.edges import EdgeList, matrix_edges, weight_array
+from sbp_graphblas.io.edges import EdgeList, matrix_edges, numbered_sides, weight_array
 from sbp_graphblas.io.options import ReadOptions
 
 
@@ -21,4 +21,4 @@ def read(data: bytes, options: ReadOptions) -> EdgeList:
         raise InputError(f"this is not a matrix from scipy.sparse.save_npz ({error})") from None
     weights = weight_array(entries.data != 0 if options.weight is False else entries.data)
     rows, columns = entries.row.astype(np.int64), entries.col.astype(np.int64)
-    return matrix_edges(rows, columns, weights, (n_rows, n_columns), first_id=0)
+    return matrix_edges(rows, columns, weights, numbered_sides((n_rows, n_columns), len(rows), 0))

@@ -1,6 +1,7 @@
 """Pajek networks: *Vertices, then sections of *Arcs and *Edges, as pairs, lists or a matrix."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,26 +11,40 @@ from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList
 from sbp_graphblas.io.formats.lines import at_line, parse_position
 from sbp_graphblas.io.ids import ids_from_texts
-from sbp_graphblas.io.numbers import parse_count, parse_weight
+from sbp_graphblas.io.numbers import parse_count, parse_entry, parse_weight
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.text import shown
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_RELATION = re.compile("[0-9]+:")  # before an edge, in a network of several relations
 _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
-# In a project file these follow the network, and have *Vertices of their own.
+# In a project file these stand beside the network, and have *Vertices of their own.
 _NODE_DATA_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
 
 def read(text: bytes, options: ReadOptions) -> EdgeList:
     network = _Network(use_weights=options.weight is not False)
-    for number, line in enumerate(text.decode().split("\n"), 1):
-        words = [quoted or bare for quoted, bare in _WORD.findall(line)]
-        if words and words[0].lower() in _NODE_DATA_SECTIONS:
-            break
-        if words and not words[0].startswith(("%", "#")):
-            with at_line(number):
-                network.add_line(words)
+    for number, words in _network_lines(text.decode()):
+        with at_line(number):
+            network.add_line(words)
     return network.finish()
+
+
+def _network_lines(text: str) -> Iterator[tuple[int, list[str]]]:
+    """The lines of the network, without a title or the node data that may stand on either side."""
+    has_begun = is_node_data = False
+    for number, line in enumerate(text.split("\n"), 1):
+        words = [quoted or bare for quoted, bare in _WORD.findall(line)]
+        first = words[0].lower() if words else "%"
+        if first in _NODE_DATA_SECTIONS:
+            if has_begun:
+                return
+            is_node_data = True
+        elif first == "*vertices" and is_node_data:
+            is_node_data = False
+        elif not first.startswith(("%", "#")) and (has_begun or first.startswith("*")):
+            has_begun, is_node_data = True, False
+            yield number, words
 
 
 class _Network:
@@ -47,6 +62,8 @@ class _Network:
         self.has_matrix = False
 
     def add_line(self, words: list[str]) -> None:
+        if len(words) > 1 and _RELATION.fullmatch(words[0]):
+            words = words[1:]
         if words[0].startswith("*"):
             self._start_section(words[0].lower(), words[1:])
         elif self.section == "*vertices":
@@ -106,7 +123,7 @@ class _Network:
         n_rows, n_columns = self._matrix_shape()
         if self.n_cells >= n_rows * n_columns:
             raise InputError(f"the matrix has more than {n_rows:,} by {n_columns:,} values")
-        if weight := parse_weight(word):
+        if weight := parse_entry(word, self.use_weights):
             row, column = divmod(self.n_cells, n_columns)
             self.edges.append((row, self.n_left + column, True))
             self.weights.append(weight if self.use_weights else 1.0)

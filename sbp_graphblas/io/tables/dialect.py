@@ -9,17 +9,15 @@ from itertools import islice
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.numbers import is_number
 from sbp_graphblas.io.options import ReadOptions
-from sbp_graphblas.io.tables.header import TableTop, common_width
-from sbp_graphblas.io.tables.names import Names
-from sbp_graphblas.io.tables.rows import MAX_ROW_BYTES, PADDING, Row, split_plain, split_rows
-from sbp_graphblas.io.tables.separator import SEPARATORS, detect_separator
+from sbp_graphblas.io.tables.columns import Table
+from sbp_graphblas.io.tables.evidence import Survey, survey_step
+from sbp_graphblas.io.tables.header import MAX_TITLE_ROWS, TableTop, common_width
+from sbp_graphblas.io.tables.names import Names, name_ends
+from sbp_graphblas.io.tables.rows import PADDING, WHITESPACE, Row, split_plain, split_rows
+from sbp_graphblas.io.tables.separator import SEPARATORS
+from sbp_graphblas.io.tables.top import COMMENT_MARKS, SAMPLE_LINES, SAMPLE_ROWS, Top, lines
 from sbp_graphblas.io.text import shown
 
-COMMENT_MARKS = "#%"
-# Enough to tell a table from its title, and few enough to judge in a few milliseconds.
-SAMPLE_ROWS = 100
-# The search for those rows, among comments and empty lines, ends here.
-SAMPLE_LINES = 100_000
 # A wider table is a matrix, or one long line.
 MAX_COLUMNS = 1000
 
@@ -46,19 +44,40 @@ class Dialect:
         """A name for each column, which is empty where the header gives none."""
         return [*(self.header or []), *[""] * self.width][: self.width]
 
-    def column(self, place: int) -> list[str]:
-        """The sample's fields in one column, without the empty ones."""
-        return [row[place] for row in self.sample if place < len(row) and row[place]]
+    def table(self, text: bytes) -> Table:
+        """The columns as `choose_columns` sees them."""
+        is_whole = len(self.sample) < SAMPLE_ROWS - MAX_TITLE_ROWS - 1
+        return Table(self.names, self._survey(self.sample, is_whole), lambda: self._spread(text))
+
+    def _survey(self, rows: list[list[str]], is_whole: bool) -> Survey:
+        columns = {k: [row[k] if k < len(row) else "" for row in rows] for k in range(self.width)}
+        return Survey(columns, is_whole)
+
+    def _spread(self, text: bytes) -> Survey:
+        """The first rows, and lines from all over the rest of `text`."""
+        rest = self.start + sum(map(len, islice(_from(text, self.start), SAMPLE_ROWS)))
+        line_bytes = (rest - self.start) / SAMPLE_ROWS
+        step = survey_step(int((len(text) - rest) / line_bytes))
+        taken, file = text[self.start : rest if step > 1 else None].split(b"\n"), _from(text, rest)
+        while step > 1 and file.seek(int((step - 1) * line_bytes), io.SEEK_CUR) < len(text):
+            file.readline()
+            taken.append(file.readline().rstrip(b"\n"))
+        try:
+            rows = list(split_rows(map(bytes.decode, taken), self.separator, self.comments))
+        except InputError:  # A line from inside quotes; the reading will name any real fault.
+            return self._survey(self.sample, False)
+        data = [row.fields for row in rows if not row.comment and row.fields != self.header]
+        return self._survey(data, step == 1)
 
     def rows(self, text: bytes, first_line: int) -> Iterator[Row]:
         """The data rows of `text`. The header is passed over where joined files repeat it."""
-        lines = text.decode().split("\n")
-        for row in split_rows(lines, self.separator, self.comments, first_line):
+        for row in split_rows(text.decode().split("\n"), self.separator, self.comments, first_line):
             if row.comment:
                 self.check_comment(row)
             elif len(row.fields) > self.width:
                 raise InputError(
-                    f"line {row.line}: {len(row.fields)} fields, but the table has {self.width}"
+                    f"line {row.line}: {len(row.fields)} fields, but the table has {self.width}; "
+                    "if a row lists a node's neighbours, pass format='adjlist' (--format adjlist)"
                 )
             elif row.fields != self.header:
                 yield row
@@ -72,14 +91,11 @@ class Dialect:
             raise _tag_or_comment(row)
 
 
-def detect_dialect(text: bytes, options: ReadOptions, roles: tuple[Names, ...]) -> Dialect:
-    """Judge the start of a decoded file. `roles` are the names that its columns may have."""
-    marks = COMMENT_MARKS if options.comments is None else options.comments
-    lines = _lines(text, options.skip_rows)
-    filled = (line for line in lines if line.strip(PADDING + ",;"))
-    uncommented = (line for line in filled if not line.lstrip(PADDING).startswith(tuple(marks)))
-    separator = options.separator or detect_separator(list(islice(uncommented, SAMPLE_ROWS)))
-    rows, comments = _first_rows(text, separator, marks, options.skip_rows)
+def detect_dialect(
+    text: bytes, start: Top, options: ReadOptions, roles: tuple[Names, ...]
+) -> Dialect:
+    """Judge the `start` of a decoded file. `roles` are the names that its columns may have."""
+    separator, marks, rows, comments = start
     if not rows:
         if text.count(b"\n") >= options.skip_rows + SAMPLE_LINES:
             raise InputError(f"there is no data within the limit of {SAMPLE_LINES:,} first lines")
@@ -91,10 +107,18 @@ def detect_dialect(text: bytes, options: ReadOptions, roles: tuple[Names, ...]) 
 
     top = TableTop(rows, roles)
     n_titles, has_header = top.split(options.header)
+    place = n_titles - (not has_header)  # of the header, or else of the last title
+    has_row_names = (
+        place >= 0
+        and options.header is not False
+        and _is_over_row_names(text, rows[place], rows[place + 1 :], has_header)
+    )
+    if has_row_names:
+        n_titles, has_header = place, True
     first = rows[n_titles]
     data = rows[n_titles + has_header :]
     above = [row for row in comments if row.line < first.line]
-    header = first.fields if has_header else None
+    header = [""] * has_row_names + first.fields if has_header else None
     if header is None and above and options.header is None:
         header = _commented_header(above[-1], separator, top)
     first_line = data[0].line if data else text.count(b"\n") + 2
@@ -105,35 +129,16 @@ def detect_dialect(text: bytes, options: ReadOptions, roles: tuple[Names, ...]) 
         first_line,
         marks,
         options.comments is not None or all(is_number(row.fields[0]) for row in data),
-        _over_row_numbers(header, data) if header else None,
+        header,
         [row.fields for row in data],
         [row.comment for row in above],
         _notes(separator, rows[:n_titles], first if has_header else None)
         + _doubt(top, first, has_header and options.header is None),
     )
-    for row in comments:
+    for row in above[:-1] if header and not has_header else comments:
         if row.line < first_line and not top.has_known_names(row.fields):
             dialect.check_comment(row)
     return dialect
-
-
-def _lines(text: bytes, skip: int) -> Iterator[str]:
-    first = min(skip, len(text))
-    for number, line in islice(enumerate(io.BytesIO(text), 1), first, first + SAMPLE_LINES):
-        if len(line) > MAX_ROW_BYTES:
-            raise InputError(f"line {number}: longer than the limit of {MAX_ROW_BYTES >> 20} MiB")
-        yield line.decode().removesuffix("\n")
-
-
-def _first_rows(text: bytes, separator: str, marks: str, skip: int) -> tuple[list[Row], list[Row]]:
-    """The first rows, and the comments above and among them."""
-    rows: list[Row] = []
-    comments: list[Row] = []
-    for row in split_rows(_lines(text, skip), separator, marks, skip + 1):
-        (comments if row.comment else rows).append(row)
-        if len(rows) == SAMPLE_ROWS:
-            break
-    return rows, comments
 
 
 def _check_width(rows: list[Row]) -> None:
@@ -148,17 +153,30 @@ def _commented_header(comment: Row, separator: str, top: TableTop) -> list[str] 
     """The names in a comment such as SNAP's "# FromNodeId<TAB>ToNodeId"."""
     line = comment.comment.lstrip(comment.comment[0] + PADDING)
     for fields in (split_plain(line, separator), line.split()):
-        if len(fields) == top.width and top.has_known_names(fields):
+        if len(fields) == top.width and (top.has_known_names(fields) or name_ends(fields)):
             return fields
-    return None
+    # In unknown words, it must sit on its mark and be cut as the rows are.
+    fields = split_plain(line, separator)
+    fits = len(fields) == top.width > 2 and separator != WHITESPACE and 0 in top.numeric
+    return fields if fits and _is_tag(comment.comment) and not any(map(is_number, fields)) else None
 
 
-def _over_row_numbers(header: list[str], data: list[Row]) -> list[str]:
-    """R's write.table gives its first column, the row numbers, no field in the header."""
-    is_short = len(header) == common_width(data) - 1
-    if is_short and all(row.fields[0] == str(k) for k, row in enumerate(data, 1)):
-        return ["", *header]
-    return header
+def _is_over_row_names(text: bytes, header: Row, data: list[Row], has_known_names: bool) -> bool:
+    """R's write.table gives its first column, the row names, no field in the header."""
+    names = [row.fields[0] for row in data]
+    if not 1 < len(header.fields) == common_width(data) - 1 or len(set(names)) < len(names):
+        return False
+    is_default = all(re.fullmatch(f"[VX]{k}", name) for k, name in enumerate(header.fields, 1))
+    if is_default or (has_known_names and names == [str(k + 1) for k in range(len(names))]):
+        return True
+    raw_header, raw_row = (next(lines(text, row.line - 1)) for row in (header, data[0]))
+    return raw_header.count('"') == 2 * len(header.fields) and raw_row.startswith('"')
+
+
+def _from(text: bytes, start: int) -> io.BytesIO:
+    file = io.BytesIO(text)
+    file.seek(start)
+    return file
 
 
 def _offset(text: bytes, line: int) -> int:

@@ -18,6 +18,7 @@ from sbp_graphblas.io.tables.columns import DIRECTIONS
 from sbp_graphblas.io.tables.layout import EdgeLayout, detect_layout
 from sbp_graphblas.io.tables.quick import Batch, parse_quickly
 from sbp_graphblas.io.tables.rows import PADDING, Row
+from sbp_graphblas.io.tables.top import Top
 from sbp_graphblas.io.text import shown
 from sbp_graphblas.threads import parallel_map, using_threads
 
@@ -29,16 +30,18 @@ _HAS_DICTS = re.compile(rb"(?:#[^\n]*+\n)*+[^\n{]++(?<=[ \t,;])\{(?:'[^\n]*)?\}(
 _DICT = re.compile(rb"\{(?:'[^\n]*)?\}$", re.M)
 
 
-def read(text: bytes, options: ReadOptions) -> EdgeList:
-    if has_dicts(text):
-        text = _DICT.sub(_weight_in_dict, text)
-    layout = detect_layout(text, options)
+def read(text: bytes, top: Top, options: ReadOptions) -> EdgeList:
+    layout = detect_layout(text, options, top)
     edges = parse_edges(text, layout, layout.dialect.start, layout.dialect.first_line)
     return edges.with_sides_apart() if layout.bipartite else edges
 
 
 def has_dicts(text: bytes) -> bool:
     return _HAS_DICTS.match(text) is not None
+
+
+def with_weights_for_dicts(text: bytes) -> bytes:
+    return _DICT.sub(_weight_in_dict, text)
 
 
 def parse_edges(text: bytes, layout: EdgeLayout, start: int = 0, first_line: int = 1) -> EdgeList:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.numbers import is_number
 from sbp_graphblas.io.tables import names
+from sbp_graphblas.io.tables.evidence import is_date
 from sbp_graphblas.io.tables.rows import Row
 from sbp_graphblas.io.text import shown
 
@@ -100,12 +101,17 @@ class TableTop:
             return False
         if len(fields) > 2 and fields == ["", *map(str, range(len(fields) - 1))]:
             return True  # as pandas writes columns without names, beside its row numbers
-        if any(map(is_number, fields)) or self._recurs(place):
+        if any(is_number(field) or is_date(field) for field in fields) or self._recurs(place):
             return False
         stems = [stem for pair in pairwise(fields) if (stem := names.pair_stem(*pair))]
         ids = [names.plain(field) for row in below for field in row.fields]
         is_pair = any(not any(node.startswith(stem) for node in ids) for stem in stems)
-        return is_pair or bool(_numeric_columns(below, self.width))
+        columns = zip(*(row.fields for row in below), strict=False)
+        has_dates = any(all(map(is_date, column)) for column in columns)
+        # Words stand out above ids such as n12 too.
+        is_coded = len(below) >= _MANY_ROWS and not any(map(_has_digit, fields))
+        is_coded = is_coded and all(_has_digit(row.fields[0]) for row in below)
+        return is_pair or has_dates or is_coded or bool(_numeric_columns(below, self.width))
 
     def _is_set_apart(self, place: int) -> bool:
         """Whether an empty line follows this row, in a table that is not double-spaced."""
@@ -138,6 +144,10 @@ class TableTop:
                 f"line {row.line}: {shown(' '.join(row.fields))} has fewer fields than the "
                 f"{self.width} of the rows below; {SKIP_ADVICE}"
             )
+
+
+def _has_digit(field: str) -> bool:
+    return any(map(str.isdigit, field))
 
 
 def _numeric_columns(rows: list[Row], width: int) -> set[int]:

@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass, replace
 
 from sbp_graphblas.io.numbers import detect_decimal, is_number
-from sbp_graphblas.io.options import ReadOptions
+from sbp_graphblas.io.options import Place, ReadOptions
 from sbp_graphblas.io.tables.columns import EDGE_ROLES, EdgeColumns, choose_columns
 from sbp_graphblas.io.tables.dialect import Dialect, detect_dialect
+from sbp_graphblas.io.tables.top import Top, read_top
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b", re.I)
 # SNAP calls many lists that hold each edge both ways "Directed", so only this word counts.
@@ -25,21 +26,24 @@ class EdgeLayout:
     notes: tuple[str, ...] = ()
 
 
-def detect_layout(text: bytes, options: ReadOptions) -> EdgeLayout:
-    """Judge an edge list by its first rows. `text` is decoded, and may be only its start."""
-    dialect = detect_dialect(text, options, EDGE_ROLES)
+def detect_layout(text: bytes, options: ReadOptions, top: Top | None = None) -> EdgeLayout:
+    """Judge an edge list by a sample of its rows. `text` is decoded, and may be only its start."""
+    dialect = detect_dialect(text, top or read_top(text, options), options, EDGE_ROLES)
     if not dialect.sample:
         return EdgeLayout(dialect, EdgeColumns(0, 1))
     konect = _KONECT.match(dialect.preamble[0]) if dialect.preamble else None
     kind = konect[1].lower() if konect else None
     if kind and options.weight is None and dialect.width > 2:
         options = replace(options, weight=3)
-    columns = choose_columns(dialect.names, dialect.column, options)
+    if kind and dialect.width > 2 and not options.chooses_ends:
+        options = replace(options, source=Place(0), target=Place(1))
+    table = dialect.table(text)
+    columns = choose_columns(table, options)
     notes = [*dialect.notes, *columns.notes, *_header_doubt(dialect, columns, options)]
 
     decimal = options.decimal
     if decimal is None and columns.weight is not None:
-        weights = dialect.column(columns.weight)
+        weights = table.head.columns[columns.weight]
         decimal = detect_decimal(weights, comma_is_likely=dialect.separator == ";")
         notes += ["Weights have a decimal comma."] if decimal == "," else []
 
@@ -58,4 +62,5 @@ def _header_doubt(dialect: Dialect, columns: EdgeColumns, options: ReadOptions) 
         return []
     if columns.weight is not None or any(not set(first).isdisjoint(row) for row in others):
         return []
-    return [f"Line {dialect.first_line} is read as an edge; if it is a header, pass --header."]
+    line = dialect.first_line
+    return [f"Line {line} is read as an edge; if it is a header, pass header=True (--header)."]

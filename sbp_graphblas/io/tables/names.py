@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain, combinations, pairwise
 
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.io.options import Column
+from sbp_graphblas.io.options import Column, Place
 
 Names = tuple[str, ...]
 
@@ -15,7 +16,9 @@ def _with_endings(words: str) -> Names:
 
 
 SOURCE = _with_endings("source src from origin sender start citing follower")
-TARGET = _with_endings("target dst dest destination tgt to receiver recipient end cited followee")
+TARGET = _with_endings(
+    "target dst dest destination tgt to receiver recipient end cited followee followed"
+)
 WEIGHT = ("weight", "weights", "edgeweight", "wt", "value", "count", "strength", "frequency", "w")
 KIND = ("type",)  # Gephi's column of Directed and Undirected
 NODE = (*_with_endings("node vertex"), "id", "name", "user", "userid", "member", "key")
@@ -23,6 +26,11 @@ BLOCK = (
     *_with_endings("block community cluster partition membership group class"),
     *("modularityclass", "truth", "label", "labels", "category", "department", "club"),
 )
+TIME_WORDS = ("time", "timestamp", "date", "datetime", "year", "ts", "epoch", "when")
+_ROW_IDS = ("id", "index", "idx", "row", "rowid", "rownumber", "no", "nr", "key", "edge", "edgeid")
+_LABEL_WORDS = ("id", "label", "class", "type", "kind", "category", "layer", "relation", "day")
+_MOST_APART = 12
+_LETTER_PAIRS = (("u", "v"), ("i", "j"), ("a", "b"), ("s", "t"))
 
 # The two ends of an edge, as in node1 and node2, or user_a and user_b.
 _PAIR_ENDINGS = (("1", "2"), ("a", "b"), ("x", "y"), ("u", "v"), ("i", "j"), ("from", "to"))
@@ -54,12 +62,57 @@ def pair_stem(first: str, second: str) -> str | None:
     return None
 
 
+def find_pair(names: Sequence[object], places: Sequence[int]) -> tuple[int, int] | None:
+    """The first two `places` with names such as node1 and node2, or u and v."""
+    for first, second in chain(pairwise(places), combinations(places[:_MOST_APART], 2)):
+        letters = plain(names[first]), plain(names[second])
+        if pair_stem(str(names[first]), str(names[second])) or letters in _LETTER_PAIRS:
+            return first, second
+    return None
+
+
+def is_series(names: Sequence[object]) -> bool:
+    """Whether three names run on, as doc1, doc2 and doc3 do. The first two are then no pair."""
+    words = set(map(plain, names))
+    return any(
+        {word[:-1] + a, word[:-1] + b} <= words
+        for word in words
+        for a, b, last in ("123", "abc", "ijk")
+        if word.endswith(last)
+    )
+
+
+def name_ends(names: Sequence[object]) -> bool:
+    """Whether these are the names of a table of edges."""
+    words = set(map(plain, names))
+    if not words.isdisjoint(SOURCE) and not words.isdisjoint(TARGET):
+        return True
+    return find_pair(names, range(len(names))) is not None and not is_series(names)
+
+
+def has_word(name: object, words: Names) -> bool:
+    """Whether a name such as start_time or startTime has one of `words` in it."""
+    parts = re.findall(r"[A-Z]+(?![a-z])|[A-Za-z][a-z]*", str(name))
+    return any(part.lower() in words for part in parts)
+
+
+def is_row_id(name: object) -> bool:
+    return plain(name) in _ROW_IDS
+
+
+def is_no_weight(name: object) -> bool:
+    is_time = any(word in plain(name) for word in ("time", "date", "year")) or plain(name) == "t"
+    return is_time or is_row_id(name) or has_word(name, (*TIME_WORDS, *_LABEL_WORDS))
+
+
 def choose(names: Sequence[object], choice: Column | None, wanted: Names, role: str) -> int | None:
     """The place of the column that the caller chose, or else of one with a `wanted` name."""
     return find(names, wanted) if choice is None else _locate(names, choice, role)
 
 
 def _locate(names: Sequence[object], column: Column, role: str) -> int:
+    if isinstance(column, Place):
+        return int(column)
     if not isinstance(column, bool):
         if column in names:
             return names.index(column)

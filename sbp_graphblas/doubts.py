@@ -1,0 +1,45 @@
+"""Notes on an input whose other reading would change the answer."""
+
+import re
+import sys
+import warnings
+from collections.abc import Iterable
+from types import FrameType
+
+# Messages name an option in both ways, as in "directed=False (--undirected)".
+_OPTION = re.compile(r"(?P<python>\w+(?:=\S+)?) \((?P<command>--[^()]+)\)")
+
+
+class Doubt(str):
+    """A note that is also shown apart from the others, and raised as a warning."""
+
+    __slots__ = ()
+
+
+class InputWarning(UserWarning):
+    """The input was read, but perhaps not as it was meant. The message names the remedy."""
+
+    def __str__(self) -> str:
+        return for_python(super().__str__())
+
+
+def for_python(message: str) -> str:
+    return _OPTION.sub(r"\g<python>", message)
+
+
+def for_command(message: str) -> str:
+    return _OPTION.sub(r"\g<command>", message)
+
+
+def doubts_among(notes: Iterable[str]) -> list[str]:
+    return [note for note in notes if isinstance(note, Doubt)]
+
+
+def warn_of_doubts(notes: Iterable[str], origin: str = "") -> None:
+    """Warn at the first line outside this package, whichever of its functions that called."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    for doubt in doubts_among(notes):
+        warnings.warn(InputWarning(f"{origin}: {doubt}" if origin else doubt), stacklevel=level)

@@ -1,0 +1,40 @@
+"""Delimited text in any of its shapes: a list of edges, a matrix, an adjacency list or SIF."""
+
+from dataclasses import replace
+
+from sbp_graphblas.io.edges import EdgeList
+from sbp_graphblas.io.options import ReadOptions
+from sbp_graphblas.io.tables import edge_list, neighbors
+from sbp_graphblas.io.tables.matrix import grid_edges
+from sbp_graphblas.io.tables.matrix_text import find_matrix
+from sbp_graphblas.io.tables.top import Top, read_top
+
+
+def read(text: bytes, options: ReadOptions) -> EdgeList:
+    if edge_list.has_dicts(text):
+        text = edge_list.with_weights_for_dicts(text)
+        options = replace(options, format=options.format or "edges")
+    if options.format == "sif" and options.separator is None:  # Cytoscape's own rule
+        options = replace(options, separator="\t" if b"\t" in text else None)
+    top = read_top(text, options)
+    edges = read_other_shape(text, top, options)
+    return edge_list.read(text, top, options) if edges is None else edges
+
+
+def read_other_shape(text: bytes, top: Top, options: ReadOptions) -> EdgeList | None:
+    """The edges, if the text is not a plain list of them. A choice of columns says that it is."""
+    shape = options.format
+    if shape == "edges" or not top.rows:
+        return None
+    if shape is None and (options.chooses_ends or options.weight not in (None, False)):
+        return None
+    if shape in (None, "matrix") and (grid := find_matrix(text, top, options)) is not None:
+        return grid_edges(grid, options)
+    first_line = top.rows[0].line + bool(options.header)
+    if shape == "sif" or (shape is None and neighbors.is_sif(top)):
+        edges = neighbors.read_sif(text, top, first_line)
+    elif shape == "adjlist" or neighbors.is_adjacency_list(text, top):
+        edges = neighbors.read_adjacency_list(text, top, first_line)
+    else:
+        return None
+    return edges.with_sides_apart() if options.bipartite else edges
