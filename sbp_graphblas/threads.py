@@ -5,12 +5,15 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TypeVar
 
 from graphblas.ss import Context
 
 from sbp_graphblas.errors import whole_number
+from sbp_graphblas.machine.forks import is_forked
+from sbp_graphblas.machine.places import unbind, unbound
+from sbp_graphblas.machine.shares import available_threads, default_threads
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -19,6 +22,8 @@ Result = TypeVar("Result")
 # SuiteSparse takes a thread for each this much work. Its idle threads spin for milliseconds after a
 # call, at the cost of the kernels that run next, so small calls should not wake them.
 OPENMP_CHUNK = 400_000
+# More threads than this for each processor only wait for one another.
+MOST_THREADS_EACH = 4
 
 
 class _Team(threading.local):
@@ -27,21 +32,9 @@ class _Team(threading.local):
     alone: Context = None  # keeps the caller's products on its own thread while the team works
 
 
-class _Process:
-    # GNU OpenMP hangs in a forked child once the parent has used it.
-    forked = False
-
-
 _team = _Team()
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=lambda: setattr(_Process, "forked", True))
-
-
-def available_threads() -> int:
-    """The number of processors that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    os.register_at_fork(after_in_child=lambda: vars(_team).clear())  # Its threads stay behind.
 
 
 def thread_count() -> int:
@@ -53,16 +46,19 @@ def thread_count() -> int:
 def using_threads(threads: int | None) -> Iterator[None]:
     """Run a block on `threads` threads, with no global setting changed.
 
-    None keeps the team of an enclosing block, and otherwise takes every processor.
+    None keeps the team of an enclosing block, and otherwise takes `default_threads()`.
     """
     if threads is None and _team.pool is not None:
         yield
         return
-    size = available_threads() if threads is None else whole_number("threads", threads, least=1)
+    size = default_threads() if threads is None else whole_number("threads", threads, least=1)
+    if size > MOST_THREADS_EACH:
+        size = min(size, MOST_THREADS_EACH * available_threads())
     outer = _team.size, _team.pool, _team.alone
     with (
+        unbound(),
         ThreadPoolExecutor(max(size - 1, 1), initializer=_start_worker) as pool,
-        Context(engage=False, nthreads=1 if _Process.forked else size, chunk=OPENMP_CHUNK),
+        Context(engage=False, nthreads=1 if is_forked() else size, chunk=OPENMP_CHUNK),
     ):
         _team.size, _team.pool, _team.alone = size, pool, Context(engage=False, nthreads=1)
         try:
@@ -71,7 +67,15 @@ def using_threads(threads: int | None) -> Iterator[None]:
             _team.size, _team.pool, _team.alone = outer
 
 
+@contextmanager
+def fork_safe() -> Iterator[None]:
+    """Run GraphBLAS calls that need no team: as the caller has set it, or alone after a fork."""
+    with Context(engage=False, nthreads=1) if is_forked() else nullcontext():
+        yield
+
+
 def _start_worker() -> None:
+    unbind()
     # The team is already as wide as the machine, so each member's products stay on its thread.
     Context(nthreads=1)
     _team.pool = ThreadPoolExecutor(1)

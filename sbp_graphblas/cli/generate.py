@@ -11,7 +11,7 @@ from sbp_graphblas.cli.files import check_output
 from sbp_graphblas.cli.mpi import add_mpi_option, on_ranks
 from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments
 from sbp_graphblas.cli.report import print_json
-from sbp_graphblas.cli.running import at_least
+from sbp_graphblas.cli.running import add_threads_option, at_least
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.generate.presets import DEFAULT_STAGES, PRESETS, STREAM_KINDS
 from sbp_graphblas.wording import counted
@@ -47,7 +47,7 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
     files = "write STEM.tsv and STEM_truePartition.tsv"
     add("-o", "--output", required=True, metavar="STEM", help=files)
     add("--seed", type=at_least(0), metavar="N", help="default: a new one, which is printed")
-    add("--threads", type=at_least(1), metavar="N", help="default: every processor")
+    add_threads_option(parser)
     add("--json", action="store_true", help="print the summary as JSON")
     add("-q", "--quiet", action="store_true", help="print no summary")
 

@@ -44,7 +44,6 @@ def search_pieces(
 def search_piece(piece: Piece) -> np.ndarray:
     """Runs in a worker. The baseline stops at its bracket's upper end, with blocks to spare."""
     rng = np.random.default_rng(piece.seed)
-    # Always a new team: a forked worker inherits its parent's, but not the threads.
     with using_threads(piece.threads):
         problem = piece.part.problem()
         if not isinstance(piece.method, Baseline):

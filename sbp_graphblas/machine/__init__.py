@@ -1,0 +1,1 @@
+"""What the machine, its container and the environment allow this process."""
