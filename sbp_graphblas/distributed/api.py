@@ -48,7 +48,8 @@ def partition(
         With "auto", no rank holds the whole graph. With "divided" or a `Divided`, rank 0 holds it
         and the others search its pieces.
     threads
-        For each rank. None shares a machine's processors among the ranks on it.
+        For each rank. None shares a machine's processors among the ranks on it, within a CPU
+        quota and OMP_NUM_THREADS.
     progress
         Only rank 0 draws the bar or calls the callable.
     **reading

@@ -9,7 +9,6 @@ import pickle
 import time
 import traceback
 import zlib
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -17,6 +16,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.machine.shares import Allowance, default_threads
 
 Item = TypeVar("Item")
 
@@ -27,8 +27,10 @@ FAILED, READY, GATHER, DEAL, SUM, DONE = range(6)
 SPIN_SECONDS, NAP_SHARE, LONGEST_NAP = 2e-4, 0.05, 0.01
 # Memory for a smaller message is never short, so no roll call has to confirm that it was found.
 SMALL_MESSAGE = 2**20
-# Where launchers say how many processes they started.
-LAUNCHED = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE")
+# Before MPI 4, counts and offsets are 32-bit. So a larger exchange goes in pieces of this size.
+LARGEST_MESSAGE = 2**30
+# Where launchers say how many processes they started. MPI's own may run inside a step of Slurm's.
+LAUNCHED, LAUNCHED_BY_SLURM = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE"), "SLURM_STEP_NUM_TASKS"
 # The exit status of a job that is ended from inside an exchange, as by Ctrl-C.
 ABORTED = 130
 
@@ -53,7 +55,10 @@ class Ranks:
         message = pickle.dumps(item, pickle.HIGHEST_PROTOCOL)
         sizes = self._roll_call(GATHER, len(message), topic)
         inbox = self._inbox(int(sizes.sum()), int(sizes.sum()))
-        self._wait(self.comm.Iallgatherv, message, [inbox, sizes.tolist()])
+        if len(inbox) > LARGEST_MESSAGE:
+            self._wait(self._in_pieces, [message] * self.size, _split(inbox, sizes))
+        else:
+            self._wait(self.comm.Iallgatherv, message, [inbox, sizes.tolist()])
         return self._opened(inbox, sizes, item)
 
     def deal(self, items: Sequence[Item]) -> list[Item]:
@@ -68,14 +73,19 @@ class Ranks:
         sizes = np.empty(self.size, np.int64)
         self._wait(self.comm.Ialltoall, np.array(lengths, np.int64), sizes)
         inbox = self._inbox(int(sizes.sum()), total)
-        self._wait(self.comm.Ialltoallv, [outbox, lengths], [inbox, sizes.tolist()])
+        if total > LARGEST_MESSAGE:
+            outgoing = _split(np.frombuffer(outbox, np.uint8), lengths)
+            self._wait(self._in_pieces, outgoing, _split(inbox, sizes))
+        else:
+            self._wait(self.comm.Ialltoallv, [outbox, lengths], [inbox, sizes.tolist()])
         return self._opened(inbox, sizes, items[self.rank])
 
     def sum(self, values: np.ndarray) -> np.ndarray:
         """The sum over the ranks of arrays of one shape and type."""
         values, total = np.ascontiguousarray(values), np.empty(values.shape, values.dtype)
         self._roll_call(SUM, topic=values.nbytes)
-        self._wait(self.comm.Iallreduce, values, total)
+        for own, summed in zip(_pieces(values), _pieces(total), strict=True):
+            self._wait(self.comm.Iallreduce, own, summed)
         self.bytes_received += 2 * values.nbytes * (self.size - 1) // self.size
         return total
 
@@ -89,13 +99,13 @@ class Ranks:
 
     def fair_threads(self) -> int:
         """This rank's share of its processors, which others on its machine may also run on."""
+        own = Allowance.here()
+        return default_threads(own.share(self.gather_nearby(own)))
+
+    def gather_nearby(self, item: Item) -> list[Item]:
+        """The items of the ranks on this one's machine."""
         host = load_mpi().Get_processor_name()
-        has_affinity = hasattr(os, "sched_getaffinity")
-        mine = os.sched_getaffinity(0) if has_affinity else set(range(os.cpu_count() or 1))
-        users = Counter(
-            cpu for other, cpus in self.gather((host, mine)) if other == host for cpu in cpus
-        )
-        return max(1, int(round(sum(1 / users[cpu] for cpu in mine), 6)))
+        return [theirs for other, theirs in self.gather((host, item)) if other == host]
 
     def spans_machines(self) -> bool:
         return len(set(self.gather(load_mpi().Get_processor_name()))) > 1
@@ -129,14 +139,25 @@ class Ranks:
 
     def _opened(self, inbox: np.ndarray, sizes: np.ndarray, own: Item) -> list[Item]:
         self.bytes_received += len(inbox) - int(sizes[self.rank])
-        messages = np.split(inbox, np.cumsum(sizes)[:-1])
+        messages = _split(inbox, sizes)
         return [own if r == self.rank else pickle.loads(m.data) for r, m in enumerate(messages)]
+
+    def _in_pieces(self, outgoing: Sequence[Any], incoming: Sequence[np.ndarray]) -> list[Any]:
+        """Start to swap bytes with every other rank. Pieces arrive in the order they were sent."""
+        return [
+            start(piece, rank)
+            for start, messages in ((self.comm.Irecv, incoming), (self.comm.Isend, outgoing))
+            for rank, message in enumerate(messages)
+            if rank != self.rank
+            for piece in _pieces(np.frombuffer(message, np.uint8))
+        ]
 
     def _wait(self, start: Callable[..., Any], *buffers: Any) -> None:
         self.in_step = False
-        request, began = start(*buffers), time.perf_counter()
+        started, began = start(*buffers), time.perf_counter()
+        requests = started if isinstance(started, list) else [started]
         is_roll_call = start == self.comm.Iallgather
-        while not request.Test():
+        while not all(request.Test() for request in requests):
             waited = time.perf_counter() - began
             # After a roll call everyone is here, and data moves only while they poll.
             if is_roll_call and waited > SPIN_SECONDS:
@@ -144,6 +165,16 @@ class Ranks:
             elif hasattr(os, "sched_yield"):
                 os.sched_yield()
         self.in_step = True
+
+
+def _split(box: np.ndarray, sizes: Any) -> list[np.ndarray]:
+    return np.split(box, np.cumsum(sizes)[:-1])
+
+
+def _pieces(array: np.ndarray) -> list[np.ndarray]:
+    """Views that cover a contiguous array, each small enough for one message."""
+    flat, step = array.reshape(-1), LARGEST_MESSAGE // array.itemsize
+    return [flat[first : first + step] for first in range(0, len(flat), step)]
 
 
 @contextmanager
@@ -189,10 +220,11 @@ def _checked(comm: Any) -> Any:
         if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
             raise InputError(f"comm must be an mpi4py intracommunicator or None, not {comm!r}")
         return comm
-    if MPI.COMM_WORLD.Get_size() == 1 and any(os.environ.get(n, "1") != "1" for n in LAUNCHED):
+    names = [name for name in LAUNCHED if name in os.environ] or [LAUNCHED_BY_SLURM]
+    if MPI.COMM_WORLD.Get_size() == 1 and any(os.environ.get(n, "1") != "1" for n in names):
         raise InputError(
             "several ranks were launched, but each is alone: the launcher belongs to another MPI "
-            "than the one that mpi4py has loaded"
+            "than the one that mpi4py has loaded, or srun needs --mpi=pmix or --mpi=pmi2"
         )
     return MPI.COMM_WORLD
 

@@ -80,7 +80,8 @@ class ByPieces:
         result = None
         with using_threads(self.threads):
             # The other ranks serve inside this statement, and enter its block once they are let go.
-            with MPICommExecutor(self.ranks.comm) as pool:
+            # With pkl5, a piece may pass the 2 GiB of one plain message.
+            with MPICommExecutor(self.ranks.comm, use_pkl5=True) as pool:
                 if pool is not None:
                     method = replace(self.method, executor=_OwnThreads(pool, threads))
                     found = api.partition(graph, method=method, **options)
