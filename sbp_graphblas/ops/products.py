@@ -7,8 +7,9 @@ import numpy as np
 from graphblas import Matrix
 from suitesparse_graphblas import ffi, lib
 
+from sbp_graphblas.ops.buffers import Buffer
 from sbp_graphblas.ops.rows import Rows
-from sbp_graphblas.ops.scratch import FP64, INT32, ScratchMatrix, as_indices, pack
+from sbp_graphblas.ops.scratch import FP64, INT32, INT64, ScratchMatrix, as_indices, pack
 
 
 class LabelDiagonal(ScratchMatrix):
@@ -17,13 +18,14 @@ class LabelDiagonal(ScratchMatrix):
     def __init__(self, labels: np.ndarray) -> None:
         n_nodes = len(labels)
         super().__init__(lib.GrB_INT32, n_nodes, n_nodes)
-        starts = np.arange(n_nodes + 1, dtype=np.int64)
-        pack(self.pointer, starts, starts[:-1].copy(), labels.astype(np.int32))
+        starts = Buffer.copy_of(np.arange(n_nodes + 1), INT64)
+        columns = Buffer.copy_of(starts.array[:-1], INT64)
+        pack(self.pointer, starts, columns, Buffer.copy_of(labels, INT32))
 
     def assign(self, nodes: np.ndarray, labels: np.ndarray) -> None:
         """Relabel some nodes, in time that does not depend on the others."""
         starts, columns, values = self.unpack(INT32)
-        values[nodes] = labels
+        values.array[nodes] = labels
         pack(self.pointer, starts, columns, values)
 
 
@@ -42,8 +44,8 @@ def neighbor_blocks(A: Matrix, nodes: np.ndarray, diagonal: LabelDiagonal) -> Ro
     blocks.check(
         lib.GrB_mxm(blocks.handle, none, none, any_second, edges.handle, diagonal.handle, none)
     )
-    starts, _, weights = edges.unpack(FP64)
-    labels = blocks.unpack(INT32)[2]
+    starts, _, weights = (part.array for part in edges.unpack(FP64))
+    labels = blocks.unpack(INT32)[2].array
     if len(labels) != starts[-1]:
         labels = np.repeat(labels, starts[-1])
     return Rows(starts, labels, weights)

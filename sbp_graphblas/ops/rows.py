@@ -74,15 +74,25 @@ def stack_rows(parts: Sequence[Rows]) -> Rows:
     return out
 
 
-def take_columns(rows: Rows, first: int, stop: int, index_type: type = np.int32) -> Rows:
+def take_columns(rows: Rows, first: int, stop: int) -> Rows:
     """The columns from `first` up to `stop` of sorted rows, numbered from 0."""
+    sources, starts = find_columns(rows, first, stop)
+    out = Rows(starts, np.empty(starts[-1], np.int32), np.empty(starts[-1]))
+    copy_columns(rows, first, sources, out)
+    return out
+
+
+def find_columns(rows: Rows, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+    """Where each row's entries in those columns begin: in `rows`, and in a copy of them alone."""
     sources, starts = np.empty(rows.n_rows, np.int64), np.zeros(rows.n_rows + 1, np.int64)
     _find_columns(rows, first, stop, sources, starts)
-    out = Rows(starts, np.empty(starts[-1], index_type), np.empty(starts[-1]))
+    return sources, starts
+
+
+def copy_columns(rows: Rows, first: int, sources: np.ndarray, out: Rows) -> None:
     map_ranges(
-        lambda a, b: _copy_columns(rows, first, sources[a:b], out.between(a, b)), starts // 8
+        lambda a, b: _copy_columns(rows, first, sources[a:b], out.between(a, b)), out.starts // 8
     )
-    return out
 
 
 @kernel

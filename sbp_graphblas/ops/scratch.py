@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 from suitesparse_graphblas import check_status, ffi, lib
-from suitesparse_graphblas.utils import claim_buffer, unclaim_buffer
+
+from sbp_graphblas.ops.buffers import Buffer
 
 INT32, INT64, FP64 = np.dtype(np.int32), np.dtype(np.int64), np.dtype(np.float64)
 
@@ -31,19 +32,15 @@ def keep_compressed(handle: Any) -> None:
     lib.GxB_Matrix_Option_set_INT32(handle, lib.GxB_SPARSITY_CONTROL, lib.GxB_SPARSE)
 
 
-def pack(pointer: Any, starts: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
-    """Move three arrays that own their memory into the matrix at `pointer`."""
-    indices = [ffi.cast("GrB_Index*", ffi.from_buffer(part)) for part in (starts, columns)]
-    pointers = ffi.new("GrB_Index*[2]", indices)
-    data = ffi.new("void**", ffi.from_buffer(values))
-    # Disowned first: an interrupt may then leak them, but cannot free them twice.
-    for part in (starts, columns, values):
-        unclaim_buffer(part)
+def pack(pointer: Any, starts: Buffer, columns: Buffer, values: Buffer) -> None:
+    """Move three buffers into the matrix at `pointer`."""
+    sizes = [part.array.nbytes for part in (starts, columns, values)]
+    indices = [ffi.cast("GrB_Index*", part.give_up()) for part in (starts, columns)]
+    pointers, data = ffi.new("GrB_Index*[2]", indices), ffi.new("void**", values.give_up())
     check(
         pointer,
         lib.GxB_Matrix_pack_CSR(
-            *(pointer[0], pointers, pointers + 1, data),
-            *(starts.nbytes, columns.nbytes, values.nbytes, False, False, ffi.NULL),
+            pointer[0], pointers, pointers + 1, data, *sizes, False, False, ffi.NULL
         ),
     )
 
@@ -65,7 +62,7 @@ class ScratchMatrix:
     def check(self, status: int) -> None:
         check(self.pointer, status)
 
-    def unpack(self, dtype: np.dtype) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def unpack(self, dtype: np.dtype) -> tuple[Buffer, Buffer, Buffer]:
         """Move out the row starts, columns and values; just one value if all are equal."""
         indices, values = ffi.new("GrB_Index*[2]"), ffi.new("void**")
         sizes, iso = ffi.new("GrB_Index[3]"), ffi.new("bool*")
@@ -75,12 +72,12 @@ class ScratchMatrix:
                 *(sizes, sizes + 1, sizes + 2, iso, ffi.NULL, ffi.NULL),
             )
         )
-        starts = claim_buffer(ffi, indices[0], self.n_rows + 1, INT64)
-        n_entries = int(starts[-1])
+        starts = Buffer(indices[0], self.n_rows + 1, INT64)
+        n_entries = int(starts.array[-1])
         return (
             starts,
-            claim_buffer(ffi, indices[1], n_entries, INT64),
-            claim_buffer(ffi, values[0], 1 if iso[0] else n_entries, dtype),
+            Buffer(indices[1], n_entries, INT64),
+            Buffer(values[0], 1 if iso[0] else n_entries, dtype),
         )
 
 
@@ -92,12 +89,9 @@ class ScratchVector:
         self.pointer, self.size = ffi.new("GrB_Vector*"), size
         check(self.pointer, lib.GrB_Vector_new(self.pointer, lib.GrB_FP64, size))
         self.handle = self.pointer[0]
-        owned = np.empty(np.size(values))
-        owned[:] = values
-        data = ffi.new("void**", ffi.from_buffer(owned))
-        unclaim_buffer(owned)
-        iso = len(owned) < size
-        status = lib.GxB_Vector_pack_Full(self.handle, data, owned.nbytes, iso, ffi.NULL)
+        owned = Buffer.copy_of(values, FP64)
+        data, iso = ffi.new("void**", owned.give_up()), len(owned.array) < size
+        status = lib.GxB_Vector_pack_Full(self.handle, data, owned.array.nbytes, iso, ffi.NULL)
         check(self.pointer, status)
 
     def __del__(self) -> None:
@@ -108,4 +102,4 @@ class ScratchVector:
         # With nowhere to say that all values are equal, SuiteSparse writes them all out.
         status = lib.GxB_Vector_unpack_Full(self.handle, values, n_bytes, ffi.NULL, ffi.NULL)
         check(self.pointer, status)
-        return claim_buffer(ffi, values[0], self.size, FP64)
+        return Buffer(values[0], self.size, FP64).array

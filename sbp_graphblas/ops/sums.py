@@ -7,9 +7,11 @@ import numpy as np
 from graphblas import Matrix
 from suitesparse_graphblas import ffi, lib
 
-from sbp_graphblas.ops.rows import Rows, take_columns
+from sbp_graphblas.ops.buffers import Buffer
+from sbp_graphblas.ops.rows import Rows, copy_columns, find_columns
 from sbp_graphblas.ops.scratch import (
     FP64,
+    INT64,
     ScratchMatrix,
     ScratchVector,
     as_indices,
@@ -54,10 +56,12 @@ def _sum_products(matrices: Sequence[Matrix], x: np.ndarray | float, semiring: A
 def square_matrix(rows: Rows, first: int = 0) -> Matrix:
     """The square FP64 matrix that starts at the column `first` of sorted `rows`."""
     n = rows.n_rows
-    M, arrays = Matrix(float, n, n), take_columns(rows, first, first + n, np.int64)
-    if len(arrays.columns):
+    M, (sources, starts) = Matrix(float, n, n), find_columns(rows, first, first + n)
+    if n_entries := int(starts[-1]):
+        columns, weights = Buffer.empty(n_entries, INT64), Buffer.empty(n_entries, FP64)
+        copy_columns(rows, first, sources, Rows(starts, columns.array, weights.array))
         keep_compressed(M.gb_obj[0])
-        pack(M.gb_obj, *arrays)
+        pack(M.gb_obj, Buffer.copy_of(starts, INT64), columns, weights)
     return M
 
 
@@ -65,7 +69,7 @@ def sum_to_rows(entries: Entries, n_rows: int, n_columns: int) -> Rows:
     """The rows of `entries`, in order of column and with every weight written out."""
     matrix = ScratchMatrix(lib.GrB_FP64, n_rows, n_columns)
     _build(matrix.pointer, entries)
-    starts, columns, weights = matrix.unpack(FP64)
+    starts, columns, weights = (part.array for part in matrix.unpack(FP64))
     if len(weights) != len(columns):
         weights = np.repeat(weights, len(columns))
     return Rows(starts, columns.astype(np.int32), weights)
