@@ -49,7 +49,7 @@ def _weighted(graph: ShardedGraph, mode: str) -> tuple[Matrix, ...]:
     if mode == "ignore":
         sides = tuple(A.apply(unary.one).new() for A in sides)
     elif mode == "relative" and graph.n_edges:
-        largest = max(ranks.gather(sides[0].reduce_scalar(monoid.max).value or 0.0))
+        largest = max(ranks.gather(sides[0].reduce_scalar(monoid.max).new().value or 0.0))
         sides = tuple(A.apply(binary.truediv, right=largest).new() for A in sides)
         sums = ranks.sum(row_sums(sides[0]))
         sides = tuple(binding.to_grid(A, graph, largest, sums) for A in sides)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from graphblas import Matrix, ss
 
+from sbp_graphblas.arrays import dense
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.generate.checks import number
 from sbp_graphblas.generate.planted import UNKNOWN, Planted
@@ -58,5 +59,5 @@ def _draw_links(tails: Graph, heads: Graph, count: int, rng: np.random.Generator
 
 def _draw_by_degree(graph: Graph, count: int, rng: np.random.Generator) -> np.ndarray:
     A = graph.adjacency
-    degrees = A.reduce_rowwise().ewise_add(A.reduce_columnwise()).new().to_dense(0.0)
+    degrees = dense(A.reduce_rowwise().new().ewise_add(A.reduce_columnwise().new()).new())
     return Wheel(degrees).draw(np.zeros(count, np.int64), np.full(count, graph.n_nodes), rng)

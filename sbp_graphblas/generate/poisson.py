@@ -74,7 +74,7 @@ def draw_adjacency(
             return A
         draws = min(round((n_edges - found) / success), MAX_OVERDRAW * n_edges)
         A = _add(A, _draw_round(rates, draws, rng, weighted), directed, weighted)
-        total = A.reduce_scalar(monoid.plus, allow_empty=False).value
+        total = A.reduce_scalar(monoid.plus, allow_empty=False).new().value
         gained = int(total) // (1 if directed else 2) - found
         found, success = found + gained, (gained + 1) / (draws + 1)
     raise InputError(

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from graphblas import Matrix, Vector, binary, select, semiring
 
+from sbp_graphblas.arrays import dense
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.generate.presets import DEFAULT_STAGES, STREAM_KINDS
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import as_graph
 from sbp_graphblas.randomness import resolve_seed
-from sbp_graphblas.threads import using_threads
+from sbp_graphblas.threads import fork_safe, using_threads
 
 
 class Stage(NamedTuple):
@@ -55,6 +56,7 @@ def stages(
     return [Stage(graph.nodes[sources[k]], graph.nodes[targets[k]], weights[k]) for k in chosen]
 
 
+@fork_safe()
 def edge_list(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each linked pair once, by position in `graph.nodes`."""
     A = graph.adjacency if graph.directed else select.triu(graph.adjacency).new()
@@ -76,8 +78,8 @@ def _breadth_first_ranks(graph: Graph, rng: np.random.Generator) -> np.ndarray:
     while waiting.size:
         n_reached = _roll(links, waiting[:n_starts], rank, n_reached, rng)
         # Doubling the starting points gets through any number of components in log N rounds.
-        waiting, n_starts = waiting[rank.to_dense(-1)[waiting] < 0], 2 * n_starts
-    return rank.to_dense(-1)
+        waiting, n_starts = waiting[dense(rank, -1)[waiting] < 0], 2 * n_starts
+    return dense(rank, -1)
 
 
 def _roll(

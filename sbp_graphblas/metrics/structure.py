@@ -24,6 +24,8 @@ def block_totals(graph: "Graph", labels: np.ndarray) -> BlockTotals:
     from graphblas import monoid
 
     from sbp_graphblas import ops
+    from sbp_graphblas.arrays import dense
+    from sbp_graphblas.threads import fork_safe
 
     blocks, compact, sizes = np.unique(labels, return_inverse=True, return_counts=True)
     if not len(blocks):
@@ -31,8 +33,9 @@ def block_totals(graph: "Graph", labels: np.ndarray) -> BlockTotals:
     M = ops.block_matrix(graph.adjacency, ops.assignment_matrix(compact, len(blocks)))
     # An undirected loop stands once on A's diagonal, but has two ends.
     second_ends = 0.0 if graph.directed else np.bincount(compact, graph.loops)
-    sums = M.reduce_rowwise(monoid.plus).new(), M.reduce_columnwise(monoid.plus).new(), M.diag()
-    return BlockTotals(blocks, sizes, *(total.to_dense(0.0) + second_ends for total in sums))
+    with fork_safe():
+        sums = M.reduce_rowwise(monoid.plus).new(), M.reduce_columnwise(monoid.plus).new(), M.diag()
+    return BlockTotals(blocks, sizes, *(dense(total) + second_ends for total in sums))
 
 
 def modularity(graph: "Graph", labels: np.ndarray) -> float:

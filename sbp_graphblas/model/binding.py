@@ -168,7 +168,7 @@ def _weighted(graph: Graph, mode: str) -> Matrix:
 
 def _relative(graph: Graph) -> Matrix:
     # By the largest first, since the sum of the raw weights may overflow.
-    largest = graph.adjacency.reduce_scalar(monoid.max).value
+    largest = graph.adjacency.reduce_scalar(monoid.max).new().value
     A = graph.adjacency.apply(binary.truediv, right=largest).new()
     return to_grid(A, graph, largest, row_sums(A))
 

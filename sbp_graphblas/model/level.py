@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from graphblas import Matrix
 
+from sbp_graphblas.arrays import dense
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
@@ -193,7 +194,7 @@ def weights_of(A: Matrix) -> np.ndarray:
 
 
 def loops_of(A: Matrix) -> np.ndarray:
-    return _plain(A.diag().to_dense(0.0))
+    return dense(A.diag())
 
 
 def _plain(values: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ import numpy as np
 from graphblas import Matrix, Vector, binary, dtypes, monoid, select, semiring
 from numpy.typing import ArrayLike
 
+from sbp_graphblas.arrays import dense, to_csr
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
@@ -86,7 +87,7 @@ def update_block_matrix(
         )
     wide = _sum_type(A)
     plus_times = semiring.plus_times[wide]
-    change = select.valuene(new.ewise_union(old, binary.minus[wide], 0, 0), 0).new().T.new()
+    change = select.valuene(new.ewise_union(old, binary.minus[wide], 0, 0).new(), 0).new().T.new()
     # ΔM = ΔΓᵀ A Γ_old + (ΔΓᵀ Aᵀ Γ_new)ᵀ
     rows = change.mxm(A, plus_times).new().mxm(old, plus_times).new()
     incoming = change.mxm(A.T if transposed is None else transposed, plus_times).new()
@@ -107,9 +108,11 @@ def _plain_labels(A: Matrix, gamma: Matrix) -> np.ndarray | None:
         return None
     if not A.nrows == A.ncols == gamma.nrows == gamma.nvals or gamma.ncols > gamma.nrows:
         return None
-    if A.dtype != dtypes.FP64 or A.ss.format != "csr" or A.reduce_scalar(monoid.min).value <= 0:
+    if A.dtype != dtypes.FP64 or A.ss.format != "csr":
         return None
-    starts, labels, _ = gamma.to_csr()
+    if A.reduce_scalar(monoid.min).new().value <= 0:
+        return None
+    starts, labels, _ = to_csr(gamma)
     return labels.astype(np.int32) if (np.diff(starts) == 1).all() else None
 
 
@@ -135,7 +138,7 @@ def _selector(nodes: Vector | ArrayLike, n_nodes: int) -> Matrix:
 
 
 def _indices(nodes: Vector | ArrayLike, n_nodes: int) -> np.ndarray:
-    chosen = nodes.to_dense(0).astype(bool) if isinstance(nodes, Vector) else np.asarray(nodes)
+    chosen = dense(nodes).astype(bool) if isinstance(nodes, Vector) else np.asarray(nodes)
     if chosen.dtype == bool and chosen.shape == (n_nodes,):
         return np.flatnonzero(chosen)
     valid = chosen.ndim == 1 and (

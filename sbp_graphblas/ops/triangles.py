@@ -3,6 +3,8 @@
 import numpy as np
 from graphblas import Matrix, binary, monoid, select, semiring, unary
 
+from sbp_graphblas.arrays import dense
+
 
 def simple_pattern(A: Matrix) -> Matrix:
     """The undirected graph under A, with no weights and no loops."""
@@ -14,7 +16,7 @@ def simple_pattern(A: Matrix) -> Matrix:
 def triangles_per_node(S: Matrix) -> np.ndarray:
     """The number of triangles through each node of a symmetric, loopless pattern."""
     # With each edge pointing to its end of higher degree, no row is longer than √(2E).
-    degrees = S.reduce_rowwise(monoid.plus).new().to_dense(0)
+    degrees = _row_sums(S)
     order = np.argsort(degrees, kind="stable")
     U = select.triu(S[order, order].new(), 1).new()
     # For i < j < k, (U Uᵀ)⟨U⟩ counts a triangle at (i, j), and (U U)⟨U⟩ counts it at (i, k).
@@ -30,4 +32,4 @@ def triangles_per_node(S: Matrix) -> np.ndarray:
 
 
 def _row_sums(A: Matrix) -> np.ndarray:
-    return A.reduce_rowwise(monoid.plus).new().to_dense(0)
+    return dense(A.reduce_rowwise(monoid.plus).new())

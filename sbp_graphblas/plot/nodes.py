@@ -6,6 +6,7 @@ import numpy as np
 from graphblas import binary, monoid, select
 from scipy.sparse import csr_array
 
+from sbp_graphblas.arrays import dense
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.plot.canvas import (
     GREY,
@@ -18,6 +19,7 @@ from sbp_graphblas.plot.canvas import (
 )
 from sbp_graphblas.plot.layout import stress_layout
 from sbp_graphblas.plot.subject import Subject, as_subject
+from sbp_graphblas.threads import fork_safe
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,15 +50,17 @@ def node_link(
         )
     figure, ax = axes_for(ax, 8.0, 7.0)
     A = subject.graph.adjacency
-    linked = A.ewise_add(A.T, binary.plus).new()
-    pairs = np.array(select.triu(linked, 1).new().to_coo(values=False)[:2], np.int32)
+    with fork_safe():
+        linked = A.ewise_add(A.T, binary.plus).new()
+        pairs = np.array(select.triu(linked, 1).new().to_coo(values=False)[:2], np.int32)
+        degrees = dense(linked.reduce_rowwise(monoid.plus).new())
     inside = subject.labels[pairs[0]] == subject.labels[pairs[1]]
     lengths = np.where(inside, 1.0, LENGTH_BETWEEN_BLOCKS)
     points = stress_layout(csr_array((lengths, tuple(pairs)), shape=(n, n)))
     colours = block_colours(len(subject.names))
 
     _draw_edges(ax, points[pairs.T], colours[subject.labels[pairs[0]]], inside)
-    _draw_nodes(ax, subject, points, colours, linked.reduce_rowwise(monoid.plus).new().to_dense(0))
+    _draw_nodes(ax, subject, points, colours, degrees)
     if 1 < len(colours) <= MOST_BLOCKS_IN_LEGEND:
         _add_legend(ax, subject.names, colours)
     ax.set_aspect("equal", adjustable="datalim")

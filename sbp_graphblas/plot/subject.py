@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sbp_graphblas import ops
+from sbp_graphblas.arrays import dense
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import as_graph
@@ -28,7 +29,7 @@ class Subject(NamedTuple):
     def binned(self, bins: np.ndarray, n_bins: int) -> np.ndarray:
         """PᵀAP as a dense array, where P puts node i in `bins[i]`."""
         P = ops.assignment_matrix(bins, n_bins)
-        return ops.block_matrix(self.graph.adjacency, P).to_dense(0.0)
+        return dense(ops.block_matrix(self.graph.adjacency, P))
 
 
 def as_subject(graph: Any, labels: Any) -> Subject:

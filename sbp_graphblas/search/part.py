@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from graphblas import Matrix
 
+from sbp_graphblas.arrays import to_csr
 from sbp_graphblas.model.binding import _entry_terms, finest_level, make_objective
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.level import free_with
-from sbp_graphblas.ops import subgraph
+from sbp_graphblas.ops.algebra import subgraph
 from sbp_graphblas.search.problem import Problem
 
 
@@ -27,7 +28,7 @@ class Part(NamedTuple):
     def of(cls, problem: Problem, nodes: np.ndarray) -> "Part":
         """The part on `nodes`, at least one, with the problem's bounds and warm start."""
         A, objective = subgraph(problem.level.sides[0], nodes), problem.objective
-        csr = A.to_csr()
+        csr = to_csr(A)
         A.clear()
         bounds = min(problem.min_blocks, len(nodes)), min(problem.max_blocks, len(nodes))
         start = None if problem.start is None else problem.start.labels[nodes]

@@ -12,7 +12,7 @@ from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, name_edge
 from sbp_graphblas.io import EdgeList, as_graph
 from sbp_graphblas.model.level import Level, weights_of
-from sbp_graphblas.ops import subgraph
+from sbp_graphblas.ops.algebra import subgraph
 from sbp_graphblas.ops.rows import NO_ROWS
 from sbp_graphblas.ops.sums import row_lengths
 from sbp_graphblas.stream.graphs import private_graph, sides_of

@@ -15,6 +15,7 @@ import numpy as np
 from graphblas import Matrix
 
 from sbp_graphblas import adjacency
+from sbp_graphblas.arrays import to_csr
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.graph import Graph, _distinct
 from sbp_graphblas.io import atomic_write
@@ -104,7 +105,7 @@ def _check_version(first_line: bytes, name: str) -> None:
 
 def _arrays(state: State) -> dict[str, np.ndarray]:
     nodes = state.graph.nodes
-    starts, columns, weights = state.graph.adjacency.to_csr()
+    starts, columns, weights = to_csr(state.graph.adjacency)
     if len(weights) and weights.min() == weights.max():
         weights = weights[:1]
     ids = np.zeros(0) if nodes.dtype == object else nodes

@@ -12,8 +12,9 @@ from graphblas import Matrix
 
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.model.level import free_with
-from sbp_graphblas.ops import subgraph
+from sbp_graphblas.ops.algebra import subgraph
 from sbp_graphblas.stream.nodes import NodeIndex
+from sbp_graphblas.threads import fork_safe
 
 
 def private_graph(sides: list[Matrix], nodes: np.ndarray, directed: bool) -> Graph:
@@ -31,6 +32,7 @@ def sides_of(graph: Graph) -> list[Matrix]:
     return [graph.adjacency, graph.transposed] if graph.directed else [graph.adjacency]
 
 
+@fork_safe()
 def sorted_adjacency(graph: Graph, index: NodeIndex) -> Matrix:
     """A copy of A with the nodes in order of id."""
     A = graph.adjacency

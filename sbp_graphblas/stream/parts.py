@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sbp_graphblas.arrays import to_csr
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.result import Partition
 from sbp_graphblas.stream.graphs import private_graph, sides_of
@@ -19,7 +20,7 @@ def digest(part: Graph) -> str:
 
     Checkpoints store these, so it must never change.
     """
-    starts, columns, weights = part.adjacency.to_csr()
+    starts, columns, weights = to_csr(part.adjacency)
     total = hashlib.sha256(json.dumps(_as_text(part.nodes).tolist()).encode())
     for array, kind in ((starts, "<i8"), (columns, "<i8"), (weights, "<f8")):
         total.update(np.ascontiguousarray(array, kind).data)

@@ -94,7 +94,7 @@ def _changed_edges(old: Graph, change: Change, settings: Settings) -> np.ndarray
 
 
 def _largest(graph: Graph) -> float:
-    return float(graph.adjacency.reduce_scalar(monoid.max).value)
+    return float(graph.adjacency.reduce_scalar(monoid.max).new().value)
 
 
 def _fit_afresh(problem: Problem, change: Change, settings: Settings) -> Blockmodel:

@@ -8,6 +8,7 @@ import numpy as np
 from graphblas import monoid
 from numpy.typing import ArrayLike
 
+from sbp_graphblas.arrays import dense
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.generate.bter import profile_files, scaling
 from sbp_graphblas.generate.checks import MAX_COUNT, count, numbers, whole_numbers
@@ -63,7 +64,7 @@ class Profile:
             S = simple_pattern(as_graph(graph).adjacency)
             if S.nvals == 0:
                 raise InputError("the graph has no edge between two nodes, so it has no profile")
-            degree = S.reduce_rowwise(monoid.plus).new().to_dense(0)
+            degree = dense(S.reduce_rowwise(monoid.plus).new())
             triangles = triangles_per_node(S)
             S.clear()
         coefficient = 2 * triangles / np.maximum(degree * (degree - 1), 1)

@@ -3,9 +3,10 @@
 import numpy as np
 from graphblas import Matrix, binary, indexunary, monoid, select, semiring
 
+from sbp_graphblas.arrays import dense
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.level import Level
-from sbp_graphblas.ops import delta_rows
+from sbp_graphblas.ops.algebra import delta_rows
 
 NO_COLUMN = -1
 
@@ -48,7 +49,7 @@ def _heaviest_columns(X: Matrix) -> np.ndarray:
     ties = X.reduce_rowwise(monoid.max).new().diag().mxm(X, semiring.any_eq).new()
     ties << select.valuene(ties, 0)
     columns = ties.apply(indexunary.colindex[int], 0).new(int)
-    first = columns.reduce_rowwise(monoid.min).new().to_dense(NO_COLUMN)
+    first = dense(columns.reduce_rowwise(monoid.min).new(), NO_COLUMN)
     ties.clear()
     columns.clear()
     return first

@@ -10,9 +10,10 @@ from collections.abc import Callable
 import numpy as np
 from graphblas import Vector, semiring
 
+from sbp_graphblas.arrays import dense, to_csr
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.model.level import Level
-from sbp_graphblas.ops import subgraph
+from sbp_graphblas.ops.algebra import subgraph
 
 Sampler = Callable[[Level, np.ndarray, int, np.random.Generator], np.ndarray]
 
@@ -49,7 +50,7 @@ def random_node_neighbor(
     turns = np.arange(len(nodes))
     # A node joins at its own turn, or just after the first node that links to it: Aᵀ min.second t.
     t = Vector.from_coo(nodes, turns + 0.5, size=level.n_nodes)
-    invited = level.sides[-1].mxv(t, semiring.min_second).new().to_dense(np.inf)
+    invited = dense(level.sides[-1].mxv(t, semiring.min_second).new(), np.inf)
     return np.argsort(np.minimum(turns, invited[nodes]), kind="stable")[:size]
 
 
@@ -75,9 +76,9 @@ SAMPLERS: dict[str, Sampler] = {
 def _links_among(level: Level, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The pattern of A[nodes, nodes], for the walks that take one node at a time."""
     A = subgraph(level.sides[0], nodes)
-    starts, targets, _ = A.to_csr()
+    starts, targets, _ = to_csr(A)
     A.clear()
-    return starts.view(np.int64), targets.view(np.int64)
+    return starts, targets
 
 
 @kernel
