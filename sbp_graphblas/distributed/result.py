@@ -5,6 +5,7 @@ from graphblas import Matrix
 
 from sbp_graphblas.distributed.graph import Outline
 from sbp_graphblas.graph import Graph
+from sbp_graphblas.ops.printing import printable
 from sbp_graphblas.result import Partition
 
 
@@ -12,7 +13,8 @@ class DetachedPartition(Partition):
     """A partition that keeps M in place of the graph's edges."""
 
     def __init__(self, result: Partition, block_matrix: Matrix) -> None:
-        vars(self).update(vars(result), graph=Outline(result.graph), block_matrix=block_matrix)
+        vars(self).update(vars(result), graph=Outline(result.graph))
+        self.block_matrix = printable(block_matrix)
 
     def block_table(self) -> dict[str, np.ndarray]:
         # The blocks, as the nodes of a graph of their own, have the same degrees.

@@ -1,14 +1,14 @@
 """The algebra of block partitioning, for your own pipelines: `graphblas` objects in and out."""
 
-from sbp_graphblas.ops.algebra import (
-    assignment_matrix,
-    block_matrix,
-    delta_columns,
-    delta_rows,
-    subgraph,
-    update_block_matrix,
-)
-from sbp_graphblas.ops.draws import draw_neighbors
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec
+
+from graphblas import Matrix
+
+from sbp_graphblas.ops import algebra, draws
+from sbp_graphblas.ops.printing import printable
+from sbp_graphblas.threads import fork_safe
 
 __all__ = [
     "assignment_matrix",
@@ -19,3 +19,26 @@ __all__ = [
     "subgraph",
     "update_block_matrix",
 ]
+
+_Arguments = ParamSpec("_Arguments")
+
+
+def _public(function: Callable[_Arguments, Matrix]) -> Callable[_Arguments, Matrix]:
+    """The function as users get it: it works in a forked child, and its result prints."""
+
+    @wraps(function)
+    def call(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Matrix:
+        with fork_safe():
+            return printable(function(*arguments, **options))
+
+    call.__module__ = __name__  # where pickle looks for it
+    return call
+
+
+assignment_matrix = _public(algebra.assignment_matrix)
+block_matrix = _public(algebra.block_matrix)
+delta_columns = _public(algebra.delta_columns)
+delta_rows = _public(algebra.delta_rows)
+draw_neighbors = _public(draws.draw_neighbors)
+subgraph = _public(algebra.subgraph)
+update_block_matrix = _public(algebra.update_block_matrix)

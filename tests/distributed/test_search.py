@@ -42,8 +42,11 @@ def brief(name=None):
 
 @brief()
 def search_all(comm, folder):
+    import graphblas
+
     from sbp_graphblas.distributed import level
 
+    graphblas.config.set(autocompute=False)  # The plain runs have it on.
     level.FEW_ENTRIES = 300  # Both ways of exchanging ΔM then occur.
     found = {}
     for size in (4, 3, 2):
@@ -114,6 +117,7 @@ def test_ranks_take_the_steps_of_a_plain_run(folder, found, name):
         lengths = [[step.description_length for step in each.history] for each in (result, plain)]
         assert lengths[0] == lengths[1]
         assert result.block_matrix.isclose(plain.block_matrix)
+        assert "gb.Matrix" in repr(result.block_matrix)
         table = result.block_table()
         assert all(np.allclose(table[key], column) for key, column in plain.block_table().items())
 
