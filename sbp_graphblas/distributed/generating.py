@@ -1,8 +1,11 @@
 """An A-BTER graph whose shards are written by the ranks."""
 
+from itertools import chain
+
 from sbp_graphblas.distributed.ranks import Ranks
 from sbp_graphblas.generate.bter.plan import AbterPlan
 from sbp_graphblas.generate.layout import drafted
+from sbp_graphblas.io.destination import check_room
 from sbp_graphblas.io.paths import PathLike
 
 
@@ -15,6 +18,10 @@ def write_shards(ranks: Ranks, plan: AbterPlan, stem: PathLike, n_shards: int) -
     own = dict(list(writers.items())[:n_shards][ranks.rank :: ranks.size])
     if ranks.rank == ranks.size - 1:  # It has the fewest shards, so it takes the truth.
         own |= list(writers.items())[n_shards:]
+    # Other machines may have disks of their own.
+    nearby = chain.from_iterable(ranks.gather_nearby(list(own)))
+    check_room(plan._sizes(nearby, n_shards))
+    ranks.meet()
     with drafted(own) as lines:
         everyones = ranks.gather(lines)
     ranks.meet()

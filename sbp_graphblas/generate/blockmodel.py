@@ -7,17 +7,21 @@ import numpy as np
 from graphblas import Matrix
 from numpy.typing import ArrayLike
 
+from sbp_graphblas.arrays import to_csr
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.generate.checks import MAX_COUNT, count, number, positive, switch, whole_numbers
 from sbp_graphblas.generate.planted import Planted
 from sbp_graphblas.generate.poisson import Rates, Runs, draw_adjacency
 from sbp_graphblas.generate.presets import DEFAULT, PRESETS, BySize, Preset
 from sbp_graphblas.graph import Graph
+from sbp_graphblas.machine.memory import check_memory
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.threads import using_threads
 
 # The challenge's graphs have ⌊N^0.35⌋ blocks.
 BLOCK_COUNT_EXPONENT = 0.35
+# Drawing holds at least this much: the rates, and each edge in a stripe and in the whole matrix.
+BYTES_PER_NODE, BYTES_PER_EDGE = 48, 16
 
 
 def dcsbm(
@@ -75,6 +79,7 @@ def dcsbm(
     _refuse_both(block_sizes=block_sizes, size_variation=size_variation)
     _refuse_both(interaction=interaction, overlap=overlap)
     rng = np.random.default_rng(seed)
+    check_memory(BYTES_PER_NODE * n_nodes, f"a graph of {n_nodes:,} nodes")
 
     omega = None
     if interaction is not None:
@@ -90,6 +95,9 @@ def dcsbm(
     if edges_per_node is None:
         edges_per_node = _usual_density(defaults, n_nodes, len(sizes), directed)
     n_edges = _edge_count(n_nodes, edges_per_node, directed, weighted)
+    # Weighted edges may all be repeats of a few.
+    needed = BYTES_PER_NODE * n_nodes + BYTES_PER_EDGE * (0 if weighted else n_edges)
+    check_memory(needed, f"a graph of {n_edges:,} edges")
 
     truth = rng.permutation(np.repeat(np.arange(len(sizes), dtype=np.int64), sizes))
     exponent = defaults.degree_exponent if degree_exponent is None else degree_exponent
@@ -150,11 +158,10 @@ def _even_interaction(n_blocks: int, overlap: float) -> Runs:
 
 
 def _given_interaction(interaction: Any, n_blocks: int | None, directed: bool) -> tuple[Runs, int]:
-    from graphblas.io import to_scipy_sparse
     from scipy import sparse
 
     if isinstance(interaction, Matrix):
-        interaction = to_scipy_sparse(interaction)
+        interaction = sparse.csr_array(to_csr(interaction)[::-1], interaction.shape)
     try:
         entries = interaction if sparse.issparse(interaction) else np.array(interaction, float)
         omega = sparse.csr_array(entries, dtype=float, copy=True)

@@ -9,6 +9,8 @@ from sbp_graphblas.errors import InputError
 from sbp_graphblas.io import atomic_write, check_destination
 from sbp_graphblas.io.paths import STANDARD_STREAM, PathLike
 
+TRUTH = "_truePartition.tsv"
+
 # Fills a file, and returns its number of lines.
 Writer = Callable[[BinaryIO], int]
 
@@ -25,7 +27,7 @@ class Layout:
             )
         whole = f"{self.stem}.tsv"
         self.edges = [whole] if n_parts is None else [self._part(k + 1) for k in range(n_parts)]
-        self.truth = f"{self.stem}_truePartition.tsv"
+        self.truth = f"{self.stem}{TRUTH}"
         self.real_nodes = f"{self.stem}_realNodes.tsv"
         for path in (*self.edges[:1], self.truth):
             check_destination(path)
@@ -39,6 +41,12 @@ class Layout:
 
     def _part(self, number: int) -> str:
         return f"{self.stem}_{number}.tsv"
+
+
+def least_bytes(n_nodes: int, n_edges: float, n_labels: int) -> float:
+    """A low estimate of the text of so many edges and labels, among `n_nodes` nodes."""
+    digits = len(str(n_nodes // 2))  # Half the nodes have as many, and most others one fewer.
+    return n_edges * (2 * digits + 3) + n_labels * (digits + 2)
 
 
 @contextmanager

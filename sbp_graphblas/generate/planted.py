@@ -6,11 +6,12 @@ from typing import BinaryIO
 
 import numpy as np
 
-from sbp_graphblas.generate.layout import Layout, Writer, drafted
+from sbp_graphblas.generate.layout import Layout, Writer, drafted, least_bytes
 from sbp_graphblas.generate.presets import DEFAULT_STAGES
 from sbp_graphblas.generate.streaming import Stage, edge_list, stages
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import write_edges, write_labels
+from sbp_graphblas.io.destination import check_room
 from sbp_graphblas.io.escaping import escape
 from sbp_graphblas.io.paths import PathLike
 
@@ -48,6 +49,7 @@ class Planted:
         else:
             parts = stages(self.graph, stream, n_stages=n_stages, seed=self.seed)
             layout = Layout(stem, n_stages)
+        check_room({layout.edges[0]: least_bytes(self.graph.n_nodes, self.graph.n_edges, 0)})
         writers: dict[str, Writer] = {
             path: partial(_write_stage, part)
             for path, part in zip(layout.edges, parts, strict=True)

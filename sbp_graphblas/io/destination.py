@@ -3,9 +3,12 @@
 import os
 import secrets
 import shutil
+import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import BinaryIO
@@ -14,6 +17,10 @@ from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.paths import STANDARD_STREAM, PathLike
 
 _COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+# The signals that end a process with no exception, and so with no cleaning up.
+_ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+# Each open draft, with the process that writes it: a forked child inherits this.
+_drafts: dict[Path, int] = {}
 
 
 def check_destination(path: PathLike) -> None:
@@ -23,9 +30,28 @@ def check_destination(path: PathLike) -> None:
     with _explained(path):
         target = _target(path)
         if not _is_stream(target):
-            draft = _draft_beside(target)
-            draft.touch(exist_ok=False)
-            draft.unlink()
+            with _draft_beside(target) as draft:
+                draft.touch(exist_ok=False)
+
+
+def check_room(sizes: Mapping[str, float]) -> None:
+    """Refuse files of these many bytes, if their disks have no room for them."""
+    needed: Counter[int] = Counter()
+    disks: dict[int, tuple[str, Path]] = {}
+    for path, size in sizes.items():
+        with _explained(path):
+            if not _is_stream(target := _target(path)):
+                disk = target.parent.stat().st_dev
+                needed[disk] += int(size)
+                disks.setdefault(disk, (path, target.parent))
+    for disk, (path, folder) in disks.items():
+        with suppress(OSError):
+            total, _, free = shutil.disk_usage(folder)
+            if total and needed[disk] > free:  # Some network disks report no size.
+                raise InputError(
+                    f"cannot write {path}: the files take at least {needed[disk] / 1e9:,.1f} GB, "
+                    f"and the disk has {free / 1e9:,.1f} GB free"
+                )
 
 
 @contextmanager
@@ -52,8 +78,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
-    draft = _draft_beside(target)
-    try:
+    with _draft_beside(target) as draft:
         with open(draft, "xb") as file:
             if target.exists():
                 shutil.copymode(target, draft)
@@ -61,8 +86,6 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
         with open(draft, "ab") as written:  # The caller may have closed the first handle.
             os.fsync(written.fileno())
         os.replace(draft, target)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _target(path: PathLike) -> Path:
@@ -83,8 +106,35 @@ def _is_stream(target: Path) -> bool:
     return descriptor or (target.exists() and not target.is_file())
 
 
-def _draft_beside(target: Path) -> Path:
-    return target.with_name(f".sbp-{secrets.token_hex(6)}.tmp")
+@contextmanager
+def _draft_beside(target: Path) -> Iterator[Path]:
+    """A name whose file is removed after the block, or when a signal ends the process in it."""
+    draft = target.with_name(f".sbp-{secrets.token_hex(6)}.tmp")
+    # Only the main thread may set a handler, and the caller's own stays in place.
+    is_main = threading.current_thread() is threading.main_thread()
+    unhandled = [each for each in _ENDINGS if is_main and signal.getsignal(each) is signal.SIG_DFL]
+    try:
+        _drafts[draft] = os.getpid()
+        for number in unhandled:
+            signal.signal(number, _end_without_drafts)
+        yield draft
+    finally:
+        try:
+            draft.unlink(missing_ok=True)
+        finally:
+            _drafts.pop(draft, None)
+            for number in unhandled:
+                signal.signal(number, signal.SIG_DFL)
+
+
+def _end_without_drafts(number: int, frame: object) -> None:
+    for draft, writer in _drafts.copy().items():
+        if writer == os.getpid():
+            with suppress(OSError):
+                draft.unlink()
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+    raise SystemExit(128 + number)  # The first process of a container outlives that.
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """An A-BTER graph as a small recipe, from which any shard can be made anywhere."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from io import BytesIO
 from typing import Any, BinaryIO, TypeVar
@@ -15,11 +15,13 @@ from sbp_graphblas.generate.bter.profile import Profile
 from sbp_graphblas.generate.bter.shuffle import new_shuffle
 from sbp_graphblas.generate.bter.skipping import Coins, draw_edges, fill_blocks
 from sbp_graphblas.generate.checks import MAX_COUNT, number, positive, switch
-from sbp_graphblas.generate.layout import Layout, Writer, drafted
+from sbp_graphblas.generate.layout import TRUTH, Layout, Writer, drafted, least_bytes
 from sbp_graphblas.generate.planted import Planted
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import write_edges, write_labels
+from sbp_graphblas.io.destination import check_room
 from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.machine.memory import check_memory
 from sbp_graphblas.randomness import new_key, resolve_seed
 from sbp_graphblas.threads import parallel_map, thread_count, using_threads
 
@@ -31,6 +33,10 @@ CHUNKS_PER_THREAD = 4
 BATCH_EDGES = 2**22
 # A chunk's buffer is this much longer than its expected edges. One that overflows is drawn again.
 BUFFER_SLACK = 1.25
+# A graph has at least this share of its profile's edges; hubs can lack partners.
+LEAST_EDGE_SHARE = 0.85
+# `generate` holds at least this much for each edge: both its ends, before and after joining them.
+BYTES_PER_EDGE = 32
 
 Result = TypeVar("Result")
 
@@ -115,6 +121,8 @@ class AbterPlan:
 
     def generate(self, *, threads: int | None = None) -> Planted:
         """The whole graph, in memory."""
+        needed = BYTES_PER_EDGE * LEAST_EDGE_SHARE * self._edges_per_node * self.n_nodes
+        check_memory(needed, f"a graph of {self.profile.n_edges:,} edges")
         with using_threads(threads):
             sources, targets = map(np.concatenate, zip(*self.edges(), strict=True))
             # The edges come in order of source, which spares the sort of a build from triples.
@@ -138,6 +146,7 @@ class AbterPlan:
         too, only that file is written, and with shard 0 the truth.
         """
         writers = self._writers(stem, n_shards, shard)
+        check_room(self._sizes(writers, n_shards or 1))
         with using_threads(threads), drafted(writers) as lines:
             return lines
 
@@ -155,6 +164,13 @@ class AbterPlan:
         if 0 in shards:
             writers[layout.truth] = partial(self._write_chunks, self._truth_text, self.nodes())
         return writers
+
+    def _sizes(self, paths: Iterable[str], n_shards: int) -> dict[str, float]:
+        """The least bytes of each of these files of `_writers`."""
+        n_edges = LEAST_EDGE_SHARE * self._edges_per_node * self.n_nodes
+        shard = least_bytes(self.n_nodes, n_edges / n_shards, 0)
+        truth = least_bytes(self.n_nodes, 0, self.n_nodes)
+        return {path: truth if path.endswith(TRUTH) else shard for path in paths}
 
     def _write_chunks(self, text: Callable[[range], bytes], nodes: range, file: BinaryIO) -> int:
         lines = 0
