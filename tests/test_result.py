@@ -111,5 +111,5 @@ def test_results_pickled_by_the_first_release_open_whole():
         length = sbp.description_length(result.graph, result.labels)
         assert result.description_length == pytest.approx(length)
         assert result.history[-1].n_blocks == result.n_blocks == 2
-    assert stored["method"] == sbp.Divided(2, sbp.Sampled(0.5, inner=sbp.Baseline()))
+    assert stored["method"] == sbp.Divided(2, sbp.Sampled(0.5, inner=sbp.Baseline(), split=False))
     assert stored["scores"].pairwise_f1 == 1

@@ -22,7 +22,7 @@ METHODS = {
     "baseline": Baseline(),
     "sampled": Sampled(0.5),
     "divided": Divided(2),
-    "sampled baseline": Sampled(0.6, "uniform", "baseline"),
+    "sampled baseline": Sampled(0.6, "uniform", "baseline", split=False),
     "divided baseline": Divided(3, "baseline"),
     "all three": Divided(2, Sampled(0.7, "forest_fire", Baseline(), min_degree=0, split=True)),
 }
@@ -134,9 +134,9 @@ def command(tmp_path, capsys):
 
 
 def test_flags_build_the_same_method():
-    line = "partition g --method sampled --inner baseline --beta 2 --min-degree 0 --split"
+    line = "partition g --method sampled --inner baseline --beta 2 --min-degree 0 --no-split"
     method = flags.method_from_arguments(cli.build_parser().parse_args(line.split()))
-    assert method == Sampled(inner=Baseline(2.0), min_degree=0, split=True)
+    assert method == Sampled(inner=Baseline(2.0), min_degree=0, split=False)
 
 
 def test_the_command_runs_a_method_and_prints_its_warning(command):

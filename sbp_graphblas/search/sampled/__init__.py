@@ -40,6 +40,7 @@ class Sampled:
         Nodes with fewer links, in and out together, stay out of the sample.
     split
         Afterwards split the blocks and merge them again, to find those that the sample missed.
+        False is the paper's method, which is quicker and cannot find them.
 
     Examples
     --------
@@ -54,7 +55,7 @@ class Sampled:
     inner: str | Method = "auto"
     _: KW_ONLY
     min_degree: int = 3
-    split: bool = False
+    split: bool = True
 
     def __post_init__(self) -> None:
         if number("fraction", self.fraction, least=0, most=1) == 0:

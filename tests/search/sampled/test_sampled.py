@@ -37,7 +37,7 @@ def challenge(data):
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_half_of_a_challenge_graph_is_enough(challenge, sampler):
     graph, truth = challenge
-    result = sbp.partition(graph, method=sbp.Sampled(0.5, sampler), seed=1)
+    result = sbp.partition(graph, method=sbp.Sampled(0.5, sampler, split=False), seed=1)
     assert sbp.evaluate(truth, result.to_dict()).pairwise_f1 >= 0.95
 
 
@@ -114,11 +114,18 @@ def test_splitting_finds_the_blocks_that_the_sample_missed():
     planted = sbp.generate.dcsbm(
         800, interaction=interaction, size_variation=0, degree_ratio=1, edges_per_node=30, seed=1
     )
-    assert f1(planted, sbp.Sampled()) < 0.9
-    assert f1(planted, sbp.Sampled(split=True)) > 0.99
+    assert f1(planted, sbp.Sampled(split=False)) < 0.9
+    assert f1(planted, sbp.Sampled()) > 0.99
 
 
 def test_splitting_recovers_many_blocks_that_the_sample_showed_as_a_few():
     planted = sbp.generate.dcsbm(5000, preset="hard", seed=1)
-    assert f1(planted, sbp.Sampled(0.1)) < 0.5
-    assert f1(planted, sbp.Sampled(0.1, split=True)) > 0.95
+    assert f1(planted, sbp.Sampled(0.1, split=False)) < 0.5
+    assert f1(planted, sbp.Sampled(0.1)) > 0.95
+
+
+def test_the_default_finds_the_blocks_of_the_official_high_high_graph(data):
+    stem = data / "challenge-2022/static/static_highOverlap_highBlockSizeVar_5000_nodes"
+    graph, truth = sbp.read_graph(stem), sbp.read_labels(f"{stem}_truePartition.tsv")
+    result = sbp.partition(graph, method="sampled", seed=1)
+    assert sbp.evaluate(truth, result.to_dict()).pairwise_f1 > 0.9
