@@ -28,12 +28,12 @@ REAL_GRAPHS = {
 }
 METHODS = {
     "auto": "auto",
+    "Sampled(split=False)": sbp.Sampled(split=False),
     "Sampled()": sbp.Sampled(),
-    "Sampled(split=True)": sbp.Sampled(split=True),
     "Divided(2)": sbp.Divided(2),
     "Divided(4)": sbp.Divided(4),
     "Baseline()": sbp.Baseline(),
-    'Sampled(inner="baseline")': sbp.Sampled(inner="baseline"),
+    'Sampled(inner="baseline", split=False)': sbp.Sampled(inner="baseline", split=False),
     'Divided(2, "baseline")': sbp.Divided(2, "baseline"),
     'Divided(4, "baseline")': sbp.Divided(4, "baseline"),
 }
@@ -147,7 +147,7 @@ def sampling(args):
     for inner, samplers in (("auto", SAMPLERS), ("baseline", ["max_degree"])):
         whole = measure(inner)
         for sampler in samplers:
-            found = [measure(sbp.Sampled(fraction, sampler, inner)) for fraction in fractions]
+            found = [measure(sbp.Sampled(f, sampler, inner, split=False)) for f in fractions]
             rows.append([inner, sampler, *(cell(each, whole) for each in (*found, whole))])
     header = ["inner", "sampler", *(f"{fraction:.0%}" for fraction in fractions), "no sampling"]
     size = f"{n_nodes:,} nodes and {case[0].n_edges:,} edges"

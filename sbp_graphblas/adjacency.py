@@ -12,6 +12,7 @@ from graphblas.core.utils import output_type
 from numpy.typing import ArrayLike
 
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.threads import fork_safe
 
 # Block labels are 32-bit integers.
 MAX_NODES = 2**31 - 1
@@ -147,9 +148,9 @@ def keep_positive(A: Matrix, name_edge: EdgeNamer) -> Matrix:
     """Drop zeros in place, refuse weights that are no weights, and store equal ones once."""
     if A.nvals == 0:
         return A
-    least, most = (A.reduce_scalar(extreme).value for extreme in (monoid.min, monoid.max))
+    least, most = (A.reduce_scalar(extreme).new().value for extreme in (monoid.min, monoid.max))
     # The minimum and the maximum pass over NaN, which only the sum shows.
-    if not 0 <= least <= most < np.inf or np.isnan(A.reduce_scalar(monoid.plus).value):
+    if not 0 <= least <= most < np.inf or np.isnan(A.reduce_scalar(monoid.plus).new().value):
         rows, columns, weights = A.to_coo()
         k = np.argmin(np.isfinite(weights) & (weights >= 0))
         raise bad_weight(name_edge(int(rows[k]), int(columns[k])), weights[k])
@@ -171,6 +172,7 @@ def has_one_way_edge(A: Matrix) -> bool:
     return False
 
 
+@fork_safe()
 def transpose(A: Matrix) -> Matrix:
     """Aᵀ, stored by row."""
     return _by_row(A.T.new()).wait()
@@ -179,7 +181,7 @@ def transpose(A: Matrix) -> Matrix:
 def are_equal(A: Matrix, B: Matrix) -> bool:
     """As `A.isequal(B)` for equal counts of entries, but the temporary is freed at once."""
     same = A.ewise_mult(B, binary.eq).new()
-    equal = same.nvals == A.nvals and same.reduce_scalar(monoid.land, allow_empty=False).value
+    equal = same.nvals == A.nvals and same.reduce_scalar(monoid.land).new().get(True)
     same.clear()
     return bool(equal)
 

@@ -63,7 +63,7 @@ def partition(
     seed
         One seed gives one result at any number of threads. None draws one; see `result.seed`.
     threads
-        None uses every processor.
+        None uses every processor, within a CPU quota and OMP_NUM_THREADS.
     progress
         True for a bar, or a callable that is handed each `Step`.
 

@@ -10,6 +10,7 @@ from graphblas import Matrix, monoid
 from numpy.typing import ArrayLike
 
 from sbp_graphblas import adjacency as matrices
+from sbp_graphblas.arrays import Pickled, dense
 from sbp_graphblas.doubts import doubts_among, for_python
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.threads import using_threads
@@ -128,7 +129,13 @@ class Graph:
 
     def __getstate__(self) -> dict[str, Any]:
         # What is derived from these is quicker to compute again than to send.
-        return {name: getattr(self, name) for name in ("adjacency", "nodes", "directed", "notes")}
+        state = {name: getattr(self, name) for name in ("nodes", "directed", "notes")}
+        return state | {"adjacency": Pickled(self.adjacency)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if isinstance(state.get("adjacency"), Pickled):  # from copy.copy, which pickles nothing
+            self.adjacency = state["adjacency"].matrix
 
     @property
     def n_nodes(self) -> int:
@@ -147,7 +154,7 @@ class Graph:
     def loops(self) -> np.ndarray:
         """The weight of each node's edge to itself."""
         with using_threads(None):
-            return self.adjacency.diag().to_dense(0.0) if self.n_nodes else np.zeros(0)
+            return dense(self.adjacency.diag()) if self.n_nodes else np.zeros(0)
 
     @cached_property
     def n_edges(self) -> int:
@@ -159,7 +166,7 @@ class Graph:
     def total_weight(self) -> float:
         """The sum of the weights of the linked pairs."""
         with using_threads(None):
-            total = float(self.adjacency.reduce_scalar(monoid.plus, allow_empty=False).value)
+            total = float(self.adjacency.reduce_scalar(monoid.plus).new().get(0))
         return total if self.directed else (total + float(self.loops.sum())) / 2
 
 

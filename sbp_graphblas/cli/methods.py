@@ -45,7 +45,11 @@ def add_method_options(parser: argparse.ArgumentParser) -> None:
         help=f"sampled: {', '.join(SAMPLERS)} (the default)",
     )
     add("--min-degree", help="sampled: leave out nodes with fewer links (default: 3)", **whole)
-    add("--split", action="store_const", const=True, help="sampled: look for missed blocks too")
+    add(
+        "--split",
+        action=argparse.BooleanOptionalAction,
+        help="sampled: look for missed blocks too (the default); --no-split is the paper's method",
+    )
     add("--pieces", help="divided: how many (default: 4)", **count)
 
 

@@ -51,7 +51,7 @@ class ShardedGraph(Outline):
         self.shard, self.nodes, self.notes = shard, nodes, notes
         self.directed = len(shard.sides) > 1
         self.loops = ranks.sum(loops_of(A)) if len(nodes) else np.zeros(0)
-        own_weight = float(A.reduce_scalar(monoid.plus, allow_empty=False).value)
+        own_weight = float(A.reduce_scalar(monoid.plus, allow_empty=False).new().value)
         entries, weight = sum(ranks.gather(A.nvals)), sum(ranks.gather(own_weight))
         if not self.directed:
             entries = (entries + int(np.count_nonzero(self.loops))) // 2

@@ -15,14 +15,14 @@ def challenge_report(
     result: "Partition", cost: Cost, *, threads: int | None = None, truth: Any = None
 ) -> dict[str, Any]:
     """Every metric of Kao et al., sections V-A and V-B. None stands for "unavailable"."""
-    from sbp_graphblas.threads import available_threads
+    from sbp_graphblas.threads import available_threads, default_threads
 
     n_edges, available = result.graph.n_edges, available_threads()
     report = describe(result) | {
         "seconds": cost.seconds,
         "edges_per_second": n_edges / cost.seconds if cost.seconds else None,
         "peak_memory_bytes": cost.peak_memory_bytes,
-        "n_processors": min(threads or available, available),
+        "n_processors": min(threads or default_threads(), available),
         "processor": processor_type(),
         "energy_joules": cost.joules,
         "watts": cost.joules / cost.seconds if cost.joules and cost.seconds else None,
