@@ -12,7 +12,7 @@ from sbp_graphblas.threads import parallel_map, thread_count
 Result = TypeVar("Result")
 
 # Below this many entries a tile is not worth handing to another thread.
-SMALLEST_TILE = 8_000
+SMALLEST_TILE = 25_000
 # A tile's products should stay in cache. But SuiteSparse checks all of diag(b) on each call, so
 # tiles grow with N.
 LARGEST_TILE = 200_000

@@ -243,7 +243,8 @@ class _Judge:
         """The place of a column that does not hold ids, beside the other one of `pair`."""
         for place, other in (pair, pair[::-1]):
             column = self.columns[place]
-            is_time = column.may_hold_times and likeness(column, self.columns[other]) == 0
+            is_time = column.may_hold_times and len(column.ids) > 1
+            is_time &= likeness(column, self.columns[other]) == 0
             is_time &= not self.case.are_named and not self.columns[other].may_hold_times
             if place not in self.case.fixed and (
                 column.has_fractions or column.holds_times or is_time
