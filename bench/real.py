@@ -22,9 +22,9 @@ RECORDED = {
 }
 
 
-def in_turns(graph, peers, n_repeats=1):
+def in_turns(graph, peers, n_repeats=1, **options):
     """Our results, and the seconds of ours and each peer: the median of each seed's quickest."""
-    fits = [lambda seed: sbp.partition(graph, seed=seed)]
+    fits = [lambda seed: sbp.partition(graph, seed=seed, **options)]
     fits += [peer(graph.adjacency) for peer in peers]
     results, seconds = {}, np.empty((n_repeats, len(SEEDS), len(fits)))
     for repeat, seed, k in np.ndindex(seconds.shape):

@@ -13,12 +13,14 @@ from sbp_graphblas.io import as_graph
 from sbp_graphblas.metrics.structure import modularity
 from sbp_graphblas.model.binding import bind, choose_model
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.numbering import largest_first, upper_levels
+from sbp_graphblas.model.objectives import ASSORTATIVE, NESTED
 from sbp_graphblas.progress import Step, reporting
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.result import Partition
-from sbp_graphblas.search.methods import default_objective, resolve_method
+from sbp_graphblas.search.methods import complete, objective_for, resolve_method
 from sbp_graphblas.search.problem import Method, Problem
-from sbp_graphblas.search.start import complete_labels, labels_for, warm_start
+from sbp_graphblas.search.start import Levels, complete_levels, levels_for, model_of, warm_start
 from sbp_graphblas.threads import using_threads
 
 
@@ -51,13 +53,15 @@ def partition(
         "ignore", or "auto": "count" if all are whole, else "relative".
     objective
         "microcanonical", the default for counts, or "challenge", the default for relative weights
-        and for the baseline method.
+        and for the baseline method. "nested" finds smaller blocks and their hierarchy; see
+        `result.levels`. "assortative" finds communities only, and ignores direction.
     method
         "auto", "baseline", "sampled", "divided", or a method object.
     min_blocks, max_blocks
-        Bounds on the number of blocks.
+        Bounds on the number of blocks, at the lowest level if there are several.
     initial
-        A warm start: labels, a node -> label mapping or a `Partition`. The result is no worse.
+        A warm start: labels, a node -> label mapping, a list of levels or a `Partition`. The
+        result is no worse.
     restarts
         The number of searches, of which the best is kept.
     seed
@@ -77,7 +81,7 @@ def partition(
     began, history = time.perf_counter(), []
     searcher, seed = resolve_method(method), resolve_seed(seed)
     restarts = whole_number("restarts", restarts, least=1)
-    objective = default_objective(searcher) if objective is None else objective
+    objective = objective_for(searcher, objective)
     _, name = choose_model(weights, objective, np.zeros(0))
     with using_threads(threads), reporting(progress) as show:
 
@@ -90,18 +94,21 @@ def partition(
         bounds = _bounds(min_blocks, max_blocks, graph.n_nodes)
         if graph.n_nodes == 0:
             return Partition(graph, np.zeros(0), description_length=0, objective=name, seed=seed)
-        start = None if initial is None else labels_for(graph.nodes, initial, "initial")
+        start = None if initial is None else levels_for(graph.nodes, initial, "initial")
         problem = Problem(*bind(graph, weights, objective), *bounds, report=report)
         model = _search(problem, searcher, start, np.random.default_rng(seed).spawn(restarts))
         report("result", model)
+        numbers = largest_first(model.labels)
+        above = upper_levels(model, numbers)
     return Partition(
         graph,
-        _largest_first(model.labels),
+        numbers[model.labels],
         description_length=model.description_length,
         objective=model.objective.name,
         seed=seed,
         history=tuple(history),
         seconds=time.perf_counter() - began,
+        above=above,
     )
 
 
@@ -113,7 +120,10 @@ def description_length(
     directed: bool | None = None,
     weights: str = "auto",
 ) -> float:
-    """The nats that describe `graph` with the blocks `labels`: an array, mapping or `Partition`."""
+    """The nats that describe `graph` with the blocks `labels`: an array, mapping or `Partition`.
+
+    The nested objective also takes a list of levels, as in `Partition.levels`.
+    """
     with using_threads(None):
         model = _model(as_graph(graph, directed=directed), labels, weights, objective)
         return model.description_length if model else 0.0
@@ -155,8 +165,12 @@ def quality(
 
 
 def _model(graph: Graph, labels: Any, weights: str, objective: str | None) -> Blockmodel | None:
-    numbers = complete_labels(graph.nodes, labels)
-    return Blockmodel.of(*bind(graph, weights, objective), numbers) if graph.n_nodes else None
+    levels = complete_levels(graph.nodes, labels)
+    if objective is None and getattr(labels, "objective", None) in (NESTED, ASSORTATIVE):
+        objective = labels.objective
+    elif objective is None and len(levels) > 1:
+        objective = NESTED
+    return model_of(*bind(graph, weights, objective), levels) if graph.n_nodes else None
 
 
 def _bounds(min_blocks: int, max_blocks: int | None, n_nodes: int) -> tuple[int, int]:
@@ -170,20 +184,13 @@ def _bounds(min_blocks: int, max_blocks: int | None, n_nodes: int) -> tuple[int,
 
 
 def _search(
-    problem: Problem, method: Method, start: np.ndarray | None, rngs: list[np.random.Generator]
+    problem: Problem, method: Method, start: Levels | None, rngs: list[np.random.Generator]
 ) -> Blockmodel:
     kept = []
-    if start is not None and start.max() >= 0:
+    if start is not None and start[0].max() >= 0:
         kept = [warm_start(problem, start, rngs[0])]
         problem = replace(problem, start=kept[0])
     for rng in rngs:
-        kept = [problem.best(*kept, method._fit(problem, rng))]
+        model = method._fit(problem.flattened(), rng)
+        kept = [problem.best(*kept, complete(problem, model, rng))]
     return kept[0]
-
-
-def _largest_first(labels: np.ndarray) -> np.ndarray:
-    """Number the blocks by falling size, and equal ones by their first node."""
-    sizes = np.bincount(labels)
-    firsts = np.empty(len(sizes), np.int64)
-    firsts[labels[::-1]] = np.arange(len(labels))[::-1]
-    return np.argsort(np.lexsort((firsts, -sizes)))[labels]

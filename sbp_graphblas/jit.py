@@ -10,10 +10,18 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-INLINED = re.compile(rb"\n@helper|= intrinsic\(")
+INLINED = re.compile(rb"\n@helper|= (intrinsic|by_first_type)\(")
+HELPER_OPTIONS: dict[str, Any] = {
+    "forceinline": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: Function) -> Function:
@@ -31,8 +39,20 @@ def helper(function: Function) -> Function:
 
     Without numba's reference counting, handing it a tuple of arrays costs nothing.
     """
-    bare: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(forceinline=True, error_model="numpy", **bare)(function))
+    return cast(Function, numba.njit(**HELPER_OPTIONS)(function))
+
+
+def by_first_type(helpers: dict[type, Any]) -> Callable[..., Any]:
+    """A helper that is one of `helpers`, by the class of the named tuple that it is given first.
+
+    A kernel is then compiled for each class on first use, and holds no other class's code.
+    """
+
+    def choose(*arguments: Any) -> Any:
+        return helpers[arguments[0].instance_class].py_func
+
+    overload(choose, jit_options=HELPER_OPTIONS, strict=False)(choose)
+    return choose
 
 
 class _KernelCache(FunctionCache):

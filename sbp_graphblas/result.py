@@ -1,16 +1,25 @@
 """The result of a search."""
 
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from graphblas import Matrix
 
 from sbp_graphblas import ops
+from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.metrics.structure import block_totals
 from sbp_graphblas.progress import Step
-from sbp_graphblas.wording import counted, describe_graph, printable
+from sbp_graphblas.wording import (
+    counted,
+    describe_graph,
+    describe_objective,
+    level_names,
+    printable,
+)
 
 if TYPE_CHECKING:
     import pandas
@@ -29,6 +38,9 @@ class Partition:
     the blocks that have nodes, and Γ and M have an empty column for each unused number.
     """
 
+    # For each level above the blocks: the groups of the one below, and the nats from it up.
+    _above: tuple[tuple[np.ndarray, float], ...] = ()
+
     def __init__(
         self,
         graph: Graph,
@@ -39,6 +51,7 @@ class Partition:
         seed: int | None,
         history: tuple[Step, ...] = (),
         seconds: float = 0.0,
+        above: Sequence[tuple[np.ndarray, float]] = (),
     ) -> None:
         self.graph = graph
         self.labels = np.array(labels, np.int64)
@@ -48,11 +61,48 @@ class Partition:
         self.seed = seed
         self.history = tuple(history)
         self.seconds = seconds
+        self._above = tuple(above)
 
     @property
     def nodes(self) -> np.ndarray:
         """The caller's own node ids, in the order of `labels`."""
         return self.graph.nodes
+
+    @property
+    def levels(self) -> tuple[np.ndarray, ...]:
+        """`labels`, and then for each level above them the group of each block of the one below.
+
+        The last level of a nested result has one group. Any other result has only `labels`.
+        """
+        return (self.labels, *(groups for groups, _ in self._above))
+
+    @property
+    def level_sizes(self) -> tuple[int, ...]:
+        """The number of blocks or groups at each level."""
+        return (self.n_blocks, *(int(groups.max()) + 1 for groups, _ in self._above))
+
+    def level(self, k: int) -> "Partition":
+        """The nodes by their groups at level k, as if the levels below it were not there.
+
+        Level 0 is this partition, and −1 the top.
+        """
+        n_levels = len(self.levels)
+        if not -n_levels <= whole_number("level", k, least=-(2**63)) < n_levels:
+            raise InputError(f"there is no level {k}: the levels go from 0 to {n_levels - 1}")
+        return self._coarsened().level(k % n_levels - 1) if k % n_levels else self
+
+    def _coarsened(self) -> "Partition":
+        (groups, length), *above = self._above
+        return Partition(
+            self.graph,
+            groups[self.labels],
+            description_length=length,
+            objective=self.objective,
+            seed=self.seed,
+            history=self.history,
+            seconds=self.seconds,
+            above=above,
+        )
 
     @cached_property
     def assignment(self) -> Matrix:
@@ -87,12 +137,17 @@ class Partition:
         return table
 
     def to_frame(self) -> "pandas.DataFrame":
-        """A pandas data frame with the columns `node` and `block`."""
+        """A pandas data frame of `node`, `block`, and `level_1` and so on for any levels above."""
         try:
             import pandas
         except ImportError as error:
             raise ImportError("to_frame needs pandas: pip install pandas") from error
-        return pandas.DataFrame({"node": self.nodes, "block": self.labels})
+        return pandas.DataFrame({"node": self.nodes} | self._columns())
+
+    def _columns(self) -> dict[str, np.ndarray]:
+        """Each node's block or group at every level, by the name that tables give it."""
+        labels = accumulate(self.levels, lambda below, groups: groups[below])
+        return dict(zip(level_names(len(self.levels)), labels, strict=True))
 
     def __repr__(self) -> str:
         return (
@@ -105,10 +160,13 @@ class Partition:
         shown = [str(size) for size in sizes]
         if len(shown) > SIZES_SHOWN:
             shown[SIZES_SHOWN - 1 : -1] = ["..."]
+        levels = ", ".join(f"{size:,}" for size in self.level_sizes)
+        levels = f"  blocks by level     {levels}\n" if self._above else ""
+        objective = describe_objective(self.objective, self.graph.directed)
         return (
             f"{counted(self.n_blocks, 'block')} in {describe_graph(self.graph)}\n"
-            f"  block sizes         {', '.join(shown) or 'none'}\n"
-            f"  description length  {self.description_length:,.2f} nats ({self.objective})\n"
+            f"  block sizes         {', '.join(shown) or 'none'}\n{levels}"
+            f"  description length  {self.description_length:,.2f} nats ({objective})\n"
             f"  search              {self.seconds:.2f} s, seed {self.seed}"
         ) + "".join(f"\n  check               {printable(doubt)}" for doubt in self.graph.doubts)
 

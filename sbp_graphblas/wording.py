@@ -14,6 +14,15 @@ def describe_graph(graph: Any) -> str:
     return f"{counted(graph.n_nodes, 'node')} and {counted(graph.n_edges, kind)}"
 
 
+def describe_objective(name: str, directed: bool) -> str:
+    return f"{name}, which ignores direction" if directed and name == "assortative" else name
+
+
+def level_names(n_levels: int) -> list[str]:
+    """What tables call the columns of a hierarchy."""
+    return ["block", *(f"level_{k}" for k in range(1, n_levels))]
+
+
 def printable(text: object) -> str:
     """The text with its control characters spelled out, so no terminal or SVG file meets them."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))

@@ -26,7 +26,14 @@ def add_labels_encoding(parser: argparse.ArgumentParser, *aliases: str) -> None:
 
 
 def read_labels(path: str, args: argparse.Namespace) -> dict[Any, Any]:
-    """A file of labels. If it is not in Unicode, it is by default in the graph's encoding."""
+    return read_levels(path, args)[0]
+
+
+def read_levels(path: str, args: argparse.Namespace) -> list[dict[Any, Any]]:
+    """A file's labels, and those of any columns for the levels above them.
+
+    If it is not in Unicode, it is by default in the graph's encoding.
+    """
     from sbp_graphblas.io import ReadOptions
     from sbp_graphblas.io.labels import read_label_file
 
@@ -35,6 +42,14 @@ def read_labels(path: str, args: argparse.Namespace) -> dict[Any, Any]:
         return read_label_file(path, ReadOptions(), fallback_encoding=encoding)
     except InputError as error:
         raise InputError(str(error).replace("encoding (--encoding)", "--labels-encoding")) from None
+
+
+def hierarchy_for(levels: list[dict[Any, Any]], nodes: list[Any], path: str) -> Any:
+    """`labels_for`, with the levels above the labels if the file had any."""
+    from sbp_graphblas.metrics.labelings import Hierarchy
+
+    matched = [labels_for(labels, nodes, path) for labels in levels]
+    return Hierarchy.of(matched, path) if matched[1:] else matched[0]
 
 
 def labels_for(labels: Mapping[Any, Any], nodes: Iterable[Any], path: str) -> dict[Any, Any]:

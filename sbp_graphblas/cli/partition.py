@@ -5,9 +5,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from sbp_graphblas.cli.files import add_labels_encoding, check_output, labels_for, read_labels
+from sbp_graphblas.cli.files import (
+    add_labels_encoding,
+    check_output,
+    hierarchy_for,
+    labels_for,
+    read_labels,
+    read_levels,
+)
 from sbp_graphblas.cli.methods import add_method_options, method_from_arguments
 from sbp_graphblas.cli.mpi import add_mpi_option, job_costs, on_ranks
+from sbp_graphblas.cli.objectives import add_objective_options, check_level, write_blocks
 from sbp_graphblas.cli.reading import add_reading_options, reading_options
 from sbp_graphblas.cli.report import publish_report
 from sbp_graphblas.cli.running import add_run_options, at_least, run_and_report, shows_progress
@@ -43,12 +51,9 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _add_search_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the search").add_argument
-    add(
-        "--objective",
-        choices=("microcanonical", "challenge"),
-        help="the description length to lower (default: microcanonical for counts)",
-    )
+    group = parser.add_argument_group("the search")
+    add_objective_options(group)
+    add = group.add_argument
     add(
         "--weights",
         choices=("auto", "count", "relative", "ignore"),
@@ -94,6 +99,7 @@ def _run_on_ranks(args: argparse.Namespace) -> None:
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
+    check_level(args.level, args.objective)
     if args.json and args.output == "-":
         raise InputError("--json takes standard output; give -o a file")
     if args.output is not None:
@@ -104,19 +110,19 @@ def _search(
     args: argparse.Namespace, read: Callable[[], "Graph"], search: Callable[..., "Partition"]
 ) -> tuple["Partition", dict[str, Any]]:
     # The small files come first, so that a slip in their names does not wait for a large graph.
-    files = {
-        path: read_labels(path, args) for path in (args.truth, args.initial) if path is not None
-    }
+    truth = None if args.truth is None else read_labels(args.truth, args)
+    initial = None if args.initial is None else read_levels(args.initial, args)
     graph = read()
-    files = {path: labels_for(given, graph.nodes.tolist(), path) for path, given in files.items()}
+    if truth is not None:
+        truth = labels_for(truth, graph.nodes.tolist(), args.truth)
+    if initial is not None:
+        initial = hierarchy_for(initial, graph.nodes.tolist(), args.initial)
     options = {name: getattr(args, name) for name in SEARCH_OPTIONS}
-    options |= {"initial": files.get(args.initial), "progress": shows_progress(args)}
-    return run_and_report(partial(search, graph, **options), args, files.get(args.truth))
+    options |= {"initial": initial, "progress": shows_progress(args)}
+    return run_and_report(partial(search, graph, **options), args, truth)
 
 
 def _publish(args: argparse.Namespace, result: "Partition", report: dict[str, Any]) -> None:
-    from sbp_graphblas.io import write_labels
-
     if args.output is not None or not args.json:
-        write_labels(args.output, result.nodes, result.labels)
+        write_blocks(result, args)
     publish_report(report, args)

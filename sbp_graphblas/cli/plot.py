@@ -7,11 +7,11 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from sbp_graphblas.cli.files import add_labels_encoding, check_output, labels_for, read_labels
+from sbp_graphblas.cli.files import add_labels_encoding, check_output, hierarchy_for, read_levels
 from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments
 from sbp_graphblas.errors import InputError
 
-OF_A_PARTITION = ("adjacency", "block-graph", "node-link")
+OF_A_PARTITION = ("adjacency", "block-graph", "node-link", "tree")
 OF_A_REPORT = ("history", "stages")
 FORMATS = ("png", "svg", "pdf")
 # Far more than any report; a longer line is some other file, and is not read into memory.
@@ -64,10 +64,12 @@ def _draw_partition(args: argparse.Namespace) -> Any:
     from sbp_graphblas import plot
 
     *graph_paths, partition_path = args.files
-    labels = read_labels(partition_path, args)
+    levels = read_levels(partition_path, args)
     graph = graph_from_arguments(graph_paths, args)
     draw = getattr(plot, (args.kind or "adjacency").replace("-", "_"))
-    return draw(graph, labels_for(labels, graph.nodes.tolist(), partition_path), title=args.title)
+    return draw(
+        graph, hierarchy_for(levels, graph.nodes.tolist(), partition_path), title=args.title
+    )
 
 
 def _draw_report(args: argparse.Namespace) -> Any:

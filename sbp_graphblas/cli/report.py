@@ -7,7 +7,7 @@ from typing import Any
 
 from sbp_graphblas.cli.console import say
 from sbp_graphblas.doubts import for_command
-from sbp_graphblas.wording import counted
+from sbp_graphblas.wording import counted, describe_objective
 
 Report = Mapping[str, Any]
 
@@ -58,9 +58,15 @@ def _graph_rows(report: Report) -> list[tuple[str, str]]:
 
 
 def _partition_rows(report: Report) -> list[tuple[str, str]]:
+    sizes, objective = (
+        report["level_sizes"],
+        describe_objective(report["objective"], report["directed"]),
+    )
+    levels = [("blocks by level", ", ".join(f"{size:,}" for size in sizes))] if sizes[1:] else []
     return [
         ("blocks", f"{report['n_blocks']:,}"),
-        ("description length", f"{report['description_length']:,.2f} nats ({report['objective']})"),
+        *levels,
+        ("description length", f"{report['description_length']:,.2f} nats ({objective})"),
         ("seed", str(report["seed"])),
     ]
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from sbp_graphblas.cli.console import say
 from sbp_graphblas.cli.files import add_labels_encoding, check_output, labels_for, read_labels
+from sbp_graphblas.cli.objectives import add_objective_options, check_level, write_blocks
 from sbp_graphblas.cli.reading import add_reading_options, reading_options
 from sbp_graphblas.cli.report import publish_report
 from sbp_graphblas.cli.running import add_run_options, run_and_report
@@ -37,29 +38,29 @@ def add_parser(subparsers: Any) -> None:
     add("--truth", metavar="FILE", help="a file of node and block to score each stage against")
     add("--checkpoint", metavar="FILE", help="save after each part; if it exists, resume from it")
     add_run_options(parser)
-    add = parser.add_argument_group("the search, as in 'sbp partition'").add_argument
-    add("--objective", choices=("microcanonical", "challenge"))
-    add("--weights", choices=("auto", "count", "relative", "ignore"))
+    group = parser.add_argument_group("the search, as in 'sbp partition'")
+    add_objective_options(group)
+    group.add_argument("--weights", choices=("auto", "count", "relative", "ignore"))
     add_reading_options(parser)
     add_labels_encoding(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> None:
-    from sbp_graphblas.io import expand_paths, write_labels
+    from sbp_graphblas.io import expand_paths
 
     paths = expand_paths(args.parts)
     _check_outputs(args)
     truth = None if args.truth is None else read_labels(args.truth, args)
     stream = _resume(args, paths)
+    check_level(args.level, stream._state.settings.objective if stream else args.objective)
     for path in paths[stream.stage if stream else 0 :]:
         edges = _read(path, args)
         stream = stream or _start(args, edges)
         is_last = stream.stage + 1 == len(paths)
         _take(stream, path, edges.to_graph(stream.directed), args, truth, is_last)
     if stream and (args.output is not None or not args.json):
-        result = stream.result
-        write_labels(args.output, result.nodes, result.labels)
+        write_blocks(stream.result, args)
 
 
 def _check_outputs(args: argparse.Namespace) -> None:

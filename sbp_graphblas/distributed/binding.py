@@ -9,7 +9,7 @@ from sbp_graphblas.distributed.graph import ShardedGraph
 from sbp_graphblas.distributed.level import ShardedLevel
 from sbp_graphblas.model import binding
 from sbp_graphblas.model.level import IN, OUT, Level, free_with
-from sbp_graphblas.model.objectives import CHALLENGE, MICROCANONICAL, Objective
+from sbp_graphblas.model.objectives import ASSORTATIVE, CHALLENGE, Objective
 from sbp_graphblas.ops.sums import row_sums
 
 
@@ -20,13 +20,16 @@ def _bind(graph: ShardedGraph, weights: str, objective: str | None) -> tuple[Lev
     mode, name = binding.choose_model(weights, objective, np.concatenate(ranks.gather(fraction)))
     binding.check_countable(graph, mode)
 
-    sides = _weighted(graph, mode)
+    forgets_direction = graph.directed and name == ASSORTATIVE
+    sides = (
+        (binding.both_ways(raw[0], raw[1], mode),) if forgets_direction else _weighted(graph, mode)
+    )
     own = binding.finest_level(sides, CHALLENGE)  # It has no H, which needs every node's degree.
     own.loops, own.lengths = ranks.sum(own.loops), ranks.sum(own.lengths)
     for column in (OUT, IN):
         own.totals[:, column] = ranks.sum(own.totals[:, column])
     entry_terms = 0.0
-    if name == MICROCANONICAL:
+    if name != CHALLENGE:
         own.classes, own.n_classes = binding._degree_classes(own.totals[:, : len(sides)])
         is_simple = own.n_entries == own.degrees.sum()
         counts = Counter() if is_simple else binding.count_weights(sides[0])

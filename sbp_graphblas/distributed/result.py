@@ -3,6 +3,7 @@
 import numpy as np
 from graphblas import Matrix
 
+from sbp_graphblas import ops
 from sbp_graphblas.distributed.graph import Outline
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.ops.printing import printable
@@ -15,6 +16,10 @@ class DetachedPartition(Partition):
     def __init__(self, result: Partition, block_matrix: Matrix) -> None:
         vars(self).update(vars(result), graph=Outline(result.graph))
         self.block_matrix = printable(block_matrix)
+
+    def _coarsened(self) -> Partition:
+        M = ops.block_matrix(self.block_matrix, ops.assignment_matrix(self.levels[1]))
+        return DetachedPartition(super()._coarsened(), M)
 
     def block_table(self) -> dict[str, np.ndarray]:
         # The blocks, as the nodes of a graph of their own, have the same degrees.

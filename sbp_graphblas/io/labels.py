@@ -2,6 +2,7 @@
 
 import unicodedata
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 from sbp_graphblas.errors import InputError
@@ -16,11 +17,12 @@ from sbp_graphblas.io.tables.columns import Table, usable_columns
 from sbp_graphblas.io.tables.dialect import detect_dialect
 from sbp_graphblas.io.tables.top import read_top
 from sbp_graphblas.io.text import decode
+from sbp_graphblas.wording import level_names
 
 _LABEL_SHEETS = ("nodes", "vertices", "labels", "blocks")
 
-# The place of each row for messages, its node, and its label.
-_Rows = tuple[list[str], list[Any], list[Any]]
+# The place of each row for messages, its node, and its label at each level.
+_Rows = tuple[list[str], list[Any], list[list[Any]]]
 
 
 def read_labels(
@@ -48,7 +50,7 @@ def read_labels(
         encoding=encoding,
         sheet=sheet,
     )
-    return read_label_file(path, options, node, label)
+    return read_label_file(path, options, node, label)[0]
 
 
 def read_label_file(
@@ -57,14 +59,15 @@ def read_label_file(
     node: Column | None = None,
     label: Column | None = None,
     fallback_encoding: str | None = None,
-) -> dict[Any, Any]:
+) -> list[dict[Any, Any]]:
+    """The labels, and then those of the columns level_1, level_2 and so on, as far as they go."""
     file, *others = expand_paths(path)
     if others:
         raise InputError(f"{path} names {len(others) + 1} files, but labels come from one")
     with naming(file):
         data = load(file).data
         if data.startswith(PARQUET_MAGIC):
-            return _as_dict(*_parquet_rows(data, node, label))
+            return _as_dicts(*_parquet_rows(data, node, label))
         if is_workbook(data):
             from sbp_graphblas.io.formats.workbook import sheet_text
 
@@ -72,7 +75,7 @@ def read_label_file(
             options = replace(options, separator="\t")
         else:
             text, _ = decode(data, options.encoding, fallback_encoding)
-        return _as_dict(*_text_rows(text, options, node, label))
+        return _as_dicts(*_text_rows(text, options, node, label))
 
 
 def _text_rows(
@@ -80,28 +83,31 @@ def _text_rows(
 ) -> _Rows:
     dialect = detect_dialect(text, read_top(text, options), options, (known.NODE, known.BLOCK))
     if not dialect.sample:
-        return [], [], []
-    node_place, label_place = _choose(dialect.table(text), node, label)
-    places, nodes, labels = [], [], []
+        return [], [], [[]]
+    node_place, *label_places = _choose(dialect.table(text), node, label)
+    places, nodes = [], []
+    levels: list[list[str]] = [[] for _ in label_places]
     for row in dialect.rows(text[dialect.start :], dialect.first_line):
         places.append(f"line {row.line}")
         nodes.append(unescape(row.required(node_place, "node")))
-        # An accent may be stored in two ways, but it is one class.
-        labels.append(unicodedata.normalize("NFC", row.required(label_place, "label")))
-    return places, ids_from_texts(nodes).tolist(), ids_from_texts(labels).tolist()
+        for labels, place in zip(levels, label_places, strict=True):
+            # An accent may be stored in two ways, but it is one class.
+            labels.append(unicodedata.normalize("NFC", row.required(place, "label")))
+    return places, ids_from_texts(nodes).tolist(), [ids_from_texts(x).tolist() for x in levels]
 
 
 def _parquet_rows(data: bytes, node: Column | None, label: Column | None) -> _Rows:
     from sbp_graphblas.io.formats.parquet import read_table
 
     frame = read_table(data)
-    node_place, label_place = _choose(frame.table(), node, label)
+    node_place, *label_places = _choose(frame.table(), node, label)
     nodes = id_column(frame.column(node_place, slice(None)), "node").tolist()
-    labels = id_column(frame.column(label_place, slice(None)), "label").tolist()
-    return [f"row {k + 1}" for k in range(len(nodes))], nodes, labels
+    levels = [id_column(frame.column(k, slice(None)), "label").tolist() for k in label_places]
+    return [f"row {k + 1}" for k in range(len(nodes))], nodes, levels
 
 
-def _choose(table: Table, node: Column | None, label: Column | None) -> tuple[int, int]:
+def _choose(table: Table, node: Column | None, label: Column | None) -> list[int]:
+    """The columns of the nodes and of each level."""
     names = table.names
     chosen = [
         known.choose(names, node, known.NODE, "node"),
@@ -117,8 +123,15 @@ def _choose(table: Table, node: Column | None, label: Column | None) -> tuple[in
             f"it is not clear which of the {len(names)} columns hold the nodes and their labels; "
             "name them 'node' and 'label' in a header, or set node and label in read_labels"
         )
-    node_place, label_place = (free.pop(0) if place is None else place for place in chosen)
-    return node_place, label_place
+    places = [free.pop(0) if place is None else place for place in chosen]
+    ours = level_names(len(names))
+    if label is None and names[places[1]] == ours[0]:
+        places += map(names.index, takewhile(names.__contains__, ours[1:]))
+    return places
+
+
+def _as_dicts(places: list[str], nodes: list[Any], levels: list[list[Any]]) -> list[dict[Any, Any]]:
+    return [_as_dict(places, nodes, labels) for labels in levels]
 
 
 def _as_dict(places: list[str], nodes: list[Any], labels: list[Any]) -> dict[Any, Any]:

@@ -3,6 +3,7 @@
 import sys
 from collections import Counter
 from io import TextIOBase
+from itertools import chain
 from typing import IO, Any
 
 import numpy as np
@@ -13,24 +14,29 @@ from sbp_graphblas.graph import node_array
 from sbp_graphblas.io.destination import atomic_write
 from sbp_graphblas.io.escaping import escape
 from sbp_graphblas.io.paths import STANDARD_STREAM, PathLike
+from sbp_graphblas.wording import level_names
 
 # Text is made this many rows at a time, so that its memory does not grow with the graph.
 _ROWS_AT_ONCE = 2**18
 
 
 def write_labels(destination: PathLike | IO[Any] | None, nodes: Any, labels: ArrayLike) -> None:
-    """Write node<TAB>block, with label 0 as block 1, to a path, an open file or standard output."""
+    """Write node<TAB>block, with label 0 as block 1, to a path, an open file or standard output.
+
+    Where `labels` has a row for each level of a hierarchy, each is a column under a header.
+    """
     ids = node_array(nodes)
     if ids.dtype == object:
         _check_distinct_texts(ids)
-    columns = [ids, np.asarray(labels, dtype=np.int64) + 1]
+    columns = [ids, *np.atleast_2d(np.asarray(labels, dtype=np.int64) + 1)]
+    header = ["node", *level_names(len(columns) - 1)] if np.ndim(labels) == 2 else None
     if destination is None or destination == STANDARD_STREAM:
         destination = sys.stdout
     if hasattr(destination, "write"):
-        _write_rows(destination, columns)
+        _write_rows(destination, columns, header)
     else:
         with atomic_write(destination) as file:
-            _write_rows(file, columns)
+            _write_rows(file, columns, header)
 
 
 def write_edges(file: IO[bytes], sources: Any, targets: Any, weights: ArrayLike | None) -> None:
@@ -47,14 +53,15 @@ def _check_distinct_texts(ids: np.ndarray) -> None:
             raise InputError(f"{count} different nodes would all be written as {text!r}")
 
 
-def _write_rows(file: Any, columns: list[np.ndarray]) -> None:
+def _write_rows(file: Any, columns: list[np.ndarray], header: list[str] | None = None) -> None:
     if len({len(column) for column in columns}) > 1:
         raise InputError(f"the columns differ in length: {[len(column) for column in columns]}")
     if hasattr(file, "buffer"):  # Bypass a text stream's own encoding and line ends.
         file.flush()
         file = file.buffer
-    for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
-        text = _format([column[start : start + _ROWS_AT_ONCE] for column in columns])
+    starts = range(0, len(columns[0]), _ROWS_AT_ONCE)
+    texts = (_format([column[at : at + _ROWS_AT_ONCE] for column in columns]) for at in starts)
+    for text in chain(["\t".join(header).encode() + b"\n"] if header else [], texts):
         file.write(text.decode() if isinstance(file, TextIOBase) else text)
     file.flush()
 

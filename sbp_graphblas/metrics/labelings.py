@@ -1,6 +1,7 @@
 """Bring two labelings, in any of their forms, onto the same nodes."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,28 @@ class Labeling(NamedTuple):
     labels: np.ndarray
     nodes: np.ndarray | None
     ordered: bool
+
+
+class Hierarchy(NamedTuple):
+    """Levels for named nodes, with the attributes that they have in a result."""
+
+    nodes: np.ndarray
+    labels: np.ndarray
+    levels: list[np.ndarray]
+    names: tuple[np.ndarray, ...]  # what each level's numbers stand for
+
+    @classmethod
+    def of(cls, mappings: Sequence[Mapping[Any, Any]], name: str) -> "Hierarchy":
+        """From a label at each level for the same nodes, in the same order."""
+        numbered = (number_labels(_as_array(list(each.values())), name) for each in mappings)
+        names, codes = zip(*numbered, strict=True)
+        levels = [codes[0]]
+        for k, (below, labels) in enumerate(pairwise(codes), 1):
+            levels.append(np.empty(below.max(initial=-1) + 1, np.int64))
+            levels[k][below] = labels
+            if (levels[k][below] != labels).any():
+                raise InputError(f"{name} has a block of level {k - 1} in two groups of level {k}")
+        return cls(_as_array(list(mappings[0])), codes[0], levels, names)
 
 
 def as_labeling(given: Any, name: str) -> Labeling:
@@ -42,6 +65,32 @@ def as_labeling(given: Any, name: str) -> Labeling:
         )
     index = getattr(given, "index", None)
     return Labeling(array, None if index is None else np.asarray(index), ordered=True)
+
+
+def as_hierarchy(given: Any, name: str) -> tuple[Labeling, list[np.ndarray]]:
+    """A labeling, and the levels above it if it is a nested result or a list of levels."""
+    if hasattr(given, "labels") and hasattr(given, "levels"):
+        return as_labeling(given, name), list(given.levels[1:])
+    if not (isinstance(given, list | tuple) and given and isinstance(given[0], np.ndarray | list)):
+        return as_labeling(given, name), []
+    if len(given) == 1:
+        return as_labeling(given[0], name), []
+    levels = [_level(level, f"level {k} of {name}") for k, level in enumerate(given)]
+    for k, (below, level) in enumerate(pairwise(levels), 1):
+        if len(level) <= below.max(initial=-1):
+            raise InputError(
+                f"level {k} of {name} has {len(level):,} entries, but needs one for each block of "
+                f"level {k - 1}, which has the block {below.max():,}"
+            )
+    levels[-1] = number_labels(levels[-1], name)[1]  # Its numbers alone have no bound.
+    return as_labeling(levels[0], name), levels[1:]
+
+
+def _level(given: Any, name: str) -> np.ndarray:
+    numbers = as_labeling(given, name).labels
+    if len(numbers) and (numbers.dtype.kind not in "iu" or numbers.min() < 0):
+        raise InputError(f"{name} must hold whole numbers from 0 up")
+    return numbers.astype(np.int64)
 
 
 def align(

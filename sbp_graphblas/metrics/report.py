@@ -41,6 +41,7 @@ def describe(result: "Partition") -> dict[str, Any]:
         "directed": bool(graph.directed),
         **describe_reading(graph.notes),
         "n_blocks": result.n_blocks,
+        "level_sizes": list(result.level_sizes),
         "description_length": result.description_length,
         "objective": result.objective,
         "seed": result.seed,

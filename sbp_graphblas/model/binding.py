@@ -9,6 +9,7 @@ from graphblas import Matrix, binary, monoid, unary
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph
+from sbp_graphblas.model.assortative import Assortative
 from sbp_graphblas.model.level import (
     IN,
     OUT,
@@ -18,9 +19,12 @@ from sbp_graphblas.model.level import (
     loops_of,
     weights_of,
 )
+from sbp_graphblas.model.nested import Nested
 from sbp_graphblas.model.objectives import (
+    ASSORTATIVE,
     CHALLENGE,
     MICROCANONICAL,
+    NESTED,
     OBJECTIVES,
     Objective,
     make_terms,
@@ -45,9 +49,11 @@ def bind(graph: Graph, weights: str, objective: str | None) -> tuple[Level, Obje
     distinct = distinct_weights(graph.adjacency) if weights != "ignore" else np.ones(1)
     mode, name = choose_model(weights, objective, distinct)
     check_countable(graph, mode)
-    A = _weighted(graph, mode)
+    forgets_direction = graph.directed and name == ASSORTATIVE
+    A = both_ways(graph.adjacency, graph.transposed, mode) if forgets_direction else None
+    A = _weighted(graph, mode) if A is None else A
     sides: tuple[Matrix, ...] = (A,)
-    if graph.directed:
+    if graph.directed and not forgets_direction:
         sides = (A, graph.transposed if A is graph.adjacency else A.T.new().wait())
     level = finest_level(sides, name)
     for side in sides if A is not graph.adjacency else ():
@@ -70,9 +76,9 @@ def choose_model(weights: str, objective: str | None, values: np.ndarray) -> tup
             'use "relative" or "ignore"'
         )
     mode = weights if weights != "auto" else "relative" if len(fractions) else "count"
-    if mode == "relative" and objective == MICROCANONICAL:
+    if mode == "relative" and objective not in (None, CHALLENGE):
         raise InputError(
-            "the microcanonical objective counts edges, so it cannot score relative weights; use "
+            f"the {objective} objective counts edges, so it cannot score relative weights; use "
             'objective="challenge" or weights="ignore"'
         )
     return mode, objective or (CHALLENGE if mode == "relative" else MICROCANONICAL)
@@ -93,7 +99,7 @@ def finest_level(sides: tuple[Matrix, ...], objective: str) -> Level:
     for column, A in zip((OUT, IN), sides, strict=False):
         totals[:, column] = row_sums(A)
     classes, n_classes = NO_ROWS, 0
-    if objective == MICROCANONICAL:
+    if objective != CHALLENGE:
         classes, n_classes = _degree_classes(totals[:, : len(sides)])
     loops = loops_of(sides[0])
     return Level(sides, totals, loops, row_lengths(sides), classes, n_classes)
@@ -112,11 +118,12 @@ def _degree_classes(degrees: np.ndarray) -> tuple[Rows, int]:
 def make_objective(level: Level, name: str, whole_weights: bool, entry_terms: float) -> Objective:
     """The objective for a finest level, given Σ ln A_ij! as `entry_terms`."""
     N, constant = level.n_nodes, 0.0
-    if name == MICROCANONICAL:
-        terms = make_terms(name, level.directed, whole_weights)
+    if name != CHALLENGE:
+        terms = make_terms(True, level.directed, whole_weights)
         degrees = sum_cells(terms, level.totals[:, [OUT, IN]].ravel())
         constant = entry_terms - degrees + math.lgamma(N + 1) + math.log(N)
-    return Objective(name, level.directed, whole_weights, N, level.degrees.sum() / 2, constant)
+    kind = {NESTED: Nested, ASSORTATIVE: Assortative}.get(name, Objective)
+    return kind(name, level.directed, whole_weights, N, level.degrees.sum() / 2, constant)
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:
@@ -130,7 +137,7 @@ def distinct_weights(A: Matrix) -> np.ndarray:
 
 
 def _entry_terms(level: Level, name: str) -> float:
-    if name != MICROCANONICAL:
+    if name == CHALLENGE:
         return 0.0
     A = level.sides[0]
     simple = A.nvals == level.totals[:, OUT].sum()
@@ -147,7 +154,7 @@ def count_weights(A: Matrix) -> Counter[float]:
 def log_factorials(level: Level, weights: Counter[float]) -> float:
     """Σ ln A_ij! from the counts of the weights, to the same last bit however A is divided."""
     total = math.fsum(count * math.lgamma(weight + 1) for weight, count in weights.items())
-    terms = make_terms(MICROCANONICAL, level.directed, True)
+    terms = make_terms(True, level.directed, True)
     return total / (1 if level.directed else 2) + sum_matrix_cells(terms, np.zeros(0), level.loops)
 
 
@@ -164,6 +171,17 @@ def _weighted(graph: Graph, mode: str) -> Matrix:
             A.clear()
         A = doubled
     return A.wait()
+
+
+def both_ways(A: Matrix, transposed: Matrix, mode: str) -> Matrix:
+    """A directed graph's rows as an undirected level has them, with loops doubled."""
+    if mode != "ignore":
+        return A.ewise_add(transposed, binary.plus).new().wait()
+    linked = A.ewise_add(transposed, binary.any).new()
+    linked << linked.apply(unary.one)
+    if (loops := linked.diag()).nvals:
+        linked << linked.ewise_add(loops.diag(), binary.plus)
+    return linked.wait()
 
 
 def _relative(graph: Graph) -> Matrix:

@@ -1,12 +1,17 @@
 """A partition of a level, with its block graph and its description length."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from sbp_graphblas.model.level import SIZE, Level
+from sbp_graphblas.model.nested import Grouping
 from sbp_graphblas.model.objectives import Objective
+
+# For each level above the blocks, the group of each block or group of the level below. The top
+# level, which has one group, is left out.
+Parents = tuple[np.ndarray, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +22,7 @@ class Blockmodel:
     objective: Objective
     labels: np.ndarray  # int32, 0 to B − 1, none unused
     blocks: Level  # M = ΓᵀAΓ, with each block's degrees and size
+    parents: Parents = ()  # only under the nested objective
 
     @classmethod
     def of(cls, level: Level, objective: Objective, labels: np.ndarray) -> "Blockmodel":
@@ -30,7 +36,33 @@ class Blockmodel:
 
     @cached_property
     def description_length(self) -> float:
-        return self.objective.description_length(self.blocks)
+        length = self.objective.description_length(self.blocks)
+        if self.parents:  # The groups describe M, in place of its prior.
+            length += self.groups.description_length - self.objective.matrix_prior(self.n_blocks)
+        return length
+
+    @cached_property
+    def groups(self) -> "Blockmodel":
+        """The next level up, as a model of its own whose nodes are these blocks."""
+        level, objective = self.blocks.as_nodes(), Grouping.above(self.objective, self.n_blocks)
+        labels = self.parents[0] if self.parents else np.zeros(self.n_blocks, np.int32)
+        groups = level.contract(labels, int(labels.max()) + 1)
+        return Blockmodel(level, objective, labels, groups, self.parents[1:])
+
+    @property
+    def keeps_sides_apart(self) -> bool:
+        """Whether the highest level is the two sides of a bipartite graph. No move joins them."""
+        if not self.parents:
+            return False
+        groups = self.groups
+        if groups.parents:
+            return groups.keeps_sides_apart
+        return groups.n_blocks == 2 and not groups.blocks.loops.any()
+
+    def block_price(self, n_blocks: int) -> float:
+        """What the prior saves when one of `n_blocks` blocks goes, apart from any levels above."""
+        prior = self.objective.partition_prior if self.parents else self.objective.prior
+        return prior(n_blocks) - prior(n_blocks - 1) if n_blocks > 1 else 0.0
 
     @cached_property
     def saving(self) -> float:
@@ -55,13 +87,50 @@ class Blockmodel:
         return np.flatnonzero(chosen[self.labels])
 
     def relabelled(self, labels: np.ndarray) -> "Blockmodel":
-        return Blockmodel.of(self.level, self.objective, labels)
+        """The model of other labels. Each new block takes the group of one of its nodes."""
+        model = Blockmodel.of(self.level, self.objective, labels)
+        if not self.parents:
+            return model
+        origins = np.empty(model.n_blocks, np.int32)
+        origins[model.labels] = self.labels
+        return replace(model, parents=inherit(self.parents, origins))
 
     def merged(self, into: np.ndarray) -> "Blockmodel":
         """The model in which blocks with the same value of `into` are one. It reads only M."""
+        hosts = np.flatnonzero(into == np.arange(len(into)))
         into, n_blocks = close_gaps(into)
-        blocks = self.blocks.contract(into, n_blocks)
-        return Blockmodel(self.level, self.objective, into[self.labels], blocks)
+        blocks, origins = self.blocks.contract(into, n_blocks), np.empty(n_blocks, np.int32)
+        origins[into] = np.arange(len(into))
+        origins[into[hosts]] = hosts
+        parents = inherit(self.parents, origins)
+        return Blockmodel(self.level, self.objective, into[self.labels], blocks, parents)
+
+    def on(self, level: Level, labels: np.ndarray) -> "Blockmodel":
+        """The same blocks, as a partition of a finer or coarser `level` of the same graph."""
+        model = replace(self, level=level, labels=labels)
+        known = vars(self).keys() & {"description_length", "groups"}
+        vars(model).update({name: vars(self)[name] for name in known})
+        return model
+
+    def under(self, groups: "Blockmodel") -> "Blockmodel":
+        """The same blocks, with other `groups` above them."""
+        parents = (groups.labels, *groups.parents) if groups.n_blocks > 1 else ()
+        model = replace(self, parents=parents)
+        vars(model)["groups"] = groups
+        return model
+
+    def coarsened(self) -> "Blockmodel":
+        """The model without its lowest level: the groups become the blocks."""
+        return replace(self.merged(self.groups.labels), parents=self.parents[1:])
+
+
+def inherit(parents: Parents, origins: np.ndarray) -> Parents:
+    """The levels above new blocks, where block r takes the group of the old block origins[r]."""
+    if not parents:
+        return ()
+    groups = parents[0][origins]
+    labels, n_groups = close_gaps(groups)
+    return (labels, *inherit(parents[1:], np.unique(groups))) if n_groups > 1 else ()
 
 
 def close_gaps(labels: np.ndarray) -> tuple[np.ndarray, int]:

@@ -151,6 +151,14 @@ class Level:
             free_with(level, side)
         return level
 
+    def as_nodes(self) -> "Level":
+        """The same graph, where each node counts as one and has no degree class."""
+        totals = self.totals.copy()
+        totals[:, SIZE] = 1
+        level = Level(self.sides, totals, self.loops, self.lengths, NO_ROWS, 0)
+        vars(level)["_owner"] = self  # The matrices are freed with it.
+        return level
+
     def _parts(self, nodes: np.ndarray, diagonal: LabelDiagonal) -> Parts:
         edges = self.edges(0, nodes, diagonal), self.edges(1, nodes, diagonal)
         return *edges, take_rows(self.classes, nodes)

@@ -1,4 +1,4 @@
-"""The two description lengths, in nats. Both have the form
+"""The two flat description lengths, in nats. Both have the form
 
     S = constant + prior(B) + Σ_r block(d_r,out, d_r,in, n_r) − Σ cell(x), over the x in [M, H]
 
@@ -17,7 +17,10 @@ from sbp_graphblas.jit import helper, kernel
 from sbp_graphblas.model.level import IN, OUT, SIZE, Level, weights_of
 from sbp_graphblas.model.partitions import TABLE_SIZE, log_q, lookup_tables, quick_log_q
 
-MICROCANONICAL, CHALLENGE = OBJECTIVES = ("microcanonical", "challenge")
+OBJECTIVES = ("microcanonical", "challenge", "nested", "assortative")
+MICROCANONICAL, CHALLENGE, NESTED, ASSORTATIVE = OBJECTIVES
+# The resolution limit keeps B under about this many times √E.
+BLOCKS_PER_ROOT = 0.75
 
 # cell(x) is looked up below this. Stirling's series is exact to rounding above it.
 CELL_TABLE_SIZE = 1 << 14
@@ -48,21 +51,30 @@ class Objective:
 
     @cached_property
     def terms(self) -> Terms:
-        return make_terms(self.name, self.directed, self.whole_weights)
+        return make_terms(self.name != CHALLENGE, self.directed, self.whole_weights)
+
+    @property
+    def resolution_limit(self) -> int:
+        """More blocks than the objective can afford, if no levels stand above them."""
+        return int(BLOCKS_PER_ROOT * self.total_weight**0.5) + 1
+
+    def matrix_prior(self, n_blocks: int) -> float:
+        """The nats that describe M, as far as they depend on the number of blocks alone."""
+        E = self.total_weight
+        pairs = n_blocks**2 if self.directed else n_blocks * (n_blocks + 1) // 2
+        if self.name != CHALLENGE:
+            return log_binomial(pairs + E - 1, pairs - 1)
+        # E·h(B²/E), arranged so that it loses no digits
+        return E * math.log1p(pairs / E) + pairs * math.log1p(E / pairs) if E else 0.0
+
+    def partition_prior(self, n_blocks: int) -> float:
+        """The same for the labels."""
+        if self.name != CHALLENGE:
+            return log_binomial(self.n_nodes - 1, n_blocks - 1)
+        return self.n_nodes * math.log(n_blocks)
 
     def prior(self, n_blocks: int) -> float:
-        """The part that depends on the number of blocks alone."""
-        N, E = self.n_nodes, self.total_weight
-        pairs = n_blocks**2 if self.directed else n_blocks * (n_blocks + 1) // 2
-        if self.name == MICROCANONICAL:
-            return _log_binomial(pairs + E - 1, pairs - 1) + _log_binomial(N - 1, n_blocks - 1)
-        # E·h(B²/E), arranged so that it loses no digits
-        matrix = E * math.log1p(pairs / E) + pairs * math.log1p(E / pairs) if E else 0.0
-        return matrix + N * math.log(n_blocks)
-
-    def block_price(self, n_blocks: int) -> float:
-        """What the prior saves when one of `n_blocks` blocks goes."""
-        return self.prior(n_blocks) - self.prior(n_blocks - 1) if n_blocks > 1 else 0.0
+        return self.matrix_prior(n_blocks) + self.partition_prior(n_blocks)
 
     def one_block_length(self, blocks: Level) -> float:
         """S with every node in one block, from the block graph of any partition."""
@@ -75,25 +87,29 @@ class Objective:
         """S of the partition whose block graph is `blocks`."""
         degrees = blocks.totals[:, [OUT, IN]].ravel()
         length = self.constant + self.prior(blocks.n_nodes) + sum_cells(self.terms, degrees)
-        length -= sum_matrix_cells(self.terms, weights_of(blocks.sides[0]), blocks.loops)
-        if self.name == MICROCANONICAL:
+        length += self.matrix_length(blocks)
+        if self.name != CHALLENGE:
             length += log_q(degrees, blocks.totals[:, SIZE].repeat(2)).sum()
             length -= sum_cells(self.terms, blocks.classes.weights)
             # Each histogram costs ln n_r!, and the partition gives one of them back.
             length += self.directed * sum_cells(self.terms, blocks.totals[:, SIZE].copy())
         return float(length)
 
+    def matrix_length(self, blocks: Level) -> float:
+        """The part of S that depends on the entries of M."""
+        return -sum_matrix_cells(self.terms, weights_of(blocks.sides[0]), blocks.loops)
+
 
 @cache
-def make_terms(name: str, directed: bool, whole_weights: bool) -> Terms:
+def make_terms(factorial: bool, directed: bool, whole_weights: bool) -> Terms:
     x = np.arange(CELL_TABLE_SIZE if whole_weights else 0, dtype=float)
-    if name == CHALLENGE:
+    if not factorial:
         unused = np.zeros((0, 0))
         return Terms(False, directed, x * np.log(np.maximum(x, 1)), unused, unused)
     return Terms(True, directed, np.array(list(map(math.lgamma, x + 1))), *lookup_tables())
 
 
-def _log_binomial(n: float, k: float) -> float:
+def log_binomial(n: float, k: float) -> float:
     return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
 
 

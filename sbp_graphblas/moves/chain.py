@@ -3,10 +3,10 @@
 import numpy as np
 
 from sbp_graphblas.jit import kernel
-from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.blockmodel import Blockmodel, inherit
 from sbp_graphblas.model.level import SIZE, Moves
 from sbp_graphblas.model.table import add_moves, build_table, table_rows
-from sbp_graphblas.moves.delta import State
+from sbp_graphblas.moves.delta import MoveTerms, State, move_terms, renewed
 from sbp_graphblas.ops.products import LabelDiagonal
 from sbp_graphblas.ops.rows import Rows
 
@@ -27,7 +27,15 @@ class Chain:
         table = build_table(profiles, level.width(self.n_blocks))
         totals = np.concatenate([model.blocks.totals, np.zeros((n_spare, 3))])
         self.state = State(model.labels.copy(), level.totals, level.loops, totals, table)
+        self.origins = np.minimum(np.arange(self.n_blocks), B - 1)  # the block each came from
         self.n_moves = 0
+        self._terms: MoveTerms | None = None
+
+    def terms(self) -> MoveTerms:
+        """What scores moves now. Any levels above the blocks stay as they were at the start."""
+        if self._terms is None:
+            self._terms = move_terms(self.start, self.origins)
+        return renewed(self._terms, self.state) if self.n_moves else self._terms
 
     def profiles(self, nodes: np.ndarray) -> Rows:
         """The rows `nodes` of [AΓ, AᵀΓ, H]."""
@@ -42,6 +50,9 @@ class Chain:
         table = add_moves(self.state.table, moved, len(self.level.sides))
         self.state = self.state._replace(table=table)
         _relabel(self.state, moves)
+        if self.start.parents:
+            founding = targets >= self.start.n_blocks
+            self.origins[targets[founding]] = self.origins[moves.sources[founding]]
         self.n_moves += len(nodes)
 
     def sparing_blocks(self, nodes: np.ndarray, targets: np.ndarray) -> np.ndarray:
@@ -63,7 +74,8 @@ class Chain:
         places = np.cumsum(kept, dtype=np.int32) - 1
         profiles = table_rows(state.table, np.flatnonzero(alive), places)
         blocks = level.coarser(profiles, state.block_totals[alive])
-        return Blockmodel(level, self.start.objective, places.take(state.labels), blocks)
+        parents = inherit(self.start.parents, self.origins[alive])
+        return Blockmodel(level, self.start.objective, places.take(state.labels), blocks, parents)
 
 
 @kernel

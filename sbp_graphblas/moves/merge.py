@@ -1,11 +1,13 @@
 """Block merges, scored as moves of the nodes of the block graph."""
 
+from functools import reduce
+
 import numpy as np
 
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.table import build_table
-from sbp_graphblas.moves.delta import State
+from sbp_graphblas.moves.delta import AssortativeTerms, State, move_terms
 from sbp_graphblas.moves.proposals import NO_RIVALS, Proposals, Rule, join, propose
 from sbp_graphblas.moves.voting import make_guide
 from sbp_graphblas.ops.rows import take_rows
@@ -28,13 +30,13 @@ def propose_merges(
 ) -> Proposals:
     """The best partner of each block, or of those `chosen`, with the exact ΔS."""
     blocks, B = model.blocks, model.n_blocks
-    profiles, terms = blocks.own_profiles, model.objective.terms
+    profiles, terms = blocks.own_profiles, move_terms(model, np.arange(B))
     table = build_table(profiles, blocks.width(B))
     state = State(np.arange(B, dtype=np.int32), blocks.totals, blocks.loops, blocks.totals, table)
     if len(rivals) == 0 and B * len(profiles.columns) < EXHAUSTIVE_WORK:
         rivals = np.tile(state.labels, (B, 1))
-    rule = Rule(new_key(rng), 0.0, model.objective.block_price(B), False, rivals)
-    if len(rivals) == 0:
+    rule = Rule(new_key(rng), 0.0, model.block_price(B), False, rivals)
+    if len(rivals) == 0 and not isinstance(terms, AssortativeTerms):
         doublings = int(model.objective.total_weight / len(profiles.columns)).bit_length()
         n_drawn = min(max(doublings, FEWEST_DRAWN), MOST_DRAWN)
         rule = rule._replace(guide=make_guide(blocks), n_drawn=n_drawn)
@@ -51,7 +53,7 @@ def merge_blocks(model: Blockmodel, proposals: Proposals, most: int, below: floa
     Each merge lowers the price of a block, so the later ones are charged for the difference.
     """
     order = np.argsort(proposals.deltas, kind="stable")
-    B, price = model.n_blocks, model.objective.block_price
+    B, price = model.n_blocks, model.block_price
     discount = np.interp(np.arange(B), (0, B // 2), (0, price(B) - price(max(2, B - B // 2))))
     order = order[proposals.deltas[order] + np.maximum(discount[: len(order)], 0) < below]
     if len(order) == 0 or most < 1:
@@ -70,6 +72,9 @@ def force_merges(model: Blockmodel, proposals: Proposals, excess: int) -> Blockm
     # Nearly all want a light partner, which only one can have. Those that want the same are alike.
     order, partners = np.lexsort((proposals.deltas, proposals.targets)), proposals.targets.copy()
     partners[order] = np.roll(proposals.nodes[order], 1)
+    if model.keeps_sides_apart:
+        sides = reduce(lambda labels, parents: parents[labels], model.parents)
+        partners = np.where(sides[partners] == sides[proposals.nodes], partners, proposals.targets)
     return merge_blocks(model, proposals._replace(targets=partners), excess, below=np.inf)
 
 

@@ -5,10 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbp_graphblas.jit import helper, kernel
+from sbp_graphblas.jit import by_first_type, helper, kernel
 from sbp_graphblas.model.level import IN, OUT, SIZE
 from sbp_graphblas.model.objectives import LN2, Terms
-from sbp_graphblas.moves.delta import State, joining, leaving
+from sbp_graphblas.moves.delta import (
+    AssortativeTerms,
+    GroupingTerms,
+    MoveTerms,
+    NestedTerms,
+    State,
+    joining,
+    leaving,
+    with_own_room,
+)
+from sbp_graphblas.moves.delta.assortative import rank_linked
 from sbp_graphblas.moves.ranking import (
     NO_COST,
     NO_RATES,
@@ -70,13 +80,15 @@ class _Room(NamedTuple):
     ballot: Ballot
 
 
-def propose(terms: Terms, state: State, rule: Rule, nodes: np.ndarray, profiles: Rows) -> Proposals:
+def propose(
+    terms: MoveTerms, state: State, rule: Rule, nodes: np.ndarray, profiles: Rows
+) -> Proposals:
     n = len(nodes)
     out = Proposals(nodes, np.empty(n, np.int32), np.empty(n), np.empty(n, bool))
     most = max(rule.rivals.shape[1], MOST_RANKED)
     candidates, bounds = np.empty(most, np.int32), np.full(most, -np.inf)
     room = _Room(candidates, bounds, new_ranking(rule.rates), new_ballot(rule.guide, N_RANKED))
-    _propose(terms, state, rule, profiles, room, out)
+    _propose(with_own_room(terms), state, rule, profiles, room, out)
     return out
 
 
@@ -88,7 +100,7 @@ def join(parts: list[Proposals]) -> Proposals:
 
 @kernel
 def _propose(
-    terms: Terms, state: State, rule: Rule, profiles: Rows, room: _Room, out: Proposals
+    terms: MoveTerms, state: State, rule: Rule, profiles: Rows, room: _Room, out: Proposals
 ) -> None:
     """A heat bath over the candidates: each ΔS gets Gumbel noise, and the lowest wins."""
     for row, node in enumerate(out.nodes):
@@ -96,10 +108,8 @@ def _propose(
         out.targets[row], out.deltas[row], out.accepted[row] = home, np.inf, False
         if len(rule.rivals):
             n_candidates = rule.rivals.shape[1]
-        elif len(rule.rates.tags):
-            n_candidates = _list_by_rates(state, rule, profiles, row, node, room)
         else:
-            n_candidates = _list_by_votes(state, rule, profiles, row, node, room)
+            n_candidates = _list_candidates(terms, state, rule, profiles, row, node, room)
         if n_candidates == 0:
             continue
 
@@ -120,6 +130,43 @@ def _propose(
             if delta + noise < lowest:
                 out.targets[row], out.deltas[row], lowest = block, delta, delta + noise
         out.accepted[row] = lowest < staying
+
+
+@helper
+def _list_alike(
+    terms: MoveTerms, state: State, rule: Rule, profiles: Rows, row: int, node: int, room: _Room
+) -> int:
+    if len(rule.rates.tags):
+        return _list_by_rates(state, rule, profiles, row, node, room)
+    return _list_by_votes(state, rule, profiles, row, node, room)
+
+
+@helper
+def _list_linked(
+    terms: AssortativeTerms,
+    state: State,
+    rule: Rule,
+    profiles: Rows,
+    row: int,
+    node: int,
+    room: _Room,
+) -> int:
+    """The blocks of the node's neighbours or, if it has none outside its own, any block."""
+    leaders, costs = room.ballot.leaders, room.ballot.tops
+    rank_linked(terms, state, profiles, row, node, leaders, costs)
+    # The estimates leave out the degrees' histograms, which are worth a few nats.
+    limit, n = MARGIN * (3 + rule.temperature) if rule.skip_settled else np.inf, 0
+    while n < len(leaders) and costs[n] < limit:
+        room.candidates[n], n = leaders[n], n + 1
+    if leaders[0] < 0 and not rule.skip_settled:
+        room.candidates[0], n = mix(rule.key, node) % len(state.block_totals), 1
+    return n
+
+
+_list_candidates = by_first_type(
+    dict.fromkeys((Terms, NestedTerms, GroupingTerms), _list_alike)
+    | {AssortativeTerms: _list_linked}
+)
 
 
 @helper

@@ -9,8 +9,16 @@ from sbp_graphblas.jit import kernel
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.moves.batches import random_batches
 from sbp_graphblas.moves.chain import Chain
-from sbp_graphblas.moves.delta import State
-from sbp_graphblas.moves.proposals import MARGIN, NO_RIVALS, Proposals, Rule, join, propose
+from sbp_graphblas.moves.delta import AssortativeTerms, GroupingTerms, MoveTerms, State
+from sbp_graphblas.moves.proposals import (
+    MARGIN,
+    N_RANKED,
+    NO_RIVALS,
+    Proposals,
+    Rule,
+    join,
+    propose,
+)
 from sbp_graphblas.moves.ranking import make_rates
 from sbp_graphblas.moves.voting import make_guide
 from sbp_graphblas.randomness import new_key
@@ -53,9 +61,7 @@ class Sweeper:
         rivals: np.ndarray = NO_RIVALS,
     ) -> None:
         self.chain, self.rng, self.spare_blocks = chain, rng, spare_blocks
-        self.terms = chain.start.objective.terms
-        price = chain.start.objective.block_price(chain.start.n_blocks)
-        self.rule = Rule(0, 0.0, price, True, rivals)
+        self.rule = Rule(0, 0.0, chain.start.block_price(chain.start.n_blocks), True, rivals)
 
     def run(self, nodes: np.ndarray, sweeps: Sweeps) -> None:
         """After the first sweep, only the nodes that are still in doubt take part."""
@@ -66,11 +72,12 @@ class Sweeper:
 
     def sweep(self, nodes: np.ndarray, temperature: float) -> tuple[float, np.ndarray]:
         """Offer each node a move. Return the nats expected to be gained, and who is in doubt."""
-        chain, rule = self.chain, self._next_rule(temperature)
+        chain, terms = self.chain, self.chain.terms()
+        rule = self._next_rule(terms, temperature)
         gain, in_doubt = 0.0, np.zeros(chain.level.n_nodes, bool)
 
         def score(tile: np.ndarray) -> tuple[Proposals, np.ndarray]:
-            scored = propose(self.terms, chain.state, rule, tile, chain.profiles(tile))
+            scored = propose(terms, chain.state, rule, tile, chain.profiles(tile))
             doubted = np.empty_like(tile)
             n_moving, n_doubted = _sift(scored, MARGIN * (1 + temperature), doubted)
             return Proposals(*(field[:n_moving] for field in scored)), doubted[:n_doubted]
@@ -84,22 +91,27 @@ class Sweeper:
 
     def probe(self) -> float:
         """About how many nats a greedy sweep would gain."""
-        chain, rule = self.chain, self._next_rule(0.0)
+        chain, terms = self.chain, self.chain.terms()
+        rule = self._next_rule(terms, 0.0)
 
         def score(tile: np.ndarray) -> np.ndarray:
-            return propose(self.terms, chain.state, rule, tile, chain.profiles(tile)).deltas
+            return propose(terms, chain.state, rule, tile, chain.profiles(tile)).deltas
 
         N = chain.level.n_nodes
         sample = np.sort(self.rng.choice(N, min(N_PROBED, N), replace=False))
         deltas = np.concatenate(chain.level.map_tiles(score, sample))
         return -float(np.minimum(deltas, 0).mean()) * N
 
-    def _next_rule(self, temperature: float) -> Rule:
+    def _next_rule(self, terms: MoveTerms, temperature: float) -> Rule:
         rule, chain = self.rule, self.chain
-        if len(rule.rivals) == 0 and chain.state.table.is_dense:
-            rule = rule._replace(rates=make_rates(self.terms, chain.state))
-        elif len(rule.rivals) == 0 and len(rule.guide.spans) == 0:
+        if len(rule.rivals) or isinstance(terms, AssortativeTerms):
+            pass  # The candidates are given, or are the blocks of a node's neighbours.
+        elif chain.state.table.is_dense and not isinstance(terms, GroupingTerms):
+            rule = rule._replace(rates=make_rates(chain.start.objective.terms, chain.state))
+        elif len(rule.guide.spans) == 0:
             rule = self.rule = rule._replace(guide=make_guide(chain.start.blocks), n_drawn=1)
+            if isinstance(terms, GroupingTerms):  # Votes are degree-corrected, and groups are not.
+                rule = self.rule = rule._replace(skip_settled=False, n_drawn=N_RANKED)
         return rule._replace(key=new_key(self.rng), temperature=temperature)
 
     def _accept(self, proposals: Proposals) -> float:

@@ -23,17 +23,20 @@ def adjacency(
     """Draw the adjacency matrix with its nodes in block order, for a graph of any size.
 
     Pass a `Partition`, or a graph and its labels. A cell's colour is the mean weight of the node
-    pairs in it, and one GraphBLAS product, PᵀAP, sums all cells.
+    pairs in it, and one GraphBLAS product, PᵀAP, sums all cells. The blocks of a nested result
+    stand by their groups, which are outlined too.
     """
-    subject = as_subject(graph, labels)
+    subject = as_subject(graph, labels).in_tree_order()
     figure, ax = axes_for(ax, 7.2, 6.6)
     density, n = _binned_density(subject), subject.graph.n_nodes
     _draw_cells(figure, ax, density, n)
     _mark_blocks(ax, np.bincount(subject.labels), subject.names)
+    _mark_groups(ax, subject)
     if subject.graph.directed:
         ax.set(xlabel="block of the target", ylabel="block of the source")
     cell = "one node" if len(density) == n else f"about {n / len(density):,.0f} nodes"
-    set_heading(ax, title or subject.title, f"Nodes in block order; a row of cells is {cell}")
+    order = "by block (orange) and group (grey)" if len(subject.ancestors) > 1 else "in block order"
+    set_heading(ax, title or subject.title, f"Nodes {order}; a row of cells is {cell}")
     return figure
 
 
@@ -71,6 +74,22 @@ def _draw_cells(figure: "Figure", ax: "Axes", density: np.ndarray, n_nodes: int)
         bar.set_label("mean weight of a node pair", size=9)
         bar.ax.tick_params(labelsize=8)
         bar.ax.spines[:].set_visible(False)
+
+
+def _mark_groups(ax: "Axes", subject: Subject) -> None:
+    from matplotlib.patches import Rectangle
+
+    n, depth = subject.graph.n_nodes, len(subject.ancestors)
+    for level in range(1, depth):
+        style: dict[str, Any] = {
+            "fill": False,
+            "ec": INK,
+            "lw": 0.3 + 0.9 * level / depth,
+            "alpha": 0.6,
+        }
+        for _, start, size in zip(*subject.spans(level), strict=True):
+            if size >= 4 * OUTLINED_SHARE * n:
+                ax.add_patch(Rectangle((start, start), size, size, **style))
 
 
 def _mark_blocks(ax: "Axes", sizes: np.ndarray, names: list[str]) -> None:

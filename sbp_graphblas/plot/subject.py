@@ -1,5 +1,6 @@
 """What a picture shows: a graph, and its nodes' blocks with their names."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from sbp_graphblas.arrays import dense
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import as_graph
-from sbp_graphblas.metrics.labelings import Labeling, align, as_labeling, number_labels
+from sbp_graphblas.metrics.labelings import Hierarchy, Labeling, align, as_hierarchy, number_labels
 from sbp_graphblas.plot.canvas import require_matplotlib, short_name
 from sbp_graphblas.result import Partition
 from sbp_graphblas.wording import counted, describe_graph
@@ -21,10 +22,34 @@ class Subject(NamedTuple):
     graph: Graph
     labels: np.ndarray
     names: list[str]
+    ancestors: np.ndarray  # a row for each level above the blocks, with the group of each block
+    group_names: Sequence[np.ndarray] = ()  # for each of those levels, if not the numbers
 
     @property
     def title(self) -> str:
         return f"{counted(len(self.names), 'block')} in {describe_graph(self.graph)}"
+
+    def in_tree_order(self) -> "Subject":
+        """The same with its blocks renumbered, so that those of every group stand together."""
+        order = np.lexsort([np.arange(len(self.names)), *self.ancestors])
+        names = [self.names[block] for block in order]
+        labels = np.argsort(order)[self.labels]
+        return self._replace(labels=labels, names=names, ancestors=self.ancestors[:, order])
+
+    def name(self, level: int, block: int) -> str:
+        """That of a block, or of its group at a level above."""
+        if level == 0:
+            return self.names[block]
+        group = self.ancestors[level - 1, block]
+        names = self.group_names[level - 1] if self.group_names else None
+        return str(group) if names is None else short_name([*names, "none"][group])
+
+    def spans(self, level: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """In tree order: the first block, the first node and the size of each group of a level."""
+        groups = self.ancestors[level - 1] if level else np.arange(len(self.names))
+        firsts = np.flatnonzero(np.diff(groups, prepend=-1))
+        sizes = np.add.reduceat(np.bincount(self.labels), firsts)
+        return firsts, np.cumsum(sizes) - sizes, sizes
 
     def binned(self, bins: np.ndarray, n_bins: int) -> np.ndarray:
         """PᵀAP as a dense array, where P puts node i in `bins[i]`."""
@@ -43,9 +68,16 @@ def as_subject(graph: Any, labels: Any) -> Subject:
     if not graph.n_nodes:
         raise InputError("the graph has no nodes to draw")
     everyone = Labeling(np.arange(graph.n_nodes), graph.nodes, ordered=True)
-    labelled, given = align(everyone, as_labeling(labels, "labels"), ("the graph", "the partition"))
+    labeling, upper = as_hierarchy(labels, "labels")
+    labelled, given = align(everyone, labeling, ("the graph", "the partition"))
     blocks, codes = number_labels(given, "labels")
     compact = np.full(graph.n_nodes, len(blocks))
     compact[labelled] = codes
-    names = [short_name(block) for block in blocks]
-    return Subject(graph, compact, names + ["none"] * (len(labelled) < graph.n_nodes))
+    given_names = labels.names if isinstance(labels, Hierarchy) else ()
+    names = [short_name(name) for name in (given_names[0][blocks] if given_names else blocks)]
+    names += ["none"] * (len(labelled) < graph.n_nodes)
+    ancestors = np.empty((len(upper), len(names)), np.int64)
+    for k, groups in enumerate(upper):
+        blocks = groups[blocks.astype(np.int64)]
+        ancestors[k], ancestors[k, : len(blocks)] = blocks.max() + 1, blocks
+    return Subject(graph, compact, names, ancestors, given_names[1:])

@@ -2,8 +2,12 @@
 
 from importlib import import_module
 
+import numpy as np
+
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.search.problem import Method
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.objectives import ASSORTATIVE, NESTED
+from sbp_graphblas.search.problem import Method, Problem
 
 # The module and class of each.
 NAMED = {
@@ -29,3 +33,22 @@ def resolve_method(method: str | Method, argument: str = "method") -> Method:
 def default_objective(method: Method) -> str | None:
     """The objective of the method's paper, if it is not the one that the weights would choose."""
     return getattr(method, "_default_objective", None)
+
+
+def objective_for(method: Method, objective: str | None) -> str | None:
+    """The objective that was asked for, if the method can lower it, or else the method's own."""
+    if objective in (NESTED, ASSORTATIVE) and default_objective(method) is not None:
+        raise InputError(
+            f"the baseline method fits flat blockmodels only, so it cannot take the {objective} "
+            "objective; use the method auto"
+        )
+    return default_objective(method) if objective is None else objective
+
+
+def complete(problem: Problem, model: Blockmodel, rng: np.random.Generator) -> Blockmodel:
+    """A method's flat blocks as they are or, under the nested objective, as a hierarchy's start."""
+    if problem.objective.name != NESTED or problem.level.n_entries == 0:
+        return model
+    from sbp_graphblas.search.nested import search
+
+    return search(problem, model, rng)

@@ -1,7 +1,7 @@
 """What a method is asked to do."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -31,6 +31,12 @@ class Problem:
 
     def model(self, labels: np.ndarray) -> Blockmodel:
         return Blockmodel.of(self.level, self.objective, labels)
+
+    def flattened(self) -> "Problem":
+        """The problem without any levels above the blocks of its start."""
+        if self.start is None or not self.start.parents:
+            return self
+        return replace(self, start=replace(self.start, parents=()))
 
     def allows(self, model: Blockmodel) -> bool:
         return self.min_blocks <= model.n_blocks <= self.max_blocks

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.blockmodel import Blockmodel, inherit
 from sbp_graphblas.model.level import Level, group_totals
 from sbp_graphblas.model.objectives import Objective
 from sbp_graphblas.ops.rows import Rows, row_indices
@@ -28,7 +28,8 @@ def carry_over(old: Blockmodel, change: Change, level: Level, objective: Objecti
         parts.append((owners, len(level.sides) * B + classes, counts))
     profiles = _summed(parts, B, level.width(B))
     blocks = level.coarser(profiles, group_totals(level.totals, labels, B))
-    return Blockmodel(level, objective, labels, blocks)
+    parents = inherit(old.parents, np.minimum(np.flatnonzero(alive), old.n_blocks - 1))
+    return Blockmodel(level, objective, labels, blocks, parents)
 
 
 def _block_edges(old: Blockmodel, change: Change, labels: np.ndarray, B: int) -> Entries:

@@ -21,12 +21,13 @@ from sbp_graphblas.graph import Graph, _distinct
 from sbp_graphblas.io import atomic_write
 from sbp_graphblas.io.paths import STANDARD_STREAM, PathLike
 from sbp_graphblas.model.binding import bind
-from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.search.start import levels_for, model_of
 from sbp_graphblas.stream.graphs import private_graph
 from sbp_graphblas.stream.nodes import NodeIndex
 from sbp_graphblas.stream.state import Settings, State
 
-VERSION = 1
+# The newest. A file without levels above its blocks is written as version 1, which more can read.
+VERSION = 2
 SIGNATURE = b"sbp-graphblas stream checkpoint "
 # The arrays in the order of the file, with their types.
 ARRAYS = {
@@ -60,7 +61,10 @@ def write_checkpoint(path: PathLike, state: State) -> None:
         "names": [_to_json(node) for node in nodes] if nodes.dtype == object else None,
         "lengths": {name: len(array) for name, array in arrays.items()},
     }
-    lines = b"%b%d\n%b\n" % (SIGNATURE, VERSION, json.dumps(header).encode())
+    if state.model is not None and state.model.parents:
+        header["groups"] = [groups.tolist() for groups in state.model.parents]
+    version = VERSION if "groups" in header else 1
+    lines = b"%b%d\n%b\n" % (SIGNATURE, version, json.dumps(header).encode())
     digest = hashlib.sha256()
     with atomic_write(path) as file:
         for piece in (memoryview(lines), *(array.data for array in arrays.values())):
@@ -156,7 +160,8 @@ def _state(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> State:
     _require(0 <= drift < np.inf and unexamined.min() >= 0, "a count of changes is out of range")
     graph = _graph(arrays, nodes, settings.directed)
     ranks = np.unique(labels, return_inverse=True)[1]
-    model = Blockmodel.of(*bind(graph, settings.weights, settings.objective), ranks)
+    levels = levels_for(nodes, [ranks, *header.get("groups", ())], "its groups")
+    model = model_of(*bind(graph, settings.weights, settings.objective), levels)
     return State(settings, stage, graph, NodeIndex(nodes), model, labels, unexamined, drift, parts)
 
 

@@ -10,9 +10,13 @@ from graphblas import monoid
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.model.binding import bind
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.objectives import NESTED
 from sbp_graphblas.search.auto import Auto
 from sbp_graphblas.search.auto.descent import Descent
+from sbp_graphblas.search.methods import complete
+from sbp_graphblas.search.nested.levels import regroup, without_idle_levels
 from sbp_graphblas.search.problem import Problem
+from sbp_graphblas.search.start import model_of, with_one_more_block
 from sbp_graphblas.stream.backlog import Backlog, is_poor_guide, keep_up
 from sbp_graphblas.stream.carrying import carry_over
 from sbp_graphblas.stream.change import Change
@@ -56,10 +60,12 @@ def _follow(
     if is_poor_guide(old, drift / level.n_entries):
         return fit_afresh(), Backlog.cleared(level)
 
-    if problem.objective.whole_weights and settings.weights != "ignore":
+    keeps_direction = level.directed == settings.directed
+    if problem.objective.whole_weights and settings.weights != "ignore" and keeps_direction:
         start = carry_over(old, change, level, problem.objective)
     else:  # ΔA is not in the level's weights: a new mean rescales every relative one.
-        start = problem.model(_carried(old.labels, change, old.n_blocks))
+        labels = _carried(old.labels, change, old.n_blocks)
+        start = model_of(level, problem.objective, [labels, *with_one_more_block(old.parents)])
     problem.report("carry over", start)
 
     backlog = Backlog(_carried(state.unexamined, change, 0) + changed, drift)
@@ -67,9 +73,13 @@ def _follow(
     new, touched = np.flatnonzero(is_new), np.flatnonzero(~is_new & (changed > 0))
     rng = np.random.default_rng([settings.seed, state.stage + 1])
     descent = Descent(problem, rng)
-    swept = sweep_changes(descent, start, new, touched, change.level if change.adds else None)
+    added = change.level if change.adds and keeps_direction else None
+    swept = sweep_changes(descent, start, new, touched, added)
     problem.report("sweep", swept.model)
-    return keep_up(descent, swept, changed, backlog, fit_afresh)
+    model, backlog = keep_up(descent, swept, changed, backlog, fit_afresh)
+    if problem.objective.name == NESTED and model.n_blocks != old.n_blocks:
+        model = regroup(model, rng)
+    return without_idle_levels(model), backlog
 
 
 def _is_obsolete(old: Blockmodel, problem: Problem) -> bool:
@@ -102,8 +112,9 @@ def _fit_afresh(problem: Problem, change: Change, settings: Settings) -> Blockmo
     (rng,) = np.random.default_rng(settings.seed).spawn(1)
     graph, index = change.graph, change.index
     if index.is_sorted:
-        return Auto()._fit(problem, rng)
+        return complete(problem, Auto()._fit(problem, rng), rng)
     ordered = private_graph([sorted_adjacency(graph, index)], index.ascending, graph.directed)
     level, objective = bind(ordered, settings.weights, settings.objective)
-    model = Auto()._fit(replace(problem, level=level, objective=objective), rng)
-    return problem.model(model.labels[np.argsort(index.order)])
+    same = replace(problem, level=level, objective=objective)
+    model = complete(same, Auto()._fit(same, rng), rng)
+    return replace(problem.model(model.labels[np.argsort(index.order)]), parents=model.parents)

@@ -12,6 +12,7 @@ from sbp_graphblas.io import EdgeList
 from sbp_graphblas.io.paths import PathLike
 from sbp_graphblas.model.binding import choose_model
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.numbering import upper_levels
 from sbp_graphblas.progress import Step
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.result import Partition
@@ -136,4 +137,5 @@ def _partition(state: State) -> Partition:
         description_length=model.description_length if model else 0.0,
         objective=model.objective.name if model else objective,
         seed=settings.seed,
+        above=upper_levels(model, np.flatnonzero(np.bincount(state.labels))) if model else (),
     )

@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 import sbp_graphblas as sbp
-from sbp_graphblas import cli
 from sbp_graphblas.cli.console import COMPILE_NOTICE
 
 CLIQUES = [range(101, 113), range(201, 213)]
@@ -22,21 +21,6 @@ def files(tmp_path, monkeypatch):
     Path("graph.tsv").write_text("".join(f"{a}\t{b}\t1\n" for a, b in [*edges, (101, 201)]))
     Path("truth.tsv").write_text("".join(f"{node}\t{block}\n" for node, block in TRUTH.items()))
     Path("other.tsv").write_text("1\t1\n2\t1\n")
-
-
-@pytest.fixture
-def run(capsys):
-    """Run a command line in this process, and return its status, output and messages."""
-
-    def run(line):
-        try:
-            status = cli.main(line.split())
-        except SystemExit as stop:
-            status = stop.code
-        out, err = capsys.readouterr()
-        return status, out, err.replace(f"{COMPILE_NOTICE}\n", "")
-
-    return run
 
 
 def python(code):

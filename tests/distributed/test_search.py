@@ -19,6 +19,8 @@ CASES = {
     "relative": (2, "real", {"directed": False}),
     "ignored weights": (2, "real", {"weights": "ignore", "min_blocks": 6, "max_blocks": 6}),
     "warm start": (2, "weighted", {"initial": {0: 1, 1: 2, 2: 2}}),
+    "nested": (2, "bipartite", {"objective": "nested", "directed": False}),
+    "assortative": (2, "weighted", {"objective": "assortative"}),
     "more ranks than nodes": (4, "pair", {}),
     "a rank with no edges": (4, "lopsided", {}),
     "no nodes": (2, "empty", {}),
@@ -117,6 +119,8 @@ def test_ranks_take_the_steps_of_a_plain_run(folder, found, name):
         lengths = [[step.description_length for step in each.history] for each in (result, plain)]
         assert lengths[0] == lengths[1]
         assert result.block_matrix.isclose(plain.block_matrix)
+        assert result.level(-1).block_matrix.isclose(plain.level(-1).block_matrix)
+        assert result.to_frame().equals(plain.to_frame())
         assert "gb.Matrix" in repr(result.block_matrix)
         table = result.block_table()
         assert all(np.allclose(table[key], column) for key, column in plain.block_table().items())

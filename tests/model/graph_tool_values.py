@@ -15,8 +15,12 @@ def edges(n_nodes, n_lines):
     return np.column_stack([sources, targets])
 
 
-def labels(n_nodes, n_blocks):
-    return np.arange(n_nodes) % n_blocks
+def levels(n_nodes, n_blocks):
+    """Labels, and above them a third as many groups on each level, up to one."""
+    found = [np.arange(n_nodes) % n_blocks]
+    while n_blocks > 1:
+        found, n_blocks = [*found, np.arange(n_blocks) % -(-n_blocks // 3)], -(-n_blocks // 3)
+    return found
 
 
 if __name__ == "__main__":
@@ -27,5 +31,8 @@ if __name__ == "__main__":
             graph = gt.Graph(directed=directed)
             graph.add_vertex(n_nodes)
             graph.add_edge_list(edges(n_nodes, n_lines))
-            blocks = graph.new_vp("int", vals=labels(n_nodes, n_blocks))
-            print(directed, gt.BlockState(graph, b=blocks).entropy())
+            hierarchy = levels(n_nodes, n_blocks)
+            blocks = graph.new_vp("int", vals=hierarchy[0])
+            states = [gt.BlockState(graph, b=blocks), gt.NestedBlockState(graph, bs=hierarchy)]
+            states += [] if directed else [gt.PPBlockState(graph, b=blocks)]
+            print(directed, *(state.entropy() for state in states))

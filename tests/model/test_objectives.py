@@ -10,7 +10,13 @@ import sbp_graphblas as sbp
 from sbp_graphblas.model.objectives import OBJECTIVES, degree_term, make_terms
 from sbp_graphblas.model.partitions import log_q
 from tests.model import graph_tool_values as oracle
-from tests.multigraphs import labelled_graphs, partitions, plain_description_length
+from tests.multigraphs import (
+    labelled_graphs,
+    nested_graphs,
+    partitions,
+    plain_description_length,
+    plain_nested_length,
+)
 
 # BlockState.entropy() in graph-tool 2.45, for each of oracle.CASES.
 GRAPH_TOOL = {
@@ -31,18 +37,44 @@ GRAPH_TOOL = {
         1674.8029013763016,
     ],
 }
+# NestedBlockState.entropy(), and PPBlockState.entropy() of the undirected graphs.
+NESTED = {
+    True: [60.3828186, 849.1307957, 1123.7560069, 28670.570111, 204661.5541753, 1953.907215],
+    False: [46.8565316, 667.8510612, 944.3723839, 25160.1760484, 174379.4913979, 1675.9015137],
+}
+ASSORTATIVE = [46.0988459, 667.8510612, 746.9580972, 25150.9962951, 174552.9653329, 3077.8321712]
 
 
 @pytest.mark.parametrize("directed", [True, False])
 @pytest.mark.parametrize("case", range(len(oracle.CASES)))
 def test_microcanonical_equals_graph_tool(directed, case):
+    A, levels = oracle_case(directed, case)
+    length = sbp.description_length(A, levels[0], directed=directed)
+    assert length == pytest.approx(GRAPH_TOOL[directed][case], abs=1e-5, rel=0)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("case", range(len(oracle.CASES)))
+def test_nested_and_assortative_equal_graph_tool(directed, case):
+    A, levels = oracle_case(directed, case)
+    nested = sbp.description_length(A, levels, directed=directed, objective="nested")
+    assert nested == pytest.approx(NESTED[directed][case], abs=1e-5, rel=0)
+    assortative = sbp.description_length(A, levels[0], directed=directed, objective="assortative")
+    assert assortative == pytest.approx(ASSORTATIVE[case], abs=1e-5, rel=0)
+
+
+def oracle_case(directed, case):
     n_nodes, n_lines, n_blocks = oracle.CASES[case]
     A = np.zeros((n_nodes, n_nodes), int)
     np.add.at(A, tuple(oracle.edges(n_nodes, n_lines).T), 1)
-    if not directed:
-        A = A + A.T - np.diag(np.diag(A))
-    length = sbp.description_length(A, oracle.labels(n_nodes, n_blocks), directed=directed)
-    assert length == pytest.approx(GRAPH_TOOL[directed][case], abs=1e-5, rel=0)
+    return A if directed else A + A.T - np.diag(np.diag(A)), oracle.levels(n_nodes, n_blocks)
+
+
+@given(nested_graphs())
+def test_nested_equals_the_formula_written_out(graph):
+    A, directed, levels = graph
+    length = sbp.description_length(A, levels, directed=directed, objective="nested")
+    assert length == pytest.approx(plain_nested_length(A, directed, levels))
 
 
 @given(labelled_graphs(), st.sampled_from(OBJECTIVES))
@@ -78,7 +110,7 @@ def test_partition_counts_follow_the_recurrence():
 def test_the_kernels_quick_count_is_close_for_large_blocks():
 
     term = numba.njit(lambda terms, m, n: degree_term(terms, m, n))
-    terms, rng = make_terms("microcanonical", True, True), np.random.default_rng(1)
+    terms, rng = make_terms(True, True, True), np.random.default_rng(1)
     m, n = np.floor(10 ** rng.uniform((2, 0), (8, 6), (500, 2))).T
     quick = [term(terms, a, b) - math.lgamma(a + 1) for a, b in zip(m, n, strict=True)]
     assert quick == pytest.approx(log_q(m, n), abs=0.2)
@@ -89,6 +121,8 @@ def test_the_kernels_quick_count_is_close_for_large_blocks():
     [
         ({"weights": "count"}, "whole numbers.*0.4"),
         ({"objective": "microcanonical"}, "cannot score relative weights"),
+        ({"objective": "nested"}, "nested objective counts edges"),
+        ({"objective": "assortative"}, "assortative objective counts edges"),
         ({"weights": "heavy"}, "weights must be one of"),
         ({"objective": "modularity"}, "objective must be one of"),
     ],

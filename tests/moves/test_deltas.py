@@ -37,8 +37,8 @@ def proposals_of(chain, rates=NO_RATES, rivals=NO_RIVALS, temperature=0.0, key=0
     model, nodes, B = chain.start, np.arange(chain.level.n_nodes), chain.n_blocks
     if rates is NO_RATES and rivals is NO_RIVALS:
         rivals = np.tile(np.arange(B, dtype=np.int32), (B, 1))
-    rule = Rule(key, temperature, model.objective.block_price(B), False, rivals, rates)
-    return propose(model.objective.terms, chain.state, rule, nodes, chain.profiles(nodes))
+    rule = Rule(key, temperature, model.block_price(B), False, rivals, rates)
+    return propose(chain.terms(), chain.state, rule, nodes, chain.profiles(nodes))
 
 
 def deltas_to(chain, block):

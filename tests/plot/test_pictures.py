@@ -14,7 +14,7 @@ from scipy.spatial.distance import pdist
 from sbp_graphblas import Graph, InputError, Partition, plot
 from sbp_graphblas.progress import Step
 
-OF_A_GRAPH = [plot.adjacency, plot.block_graph, plot.node_link]
+OF_A_GRAPH = [plot.adjacency, plot.block_graph, plot.node_link, plot.tree]
 
 
 def result_of(graph, labels, **details):
@@ -36,6 +36,16 @@ def test_adjacency_cells_are_means_of_the_reordered_matrix(n):
     assert side == min(n, 150)
     expected = A[np.ix_(order, order)].reshape(side, n // side, side, -1).mean(axis=(1, 3))
     np.testing.assert_allclose(cells, expected)
+
+
+def test_a_hierarchy_orders_the_matrix_and_the_tree_alike():
+    levels = [np.array([0, 1, 1, 2, 2, 2]), np.array([1, 0, 1]), np.array([0, 0])]
+    A, order = np.arange(1, 37).reshape(6, 6), [1, 2, 0, 3, 4, 5]
+    cells = plot.adjacency(A, levels).axes[0].images[0].get_array()
+    np.testing.assert_allclose(cells, A[np.ix_(order, order)])
+    rows = plot.tree(A, levels).axes[0].collections
+    bars = [[tuple(bar.get_extents().intervalx) for bar in row.get_paths()] for row in rows]
+    assert bars == [[(0, 2), (2, 3), (3, 6)], [(0, 2), (2, 6)], [(0, 6)]]
 
 
 def test_block_graph_shows_sizes_internal_shares_and_links():

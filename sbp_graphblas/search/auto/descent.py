@@ -21,9 +21,8 @@ WARM = Sweeps((0.5, 0.5))
 FINAL = Sweeps((0.5, 0.25, 0.0, 0.0))
 # Faint blocks take many sweeps to come out of noise. Until then, merging them seems to pay.
 PATIENT = Sweeps((0.85, 0.85, 0.85, 0.85, 0.6, 0.3))
-# The resolution limit keeps B under about this many times √E. Sweeps above it are wasted.
-BLOCKS_PER_ROOT = 0.75
-# Far above it, only this lightest share of the blocks looks for partners. The rest cost most.
+# Far above the resolution limit, only this lightest share of the blocks looks for partners. The
+# rest cost most.
 LIGHTEST = 0.6
 # A round of merges that removes a smaller share of the blocks is the last, if their price is under
 # that share of the description.
@@ -41,16 +40,12 @@ class Descent:
     nodes: np.ndarray | None = None  # those that may move, if not all
     between_merges: Sweeps = WARM
 
-    @property
-    def resolution_limit(self) -> int:
-        return int(BLOCKS_PER_ROOT * self.problem.objective.total_weight**0.5) + 1
-
     def agglomerate(self, model: Blockmodel) -> Blockmodel:
         """Merge without sweeps while that pays, then step back as far as the nodes are misplaced.
 
         Blocks full of misplaced nodes look more alike than they are.
         """
-        last = self.merge(model, self.resolution_limit)
+        last = self.merge(model, model.objective.resolution_limit)  # Sweeps would be wasted.
         trail = [last]
         while (merged := self.merge(last, last.n_blocks // 2)).n_blocks < last.n_blocks:
             before, last = last.n_blocks, merged
@@ -111,7 +106,7 @@ class Descent:
             made, left = before - model.n_blocks, model.n_blocks - fewest
             if model.n_blocks <= bound and min(made, left) <= FEW_MERGES * before:
                 # Under heavy weights a single block can cost a large share of the description.
-                price = model.objective.block_price(before)
+                price = model.block_price(before)
                 if min(made, left) * price <= SMALL_GAIN * abs(model.description_length):
                     break
         return start if model.n_blocks == start.n_blocks else lower(model, start)
@@ -120,7 +115,7 @@ class Descent:
         return Sweeper(Chain(model), self.rng, spare_blocks=False).probe()
 
     def _seekers(self, model: Blockmodel) -> np.ndarray | None:
-        if REDUCTION * model.n_blocks <= self.resolution_limit:
+        if model.parents or REDUCTION * model.n_blocks <= model.objective.resolution_limit:
             return None
         return np.flatnonzero(model.blocks.degrees <= np.quantile(model.blocks.degrees, LIGHTEST))
 
@@ -132,5 +127,4 @@ class Descent:
 
 
 def _of_blocks(model: Blockmodel) -> Blockmodel:
-    labels = np.arange(model.n_blocks, dtype=np.int32)
-    return Blockmodel(model.blocks, model.objective, labels, model.blocks)
+    return model.on(model.blocks, np.arange(model.n_blocks, dtype=np.int32))

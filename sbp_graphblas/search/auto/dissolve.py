@@ -34,13 +34,12 @@ def lift(model: Blockmodel, clusters: Blockmodel) -> Blockmodel:
     """`model` as a partition of the `clusters`, each of which lies within one of its blocks."""
     labels = np.empty(clusters.n_blocks, np.int32)
     labels[clusters.labels] = model.labels
-    return Blockmodel(clusters.blocks, model.objective, labels, model.blocks)
+    return model.on(clusters.blocks, labels)
 
 
 def lower(coarse: Blockmodel, clusters: Blockmodel) -> Blockmodel:
     """A partition of the `clusters` as one of their nodes."""
-    labels = coarse.labels.take(clusters.labels)
-    return Blockmodel(clusters.level, coarse.objective, labels, coarse.blocks)
+    return coarse.on(clusters.level, coarse.labels.take(clusters.labels))
 
 
 @kernel

@@ -1,24 +1,13 @@
-"""The change in description length when one node moves, from its profile and the blocks'."""
-
-from typing import NamedTuple
+"""ΔS under the flat objectives, from the node's profile and those of two blocks."""
 
 import numpy as np
 
 from sbp_graphblas.jit import helper
 from sbp_graphblas.model.level import IN, OUT, SIZE
 from sbp_graphblas.model.objectives import Terms, cell, degree_term, diagonal_cell
-from sbp_graphblas.model.table import Table, get
+from sbp_graphblas.model.table import get
+from sbp_graphblas.moves.delta.state import State
 from sbp_graphblas.ops.rows import Rows
-
-
-class State(NamedTuple):
-    """The nodes and blocks as they stand while a batch is scored."""
-
-    labels: np.ndarray
-    node_totals: np.ndarray
-    loops: np.ndarray
-    block_totals: np.ndarray
-    table: Table
 
 
 @helper

@@ -1,0 +1,52 @@
+"""`--objective`, and `--level`, which says what to write of a hierarchy."""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from sbp_graphblas.cli.console import say
+from sbp_graphblas.errors import InputError
+
+if TYPE_CHECKING:
+    from sbp_graphblas.result import Partition
+
+ALL = "all"
+
+
+def add_objective_options(group: Any) -> None:
+    group.add_argument(
+        "--objective",
+        choices=("microcanonical", "challenge", "nested", "assortative"),
+        help="microcanonical (the default for counts); challenge; nested: smaller blocks and their "
+        "hierarchy; assortative: communities only, ignoring direction",
+    )
+    group.add_argument(
+        "--level",
+        type=_level,
+        default=0,
+        metavar="K",
+        help="nested: write the groups of this level, from 0 for the blocks (the default), or "
+        "'all' for a header and a column for each",
+    )
+
+
+def check_level(level: int | str, objective: str | None) -> None:
+    if level not in (0, ALL) and objective != "nested":
+        raise InputError(f"--level {level} needs --objective nested")
+
+
+def write_blocks(result: "Partition", args: argparse.Namespace) -> None:
+    from sbp_graphblas.io import write_labels
+
+    levels = list(result._columns().values())
+    if args.level == ALL:
+        write_labels(args.output, result.nodes, levels)
+        return
+    if args.level >= len(levels):  # The depth was not known before the search, which is not lost.
+        say(f"sbp: warning: level {len(levels) - 1} is the top, and is written for {args.level}")
+    write_labels(args.output, result.nodes, levels[min(args.level, len(levels) - 1)])
+
+
+def _level(text: str) -> int | str:
+    if text != ALL and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a whole number nor 'all'")
+    return text if text == ALL else int(text)

@@ -1,0 +1,163 @@
+"""ΔS under the nested objective: the change on a node's own level, and on each one above.
+
+On every level the groups first get their new sizes, and then the node's edges change groups.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sbp_graphblas.jit import helper
+from sbp_graphblas.model.level import SIZE
+from sbp_graphblas.model.nested import ways, ways_within
+from sbp_graphblas.model.objectives import Terms, cell
+from sbp_graphblas.model.table import Table, get
+from sbp_graphblas.moves.delta import flat
+from sbp_graphblas.moves.delta.above import Above, resizing
+from sbp_graphblas.moves.delta.state import State
+from sbp_graphblas.ops.rows import Rows
+
+
+class NestedTerms(NamedTuple):
+    """For the lowest level."""
+
+    flat: Terms
+    above: Above
+    sums: np.ndarray  # room for a profile by group, which is left at 0
+
+
+class GroupingTerms(NamedTuple):
+    """For an upper level."""
+
+    flat: Terms
+    above: Above
+    sums: np.ndarray
+    each: np.ndarray  # 0 to B − 1
+
+
+class _Shift(NamedTuple):
+    """A node's edges go from group a to group b, which by then have these sizes."""
+
+    a: int
+    b: int
+    size_a: float
+    size_b: float
+    loop: float
+
+
+@helper
+def leaving_block(terms: NestedTerms, state: State, profiles: Rows, row: int, node: int) -> float:
+    return flat.leaving(terms.flat, state, profiles, row, node) + _loss(terms.above, state, node)
+
+
+@helper
+def joining_block(
+    terms: NestedTerms, state: State, profiles: Rows, row: int, node: int, block: int
+) -> float:
+    change = flat.joining(terms.flat, state, profiles, row, node, block)
+    return change + _crossing(terms, state, profiles, row, node, block)
+
+
+@helper
+def leaving_group(terms: GroupingTerms, state: State, profiles: Rows, row: int, node: int) -> float:
+    r, totals = np.int64(state.labels[node]), state.block_totals
+    size = totals[r, SIZE] - state.node_totals[node, SIZE]
+    change = resizing(terms.flat, state.table, totals, r, size, -1, 0.0)
+    change += cell(terms.flat, totals[r, SIZE]) - cell(terms.flat, size)
+    return change + _loss(terms.above, state, node)
+
+
+@helper
+def joining_group(
+    terms: GroupingTerms, state: State, profiles: Rows, row: int, node: int, block: int
+) -> float:
+    r, s, totals = np.int64(state.labels[node]), np.int64(block), state.block_totals
+    size = state.node_totals[node, SIZE]
+    shift = _Shift(r, s, totals[r, SIZE] - size, totals[s, SIZE] + size, state.loops[node])
+    change = resizing(terms.flat, state.table, totals, s, shift.size_b, r, shift.size_a)
+    change += cell(terms.flat, totals[s, SIZE]) - cell(terms.flat, shift.size_b)
+    change += _shifting(terms, state.table, totals, terms.each, profiles, row, shift)
+    return change + _crossing(terms, state, profiles, row, node, block)
+
+
+@helper
+def _is_last(state: State, node: int) -> bool:
+    return state.block_totals[state.labels[node], SIZE] == state.node_totals[node, SIZE]
+
+
+@helper
+def _loss(above: Above, state: State, node: int) -> float:
+    if len(above.ancestors) and _is_last(state, node):
+        return above.losses[above.ancestors[0, state.labels[node]]]
+    return 0.0
+
+
+@helper
+def _crossing(
+    terms: NestedTerms | GroupingTerms, state: State, profiles: Rows, row: int, node: int, s: int
+) -> float:
+    """ΔS of the edges on the levels above, up to the first on which both blocks share a group."""
+    above, r, shrinks, change = terms.above, state.labels[node], _is_last(state, node), 0.0
+    if above.wall >= 0 and above.ancestors[above.wall, r] != above.ancestors[above.wall, s]:
+        return np.inf
+    for level in range(len(above.ancestors)):
+        groups = above.ancestors[level]
+        a, b = np.int64(groups[r]), np.int64(groups[s])
+        if a == b:
+            break
+        size_a, size_b = above.totals[a, SIZE] - shrinks, above.totals[b, SIZE]
+        shift = _Shift(a, b, size_a, size_b, state.loops[node])
+        change += _shifting(terms, above.table, above.totals, groups, profiles, row, shift)
+        shrinks = size_a == 0
+    return change
+
+
+@helper
+def _shifting(
+    terms: NestedTerms | GroupingTerms,
+    table: Table,
+    totals: np.ndarray,
+    groups: np.ndarray,
+    profiles: Rows,
+    row: int,
+    shift: _Shift,
+) -> float:
+    """ΔS of one level's edges, where `groups` has the group of each block in the profile."""
+    cells, sums, B, G = terms.flat, terms.sums, len(groups), len(totals)
+    a, b, size_a, size_b, loop = shift
+    first, stop = np.uint64(profiles.starts[row]), np.uint64(profiles.starts[row + 1])
+    n_links, mirror = (2 * B, G) if cells.directed else (B, 0)
+    for entry in range(first, stop):
+        column = profiles.columns[entry]
+        if column < n_links:
+            sums[groups[column] if column < B else G + groups[column - B]] += profiles.weights[
+                entry
+            ]
+    to_a, from_a, to_b, from_b = sums[a] - loop, sums[mirror + a] - loop, sums[b], sums[mirror + b]
+    sums[a] = sums[b] = sums[mirror + a] = sums[mirror + b] = change = 0.0
+    for entry in range(first, stop):
+        column = profiles.columns[entry]
+        if column >= n_links:
+            continue
+        t = groups[column if column < B else column - B]
+        place = t if column < B else G + t
+        weight, size, sums[place] = sums[place], totals[t, SIZE], 0.0
+        if weight > 0:
+            change += _adding(cells, size_a * size, get(table, a, place), -weight)
+            change += _adding(cells, size_b * size, get(table, b, place), weight)
+
+    within_a, within_b = max(get(table, a, a), to_a + from_a + loop), get(table, b, b)
+    change += ways_within(cells, size_a, within_a - to_a - from_a - loop)
+    change += ways_within(cells, size_b, within_b + to_b + from_b + loop)
+    change -= ways_within(cells, size_a, within_a) + ways_within(cells, size_b, within_b)
+    change += _adding(cells, size_a * size_b, get(table, a, b), from_a - to_b)
+    if cells.directed:
+        change += _adding(cells, size_a * size_b, get(table, b, a), to_a - from_b)
+    return change
+
+
+@helper
+def _adding(terms: Terms, n_pairs: float, n_edges: float, more: float) -> float:
+    # The levels above stand still during a chain, so they may lack the edges of a node that moved.
+    n_edges = max(n_edges, -more)
+    return ways(terms, n_pairs, n_edges + more) - ways(terms, n_pairs, n_edges)

@@ -1,0 +1,17 @@
+"""What a move is scored against."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sbp_graphblas.model.table import Table
+
+
+class State(NamedTuple):
+    """The nodes and blocks as they stand while a batch is scored."""
+
+    labels: np.ndarray
+    node_totals: np.ndarray
+    loops: np.ndarray
+    block_totals: np.ndarray
+    table: Table
