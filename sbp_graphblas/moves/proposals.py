@@ -64,6 +64,7 @@ class Rule(NamedTuple):
     rates: Rates = NO_RATES
     guide: Guide = NO_GUIDE
     n_drawn: int = 0  # the guide's candidates from a two-hop draw, and then one at random
+    is_move: bool = False  # whether only a proposal that is accepted needs an exact ΔS
 
 
 class Proposals(NamedTuple):
@@ -126,7 +127,9 @@ def _propose(
                 if lowest == np.inf:
                     out.deltas[row] = min(out.deltas[row], bound)
                 continue
-            delta = departure + joining(terms, state, profiles, row, node, block)
+            # A merge may be forced, whatever it costs.
+            most = (min(lowest, staying) if rule.is_move else lowest) + MARGIN - noise - departure
+            delta = departure + joining(terms, state, profiles, row, node, block, most)
             if delta + noise < lowest:
                 out.targets[row], out.deltas[row], lowest = block, delta, delta + noise
         out.accepted[row] = lowest < staying

@@ -1,6 +1,7 @@
 """The change in description length when one node moves, with a module for each objective.
 
 ΔS is `leaving` plus `joining`, less the price of a block if the node was the last of its own.
+`joining` may give up on a move once it costs more than its last argument.
 """
 
 import numpy as np
@@ -44,7 +45,7 @@ def move_terms(model: Blockmodel, origins: np.ndarray) -> MoveTerms:
         return AssortativeTerms(objective.terms, objective.total_weight, inside, model.n_blocks)
     if isinstance(objective, Grouping):
         each = np.arange(len(origins), dtype=np.int32)
-        return GroupingTerms(objective.terms, levels_above(model, origins), no_room, each)
+        return GroupingTerms(objective.terms, levels_above(model, origins), no_room, each, np.zeros((0, 2)))
     if model.parents:
         return NestedTerms(objective.terms, levels_above(model, origins), no_room)
     return objective.terms
@@ -60,6 +61,8 @@ def renewed(terms: MoveTerms, state: State) -> MoveTerms:
 
 def with_own_room(terms: MoveTerms) -> MoveTerms:
     """`terms` for one thread to use."""
+    if isinstance(terms, GroupingTerms):
+        terms = terms._replace(steps=np.full((len(terms.each), 2), np.nan))
     if isinstance(terms, NestedTerms | GroupingTerms):
         n_columns = max(terms.above.ancestors.shape[1], len(terms.above.totals))
         return terms._replace(sums=np.zeros(2 * n_columns))

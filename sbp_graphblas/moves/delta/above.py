@@ -61,7 +61,7 @@ def _labels(N: int, B: int) -> float:
 def _shrink_each(terms: Terms, table: Table, totals: np.ndarray, losses: np.ndarray) -> None:
     for group in range(len(totals)):
         size = totals[group, SIZE]
-        losses[group] = math.log(size) + resizing(terms, table, totals, group, size - 1, -1, 0.0)
+        losses[group] = math.log(size) + resizing(terms, table, totals, group, size - 1)
 
 
 @helper
@@ -71,10 +71,8 @@ def resizing(
     totals: np.ndarray,
     group: int,
     size: float,
-    other: int,
-    other_size: float,
 ) -> float:
-    """ΔS of the edges of `group` when it gets this `size`, if `other` already has its own."""
+    """ΔS of the edges of `group` when it gets this `size`."""
     G, before, first, change = len(totals), totals[group, SIZE], table.starts[group], 0.0
     for slot in range(np.uint64(first), np.uint64(table.starts[group + 1])):
         weight = table.values[slot]
@@ -84,7 +82,6 @@ def resizing(
         if column == group:
             change += ways_within(terms, size, weight) - ways_within(terms, before, weight)
         elif column != G + group:
-            t = column if column < G else column - G
-            n = other_size if t == other else totals[t, SIZE]
+            n = totals[column if column < G else column - G, SIZE]
             change += ways(terms, size * n, weight) - ways(terms, before * n, weight)
     return change

@@ -33,6 +33,7 @@ class GroupingTerms(NamedTuple):
     above: Above
     sums: np.ndarray
     each: np.ndarray  # 0 to B − 1
+    steps: np.ndarray  # ΔS of each group's losing, and gaining, one member; NaN until it is needed
 
 
 class _Shift(NamedTuple):
@@ -52,32 +53,48 @@ def leaving_block(terms: NestedTerms, state: State, profiles: Rows, row: int, no
 
 @helper
 def joining_block(
-    terms: NestedTerms, state: State, profiles: Rows, row: int, node: int, block: int
+    terms: NestedTerms, state: State, profiles: Rows, row: int, node: int, block: int, most: float
 ) -> float:
-    change = flat.joining(terms.flat, state, profiles, row, node, block)
-    return change + _crossing(terms, state, profiles, row, node, block)
+    change = flat.joining(terms.flat, state, profiles, row, node, block, most)
+    return change + _crossing(terms, state, profiles, row, node, block, most - change)
 
 
 @helper
 def leaving_group(terms: GroupingTerms, state: State, profiles: Rows, row: int, node: int) -> float:
     r, totals = np.int64(state.labels[node]), state.block_totals
     size = totals[r, SIZE] - state.node_totals[node, SIZE]
-    change = resizing(terms.flat, state.table, totals, r, size, -1, 0.0)
-    change += cell(terms.flat, totals[r, SIZE]) - cell(terms.flat, size)
-    return change + _loss(terms.above, state, node)
+    return _resized(terms, state, r, size) + _loss(terms.above, state, node)
 
 
 @helper
 def joining_group(
-    terms: GroupingTerms, state: State, profiles: Rows, row: int, node: int, block: int
+    terms: GroupingTerms, state: State, profiles: Rows, row: int, node: int, block: int, most: float
 ) -> float:
     r, s, totals = np.int64(state.labels[node]), np.int64(block), state.block_totals
     size = state.node_totals[node, SIZE]
     shift = _Shift(r, s, totals[r, SIZE] - size, totals[s, SIZE] + size, state.loops[node])
-    change = resizing(terms.flat, state.table, totals, s, shift.size_b, r, shift.size_a)
-    change += cell(terms.flat, totals[s, SIZE]) - cell(terms.flat, shift.size_b)
+    change = _resized(terms, state, s, shift.size_b)
+    # Each group was resized as if the other kept its size.
+    for side in range(2 if terms.flat.directed else 1):
+        shared = get(state.table, r, side * len(totals) + s)
+        for size_r, sign in ((shift.size_a, 1.0), (totals[r, SIZE], -1.0)):
+            change += sign * ways(terms.flat, size_r * shift.size_b, shared)
+            change -= sign * ways(terms.flat, size_r * totals[s, SIZE], shared)
     change += _shifting(terms, state.table, totals, terms.each, profiles, row, shift)
-    return change + _crossing(terms, state, profiles, row, node, block)
+    return change + _crossing(terms, state, profiles, row, node, block, most - change)
+
+
+@helper
+def _resized(terms: GroupingTerms, state: State, group: int, size: float) -> float:
+    before, way = state.block_totals[group, SIZE], int(size > state.block_totals[group, SIZE])
+    is_step = abs(size - before) == 1
+    if is_step and not np.isnan(terms.steps[group, way]):
+        return terms.steps[group, way]
+    change = resizing(terms.flat, state.table, state.block_totals, group, size)
+    change += cell(terms.flat, before) - cell(terms.flat, size)
+    if is_step:
+        terms.steps[group, way] = change
+    return change
 
 
 @helper
@@ -94,16 +111,20 @@ def _loss(above: Above, state: State, node: int) -> float:
 
 @helper
 def _crossing(
-    terms: NestedTerms | GroupingTerms, state: State, profiles: Rows, row: int, node: int, s: int
+    terms: NestedTerms | GroupingTerms, state: State, profiles: Rows, row: int, node: int, s: int, most: float
 ) -> float:
-    """ΔS of the edges on the levels above, up to the first on which both blocks share a group."""
+    """ΔS of the edges on the levels above, up to the first on which both blocks share a group.
+
+    A move that costs more than `most` by some level is not followed further up, where it would
+    nearly always cost more still.
+    """
     above, r, shrinks, change = terms.above, state.labels[node], _is_last(state, node), 0.0
     if above.wall >= 0 and above.ancestors[above.wall, r] != above.ancestors[above.wall, s]:
         return np.inf
     for level in range(len(above.ancestors)):
         groups = above.ancestors[level]
         a, b = np.int64(groups[r]), np.int64(groups[s])
-        if a == b:
+        if a == b or change > most:
             break
         size_a, size_b = above.totals[a, SIZE] - shrinks, above.totals[b, SIZE]
         shift = _Shift(a, b, size_a, size_b, state.loops[node])

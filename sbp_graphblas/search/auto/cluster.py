@@ -17,16 +17,19 @@ FAVOUR = 0.25
 # By then most nodes have joined a cluster, and clusters have not yet crossed many blocks.
 N_SWEEPS = 3
 
+NO_BLOCKS = np.zeros(0, np.int32)
+
 
 class Clustering:
     """Clusters of linked `nodes`, which attract less and less as their volume nears `capacity`.
 
     A node also takes the side opposite to most of its neighbours in the cluster. So in a bipartite
-    graph, each side of a cluster lies in one side of the graph.
+    graph, each side of a cluster lies in one side of the graph. Given `blocks`, a label for each
+    node, no cluster reaches across two.
     """
 
     def __init__(
-        self, level: Level, nodes: np.ndarray, capacity: float, rng: np.random.Generator
+        self, level: Level, nodes: np.ndarray, capacity: float, rng: np.random.Generator, blocks: np.ndarray = NO_BLOCKS
     ) -> None:
         self.level, self.nodes, self.rng = level, nodes, rng
         self.labels = np.arange(0, 2 * level.n_nodes, 2, dtype=np.int32)  # 2·founder + side
@@ -36,7 +39,7 @@ class Clustering:
         self.inside = self.within_sides = 0.0
         self._diagonal = LabelDiagonal(self.labels)
         self._state = _State(
-            self.labels, volumes, level.degrees, level.loop_ends, capacity, new_key(rng)
+            self.labels, volumes, level.degrees, level.loop_ends, capacity, new_key(rng), blocks
         )
         for _ in range(N_SWEEPS):
             self.sweep()
@@ -70,6 +73,7 @@ class _State(NamedTuple):
     loops: np.ndarray
     capacity: float
     key: int
+    blocks: np.ndarray
 
 
 @kernel
@@ -95,6 +99,8 @@ def _choose(
                 even, odd = votes[2 * cluster], votes[2 * cluster + 1]
                 votes[2 * cluster] = votes[2 * cluster + 1] = 0
                 if (even + odd) * (1 + FAVOUR) <= highest:
+                    continue
+                if len(state.blocks) and state.blocks[cluster] != state.blocks[node]:
                     continue
                 others = state.volumes[cluster] - (cluster == home >> 1) * state.degrees[node]
                 fill, favour = others / state.capacity, FAVOUR * uniform(state.key, int(cluster))

@@ -87,7 +87,7 @@ def _score(
     for r in blocks:
         departure = leaving(terms, state, profiles, r, r)
         for at in range(starts[r], stops[r]):
-            change = departure + joining(terms, state, profiles, r, r, candidates[at])
+            change = departure + joining(terms, state, profiles, r, r, candidates[at], np.inf)
             if change < changes[r]:
                 partners[r], changes[r] = candidates[at], change
 

@@ -91,5 +91,5 @@ def _entropy_changes(
     changes = np.empty(len(nodes), np.float64)
     for row in range(len(nodes)):
         changes[row] = leaving(terms, state, profiles, row, nodes[row])
-        changes[row] += joining(terms, state, profiles, row, nodes[row], targets[row])
+        changes[row] += joining(terms, state, profiles, row, nodes[row], targets[row], np.inf)
     return changes

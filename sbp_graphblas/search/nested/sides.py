@@ -37,10 +37,5 @@ def _given_sides(model: Blockmodel) -> np.ndarray | None:
     if level.directed and not (level.totals[:, OUT] * level.totals[:, IN]).any():
         return (level.totals[:, IN] > 0).astype(np.int32)
     ends = np.cumsum(level.degrees)
-    sides = (ends > ends[-1] / 2).astype(np.int32)
-    return (
-        None
-        if level.neighbor_sums(sides.astype(float))[sides == 1].any()
-        or 2 * level.degrees @ sides != ends[-1]
-        else sides
-    )
+    later = (ends > ends[-1] / 2).astype(np.int32)
+    return None if model.relabelled(later).blocks.loops.any() else later
