@@ -15,7 +15,7 @@ from numba.extending import overload
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 INLINED = re.compile(rb"\n@helper|= (intrinsic|by_first_type)\(")
-HELPER_OPTIONS: dict[str, Any] = {
+HELPER_OPTIONS: Any = {
     "forceinline": True,
     "error_model": "numpy",
     "_nrt": False,

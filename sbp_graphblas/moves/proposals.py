@@ -154,15 +154,15 @@ def _list_linked(
     node: int,
     room: _Room,
 ) -> int:
-    """The blocks of the node's neighbours or, if it has none outside its own, any block."""
+    """The blocks of the node's neighbours. A merge also tries one at random."""
     leaders, costs = room.ballot.leaders, room.ballot.tops
     rank_linked(terms, state, profiles, row, node, leaders, costs)
     # The estimates leave out the degrees' histograms, which are worth a few nats.
     limit, n = MARGIN * (3 + rule.temperature) if rule.skip_settled else np.inf, 0
     while n < len(leaders) and costs[n] < limit:
         room.candidates[n], n = leaders[n], n + 1
-    if leaders[0] < 0 and not rule.skip_settled:
-        room.candidates[0], n = mix(rule.key, node) % len(state.block_totals), 1
+    if not rule.skip_settled:
+        room.candidates[n], n = mix(rule.key, node) % len(state.block_totals), n + 1
     return n
 
 

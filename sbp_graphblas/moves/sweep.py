@@ -61,7 +61,9 @@ class Sweeper:
         rivals: np.ndarray = NO_RIVALS,
     ) -> None:
         self.chain, self.rng, self.spare_blocks = chain, rng, spare_blocks
-        self.rule = Rule(0, 0.0, chain.start.block_price(chain.start.n_blocks), True, rivals, is_move=True)
+        self.rule = Rule(
+            0, 0.0, chain.start.block_price(chain.start.n_blocks), True, rivals, is_move=True
+        )
 
     def run(self, nodes: np.ndarray, sweeps: Sweeps) -> None:
         """After the first sweep, only the nodes that are still in doubt take part."""

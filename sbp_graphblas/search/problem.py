@@ -14,7 +14,7 @@ from sbp_graphblas.model.objectives import Objective
 ROUNDING = 1e-13
 
 
-def _ignore(phase: str, model: Blockmodel) -> None:
+def ignore(phase: str, model: Blockmodel) -> None:
     """Report to nobody."""
 
 
@@ -27,7 +27,7 @@ class Problem:
     min_blocks: int
     max_blocks: int
     start: Blockmodel | None = None  # a warm start, which may break the bounds
-    report: Callable[[str, Blockmodel], None] = _ignore
+    report: Callable[[str, Blockmodel], None] = ignore
 
     def model(self, labels: np.ndarray) -> Blockmodel:
         return Blockmodel.of(self.level, self.objective, labels)

@@ -45,7 +45,9 @@ def move_terms(model: Blockmodel, origins: np.ndarray) -> MoveTerms:
         return AssortativeTerms(objective.terms, objective.total_weight, inside, model.n_blocks)
     if isinstance(objective, Grouping):
         each = np.arange(len(origins), dtype=np.int32)
-        return GroupingTerms(objective.terms, levels_above(model, origins), no_room, each, np.zeros((0, 2)))
+        return GroupingTerms(
+            objective.terms, levels_above(model, origins), no_room, each, np.zeros((0, 2))
+        )
     if model.parents:
         return NestedTerms(objective.terms, levels_above(model, origins), no_room)
     return objective.terms

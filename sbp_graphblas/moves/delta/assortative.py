@@ -38,7 +38,13 @@ def leaving(terms: AssortativeTerms, state: State, profiles: Rows, row: int, nod
 
 @helper
 def joining(
-    terms: AssortativeTerms, state: State, profiles: Rows, row: int, node: int, block: int, most: float
+    terms: AssortativeTerms,
+    state: State,
+    profiles: Rows,
+    row: int,
+    node: int,
+    block: int,
+    most: float,
 ) -> float:
     change, gained = _placing(terms.flat, state, profiles, row, node, int(block))
     is_last = state.block_totals[state.labels[node], SIZE] == state.node_totals[node, SIZE]

@@ -17,7 +17,9 @@ def leaving(terms: Terms, state: State, profiles: Rows, row: int, node: int) -> 
 
 
 @helper
-def joining(terms: Terms, state: State, profiles: Rows, row: int, node: int, block: int, most: float) -> float:
+def joining(
+    terms: Terms, state: State, profiles: Rows, row: int, node: int, block: int, most: float
+) -> float:
     """ΔS of putting `node`, once it is out, into `block`. The prior on B is not included."""
     return _placing(terms, state, profiles, row, node, int(block))
 

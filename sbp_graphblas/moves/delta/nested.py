@@ -3,12 +3,13 @@
 On every level the groups first get their new sizes, and then the node's edges change groups.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from sbp_graphblas.jit import helper
-from sbp_graphblas.model.level import SIZE
+from sbp_graphblas.model.level import IN, OUT, SIZE
 from sbp_graphblas.model.nested import ways, ways_within
 from sbp_graphblas.model.objectives import Terms, cell
 from sbp_graphblas.model.table import Table, get
@@ -61,7 +62,7 @@ def joining_block(
 
 @helper
 def leaving_group(terms: GroupingTerms, state: State, profiles: Rows, row: int, node: int) -> float:
-    r, totals = np.int64(state.labels[node]), state.block_totals
+    r, totals = int(state.labels[node]), state.block_totals
     size = totals[r, SIZE] - state.node_totals[node, SIZE]
     return _resized(terms, state, r, size) + _loss(terms.above, state, node)
 
@@ -70,7 +71,7 @@ def leaving_group(terms: GroupingTerms, state: State, profiles: Rows, row: int, 
 def joining_group(
     terms: GroupingTerms, state: State, profiles: Rows, row: int, node: int, block: int, most: float
 ) -> float:
-    r, s, totals = np.int64(state.labels[node]), np.int64(block), state.block_totals
+    r, s, totals = int(state.labels[node]), int(block), state.block_totals
     size = state.node_totals[node, SIZE]
     shift = _Shift(r, s, totals[r, SIZE] - size, totals[s, SIZE] + size, state.loops[node])
     change = _resized(terms, state, s, shift.size_b)
@@ -111,26 +112,38 @@ def _loss(above: Above, state: State, node: int) -> float:
 
 @helper
 def _crossing(
-    terms: NestedTerms | GroupingTerms, state: State, profiles: Rows, row: int, node: int, s: int, most: float
+    terms: NestedTerms | GroupingTerms,
+    state: State,
+    profiles: Rows,
+    row: int,
+    node: int,
+    s: int,
+    most: float,
 ) -> float:
     """ΔS of the edges on the levels above, up to the first on which both blocks share a group.
 
-    A move that costs more than `most` by some level is not followed further up, where it would
-    nearly always cost more still.
+    A move that costs more than `most` is not followed further up, where it would nearly always
+    cost more still. But a group of heavier members charges less for an edge, which is allowed for.
     """
     above, r, shrinks, change = terms.above, state.labels[node], _is_last(state, node), 0.0
     if above.wall >= 0 and above.ancestors[above.wall, r] != above.ancestors[above.wall, s]:
         return np.inf
+    degree = state.node_totals[node, OUT] + state.node_totals[node, IN]
     for level in range(len(above.ancestors)):
         groups = above.ancestors[level]
-        a, b = np.int64(groups[r]), np.int64(groups[s])
-        if a == b or change > most:
+        a, b = int(groups[r]), int(groups[s])
+        if a == b or change > most + degree * math.log(max(_load(above, b) / _load(above, a), 1.0)):
             break
         size_a, size_b = above.totals[a, SIZE] - shrinks, above.totals[b, SIZE]
         shift = _Shift(a, b, size_a, size_b, state.loops[node])
         change += _shifting(terms, above.table, above.totals, groups, profiles, row, shift)
         shrinks = size_a == 0
     return change
+
+
+@helper
+def _load(above: Above, group: int) -> float:
+    return (above.totals[group, OUT] + above.totals[group, IN] + 1) / above.totals[group, SIZE]
 
 
 @helper

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.objectives import ASSORTATIVE
 from sbp_graphblas.search.auto.bipartite import split_sides, two_sides
 from sbp_graphblas.search.auto.budget import Budget
+from sbp_graphblas.search.auto.communities import find_communities
 from sbp_graphblas.search.auto.descent import PATIENT, Descent
 from sbp_graphblas.search.auto.misfit import is_faint
 from sbp_graphblas.search.auto.rounds import refine
@@ -23,6 +25,8 @@ class Auto:
             # With no edges, the shortest description has one block as large as it can be.
             countdown = problem.min_blocks - 1 - np.arange(problem.level.n_nodes)
             return problem.model(np.maximum(countdown, 0))
+        if problem.objective.name == ASSORTATIVE:
+            return find_communities(problem, rng)
         return search(problem, rng)
 
 

@@ -15,8 +15,8 @@ CLEAR_SAVING = 0.1
 class Budget:
     """Counts the rounds, and the latest of them that gained too little."""
 
-    def __init__(self, level: Level, tolerance: float = TOLERANCE, cost: float = 1) -> None:
-        size = min(cost * (level.n_entries + ROW_WORK * level.n_nodes) / LARGE, 1.0)
+    def __init__(self, level: Level, tolerance: float = TOLERANCE) -> None:
+        size = min((level.n_entries + ROW_WORK * level.n_nodes) / LARGE, 1.0)
         self.tolerance, self.patience = tolerance * size**2, min(round(1 / size), MOST_FAILURES)
         self.n_rounds = self.n_failures = 0
 

@@ -29,7 +29,12 @@ class Clustering:
     """
 
     def __init__(
-        self, level: Level, nodes: np.ndarray, capacity: float, rng: np.random.Generator, blocks: np.ndarray = NO_BLOCKS
+        self,
+        level: Level,
+        nodes: np.ndarray,
+        capacity: float,
+        rng: np.random.Generator,
+        blocks: np.ndarray = NO_BLOCKS,
     ) -> None:
         self.level, self.nodes, self.rng = level, nodes, rng
         self.labels = np.arange(0, 2 * level.n_nodes, 2, dtype=np.int32)  # 2·founder + side

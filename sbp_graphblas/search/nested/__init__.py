@@ -3,32 +3,52 @@
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.moves.sweep import Sweeps
 from sbp_graphblas.search.auto.budget import Budget
 from sbp_graphblas.search.auto.descent import Descent
+from sbp_graphblas.search.auto.dissolve import dissolve
 from sbp_graphblas.search.auto.rounds import CLUSTER_SHARES, split_merge
-from sbp_graphblas.search.nested.communities import separate
-from sbp_graphblas.search.nested.levels import regroup, without_idle_levels
+from sbp_graphblas.search.nested.levels import finish_top, regroup, without_idle_levels
+from sbp_graphblas.search.nested.lumps import separate
 from sbp_graphblas.search.nested.sides import under_sides
 from sbp_graphblas.search.problem import Problem
 
-# Blocks and groups grow in turns, so the gains come slowly, and a round costs this many flat ones.
-TOLERANCE, ROUND_COST = 0.01, 4
+# Blocks and groups grow in turns, so gains come slowly but go on for long. The first round must
+# gain this share for there to be a second, and each after it twice as much.
+TOLERANCE = 0.01
+# Among small blocks, pairs of weakly linked nodes hold each other in the wrong one unless warmed.
+ANNEALING = Sweeps((1.0, 1.0, 0.8, 0.6, 0.4, 0.2, 0.0, 0.0))
 
 
 def search(problem: Problem, flat: Blockmodel, rng: np.random.Generator) -> Blockmodel:
     descent = Descent(problem, rng)
-    model = regroup(under_sides(descent, flat), rng)
+    model = first = regroup(under_sides(descent, flat), rng)
     problem.report("group", model)
     if model.n_blocks > 1:
         trial = descent.settle(regroup(separate(descent, model), rng, afresh=True))
-        model = problem.keep_better(model, regroup(descent.sweep(trial), rng), "separate")
+        model = regroup(descent.sweep(trial), rng)  # It may need a round to overtake the first.
+        problem.report("separate", model)
     if problem.start is not None:
         model = problem.best(model, regroup(problem.start, rng))
 
-    budget = Budget(problem.level, TOLERANCE, ROUND_COST)
+    budget = Budget(problem.level, TOLERANCE)
     while not budget.is_spent and model.n_blocks > 1:
-        before, share = model, CLUSTER_SHARES[budget.n_rounds % len(CLUSTER_SHARES)]
-        model = regroup(split_merge(descent, model, np.arange(model.n_blocks), share), rng)
+        before, model = model, _refine(descent, model, budget.n_rounds)
         problem.report("group", model)
         budget.charge(before, model)
-    return without_idle_levels(model)
+        budget.tolerance *= 2
+
+    model = problem.best(first, model)
+    model = problem.keep_better(model, descent.sweep(model, ANNEALING), "sweep")
+    return without_idle_levels(finish_top(model, rng))
+
+
+def _refine(descent: Descent, model: Blockmodel, turn: int) -> Blockmodel:
+    """A model that is no worse. Rounds take turns to halve the blocks and to dissolve them."""
+    share, rng = CLUSTER_SHARES[turn // 2 % len(CLUSTER_SHARES)], descent.rng
+    if turn % 2 == 0:
+        return regroup(split_merge(descent, model, np.arange(model.n_blocks), share), rng)
+    capacity = CLUSTER_SHARES[0] * float(model.blocks.degrees.mean())
+    trial = dissolve(model, np.arange(model.level.n_nodes), capacity, rng)
+    trial = descent.sweep(descent.settle(descent.merge(trial, 2 * model.n_blocks)))
+    return descent.problem.best(model, regroup(trial, rng))

@@ -1,0 +1,54 @@
+"""The default search under the assortative objective, for which roles and sides do not exist."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.objectives import MICROCANONICAL, Objective
+from sbp_graphblas.search.auto.budget import Budget
+from sbp_graphblas.search.auto.cluster import Clustering
+from sbp_graphblas.search.auto.descent import PATIENT, Descent
+from sbp_graphblas.search.auto.misfit import is_faint
+from sbp_graphblas.search.auto.rounds import CLUSTER_SHARES, split_merge
+from sbp_graphblas.search.auto.seeds import N_WALKS, spectral_seed
+from sbp_graphblas.search.problem import Problem, ignore
+
+# Clusters may grow until there would be this many. The objective favours blocks of equal degree,
+# so sweeps among too many of them would scatter a large community.
+FEWEST_CLUSTERS = 16
+
+
+def find_communities(problem: Problem, rng: np.random.Generator) -> Blockmodel:
+    level, descent = problem.level, Descent(problem, rng)
+    capacity = float(level.degrees.sum()) / max(FEWEST_CLUSTERS, problem.min_blocks)
+    founders = Clustering(level, np.flatnonzero(level.degrees), capacity, rng).labels >> 1
+    seed = problem.model(np.where(level.degrees > 0, founders + 1, 0))
+    problem.report("seed", seed)
+    model = descent.run(descent.merge(seed, 1))
+    if problem.start is not None:
+        model = problem.best(problem.start, descent.run(problem.start), model)
+    # The walks make two blocks each, so they cannot improve on more.
+    if is_faint(model) and model.n_blocks < 2 * N_WALKS:
+        model = problem.best(model, *_faint_communities(descent))
+
+    budget = Budget(level)
+    while not budget.is_spent:
+        before, share = model, CLUSTER_SHARES[budget.n_rounds % len(CLUSTER_SHARES)]
+        model = split_merge(descent, model, np.arange(model.n_blocks), share)
+        budget.charge(before, model)
+    return model
+
+
+def _faint_communities(descent: Descent) -> list[Blockmodel]:
+    """None, or those of the spectral seed. Until its blocks are few, many are of one community.
+
+    This objective cannot tell which, so the flat one brings their number down.
+    """
+    problem, own = descent.problem, descent.problem.objective
+    flat = Objective(MICROCANONICAL, False, True, own.n_nodes, own.total_weight, own.constant)
+    of_blocks = replace(problem, objective=flat, start=None, report=ignore)
+    if (seed := spectral_seed(of_blocks, descent.rng)) is None:
+        return []
+    blocks = Descent(of_blocks, descent.rng, between_merges=PATIENT).run(seed)
+    return [descent.sweep(descent.settle(replace(blocks, objective=own)))]
