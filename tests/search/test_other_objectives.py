@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import sbp_graphblas as sbp
+from bench.common import few_faint_blocks
 from bench.objectives import ASSORTATIVE
 from tests.multigraphs import labelled_graphs, planted_hierarchy
 
@@ -87,3 +88,10 @@ def test_communities_ignore_direction_and_say_so(planted, weights):
     assert "ignores direction" in str(one_way)
     assert "ignores direction" not in str(both)
     assert one_way.block_matrix.isequal(sbp.ops.block_matrix(A, one_way.assignment))
+
+
+def test_faint_communities_are_described_as_shortly_as_by_the_planted_ones():
+    planted = few_faint_blocks(8000, 4, 0.67)
+    result = sbp.partition(planted.graph, objective="assortative", seed=1)
+    truth = sbp.description_length(planted.graph, planted.truth, objective="assortative")
+    assert (result.n_blocks, result.description_length <= truth) == (4, True)

@@ -26,18 +26,32 @@ def find_communities(problem: Problem, rng: np.random.Generator) -> Blockmodel:
     seed = problem.model(np.where(level.degrees > 0, founders + 1, 0))
     problem.report("seed", seed)
     model = descent.run(descent.merge(seed, 1))
+    if problem.min_blocks == 1:
+        model = _better(problem, model.merged(np.zeros(model.n_blocks, np.int32)), model)
     if problem.start is not None:
-        model = problem.best(problem.start, descent.run(problem.start), model)
+        model = _better(problem, model, problem.start, descent.run(problem.start))
     # The walks make two blocks each, so they cannot improve on more.
     if is_faint(model) and model.n_blocks < 2 * N_WALKS:
-        model = problem.best(model, *_faint_communities(descent))
+        model = _better(problem, model, *_faint_communities(descent))
 
     budget = Budget(level)
     while not budget.is_spent:
         before, share = model, CLUSTER_SHARES[budget.n_rounds % len(CLUSTER_SHARES)]
-        model = split_merge(descent, model, np.arange(model.n_blocks), share)
+        model = _better(
+            problem, model, split_merge(descent, model, np.arange(model.n_blocks), share)
+        )
         budget.charge(before, model)
     return model
+
+
+def _better(problem: Problem, model: Blockmodel, *trials: Blockmodel) -> Blockmodel:
+    """The objective also rewards blocks with fewer edges inside than by chance. Those are refused."""
+
+    def is_assortative(trial: Blockmodel) -> bool:
+        degrees = trial.blocks.degrees
+        return bool(trial.blocks.loops.sum() * degrees.sum() >= degrees @ degrees)
+
+    return problem.best(model, *filter(is_assortative, trials))
 
 
 def _faint_communities(descent: Descent) -> list[Blockmodel]:

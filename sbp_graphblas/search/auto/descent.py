@@ -64,9 +64,11 @@ class Descent:
         the way leads on past each minimum, in double steps if that is worse than one block.
         """
         best = model = self.settle(self._enough_blocks(model))
-        while model.n_blocks > self.problem.min_blocks:
+        while (before := model.n_blocks) > self.problem.min_blocks:
             limit, steps = (best.description_length, 1) if best.saving >= 0 else (np.inf, 2)
             model = self.merge(model, max(int(REDUCTION**steps * model.n_blocks), 1), forced=True)
+            if model.n_blocks == before:  # The sides of a bipartite graph stay apart.
+                break
             loss = model.description_length - limit
             if loss > 0 and loss > RECOVERY * self._sweep_gain(model):
                 break
