@@ -27,7 +27,14 @@ def main():
     hard = found_in(5_000, preset="hard")
     cycle = 0.01 + np.roll(np.eye(9), 1, axis=1) + np.eye(9) / 2
     small = found_in(90, n_blocks=4, overlap=0.1, edges_per_node=3.5, directed=False)
+    blocks = np.arange(48)
+    rates = zip((1, 4, 16, 48), (2000, 100, 8, 0.5), strict=True)
+    omega = sum(rate * (blocks[:, None] // size == blocks // size) for size, rate in rates)
+    graph = generate.dcsbm(3_000, interaction=omega, size_variation=0.4, seed=1).graph
+    nested = partition(graph, objective="nested", seed=1)
     figures = {
+        "tree": plot.tree(nested),
+        "nested-adjacency": plot.adjacency(nested),
         "adjacency": plot.adjacency(hard),
         "block-graph": plot.block_graph(found_in(3_000, interaction=cycle, size_variation=0.5)),
         "node-link": plot.node_link(small),

@@ -12,8 +12,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# Branches take their colours from the lowest level that has no more groups than this.
-MOST_COLOURS = 12
 # The share of the width that a bar needs for each character of its name.
 CHARACTER_SHARE = 0.011
 BAR_HEIGHT = 0.86
@@ -31,8 +29,7 @@ def tree(
     n_levels = len(subject.ancestors) + 1
     figure, ax = axes_for(ax, 9.5, 1.5 + 0.5 * n_levels)
     counts = [len(subject.spans(level)[0]) for level in range(n_levels)]
-    coloured = next((k for k, count in enumerate(counts) if count <= MOST_COLOURS), n_levels - 1)
-    coloured -= counts[coloured] == 1 and coloured > 0
+    coloured = subject.overview_level
     branch_starts = subject.spans(coloured)[1]
     for level in range(n_levels):
         starts = subject.spans(level)[1]

@@ -30,10 +30,8 @@ def adjacency(
     figure, ax = axes_for(ax, 7.2, 6.6)
     density, n = _binned_density(subject), subject.graph.n_nodes
     _draw_cells(figure, ax, density, n)
-    _mark_blocks(ax, np.bincount(subject.labels), subject.names)
-    _mark_groups(ax, subject)
-    if subject.graph.directed:
-        ax.set(xlabel="block of the target", ylabel="block of the source")
+    _outline(ax, subject)
+    _name_rows(ax, subject)
     cell = "one node" if len(density) == n else f"about {n / len(density):,.0f} nodes"
     order = "by block (orange) and group (grey)" if len(subject.ancestors) > 1 else "in block order"
     set_heading(ax, title or subject.title, f"Nodes {order}; a row of cells is {cell}")
@@ -76,33 +74,32 @@ def _draw_cells(figure: "Figure", ax: "Axes", density: np.ndarray, n_nodes: int)
         bar.ax.spines[:].set_visible(False)
 
 
-def _mark_groups(ax: "Axes", subject: Subject) -> None:
+def _outline(ax: "Axes", subject: Subject) -> None:
     from matplotlib.patches import Rectangle
 
     n, depth = subject.graph.n_nodes, len(subject.ancestors)
-    for level in range(1, depth):
-        style: dict[str, Any] = {
-            "fill": False,
-            "ec": INK,
-            "lw": 0.3 + 0.9 * level / depth,
-            "alpha": 0.6,
-        }
+    for level in range(max(depth, 1)):
+        colour, width = ((INK, 0.6), 0.3 + 0.9 * level / depth) if level else ("#e8590c", 0.7)
         for _, start, size in zip(*subject.spans(level), strict=True):
-            if size >= 4 * OUTLINED_SHARE * n:
-                ax.add_patch(Rectangle((start, start), size, size, **style))
+            if size >= (4 if level else 1) * OUTLINED_SHARE * n:
+                ax.add_patch(Rectangle((start, start), size, size, fill=False, ec=colour, lw=width))
 
 
-def _mark_blocks(ax: "Axes", sizes: np.ndarray, names: list[str]) -> None:
-    from matplotlib.patches import Rectangle
-
-    n, starts = sizes.sum(), np.cumsum(sizes) - sizes
-    for block in np.flatnonzero(sizes >= OUTLINED_SHARE * n):
-        start, size = starts[block], sizes[block]
-        ax.add_patch(Rectangle((start, start), size, size, fill=False, ec="#e8590c", lw=0.7))
-    named = np.flatnonzero(sizes >= NAMED_SHARE * n)
-    centres, texts = starts[named] + sizes[named] / 2, [names[block] for block in named]
+def _name_rows(ax: "Axes", subject: Subject) -> None:
+    level = subject.overview_level
+    firsts, starts, sizes = subject.spans(level)
+    named = np.flatnonzero(sizes >= NAMED_SHARE * subject.graph.n_nodes)
+    centres, texts = (
+        starts[named] + sizes[named] / 2,
+        [subject.name(level, k) for k in firsts[named]],
+    )
     upright = max(map(len, texts), default=0) <= 2
     ax.set_xticks(centres, texts, size=8, color=INK, rotation=0 if upright else 90, **PLAIN)
     ax.set_yticks(centres, texts, size=8, color=INK, **PLAIN)
     ax.tick_params(length=2, color=GREY)
     ax.spines[:].set_color(FAINT)
+    kind = f"level-{level} group" if level else "block"
+    if subject.graph.directed:
+        ax.set(xlabel=f"{kind} of the target", ylabel=f"{kind} of the source")
+    elif level:
+        ax.set(xlabel=kind)

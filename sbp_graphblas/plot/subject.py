@@ -15,6 +15,8 @@ from sbp_graphblas.plot.canvas import require_matplotlib, short_name
 from sbp_graphblas.result import Partition
 from sbp_graphblas.wording import counted, describe_graph
 
+FEW_GROUPS = 16
+
 
 class Subject(NamedTuple):
     """Node i of `graph` is in the block called `names[labels[i]]`."""
@@ -28,6 +30,13 @@ class Subject(NamedTuple):
     @property
     def title(self) -> str:
         return f"{counted(len(self.names), 'block')} in {describe_graph(self.graph)}"
+
+    @property
+    def overview_level(self) -> int:
+        """The lowest level whose groups are few enough to tell apart, but more than one."""
+        counts = [len(self.names), *(len(np.unique(groups)) for groups in self.ancestors)]
+        several = [level for level, count in enumerate(counts) if count > 1] or [0]
+        return next((level for level in several if counts[level] <= FEW_GROUPS), several[-1])
 
     def in_tree_order(self) -> "Subject":
         """The same with its blocks renumbered, so that those of every group stand together."""

@@ -45,7 +45,7 @@ def find_communities(problem: Problem, rng: np.random.Generator) -> Blockmodel:
 
 
 def _better(problem: Problem, model: Blockmodel, *trials: Blockmodel) -> Blockmodel:
-    """The objective also rewards blocks with fewer edges inside than by chance. Those are refused."""
+    """The best, but no trial with fewer edges inside than by chance, which may be short too."""
 
     def is_assortative(trial: Blockmodel) -> bool:
         degrees = trial.blocks.degrees
