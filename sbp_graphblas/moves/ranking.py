@@ -14,6 +14,7 @@ from sbp_graphblas.jit import helper, kernel
 from sbp_graphblas.model.level import IN, OUT, SIZE
 from sbp_graphblas.model.objectives import Terms, cell, degree_term
 from sbp_graphblas.moves.delta import State
+from sbp_graphblas.moves.delta.above import NO_SURCHARGES, Surcharges
 from sbp_graphblas.ops.rows import Rows
 from sbp_graphblas.ops.simd import LANES, weighted_row_sum
 from sbp_graphblas.ops.tiles import map_ranges
@@ -27,6 +28,7 @@ class Rates(NamedTuple):
     costs: np.ndarray  # a row for each column of a profile, and one for loops; 0 is its best block
     floors: np.ndarray  # the nats that a cost of 0 stands for in each row
     tags: np.ndarray  # each block's number, or NO_BLOCK if it is empty
+    surcharges: Surcharges = NO_SURCHARGES  # part of the costs
 
 
 class Ranking(NamedTuple):
@@ -40,11 +42,11 @@ class Ranking(NamedTuple):
 NO_RATES = Rates(np.zeros((0, 0), np.uint8), np.zeros(0), np.zeros(0, np.uint32))
 
 
-def make_rates(terms: Terms, state: State) -> Rates:
+def make_rates(terms: Terms, state: State, surcharges: Surcharges = NO_SURCHARGES) -> Rates:
     B, width = len(state.block_totals), state.table.width
     padded = -(-B // LANES) * LANES
     costs = np.empty((width + 1, padded), np.uint8)
-    rates = Rates(costs, np.empty(width + 1), np.full(padded, NO_BLOCK, np.uint32))
+    rates = Rates(costs, np.empty(width + 1), np.full(padded, NO_BLOCK, np.uint32), surcharges)
     slopes = np.empty((3, B), np.float32)
     _fill_slopes(terms, state.block_totals, slopes, rates.tags)
     map_ranges(
@@ -93,7 +95,7 @@ def _fill_costs(
     stop: int,
 ) -> None:
     B, width, values = len(nats), state.table.width, state.table.values
-    n_sides = 2 if terms.directed else 1
+    n_sides, (surcharges, groups) = 2 if terms.directed else 1, rates.surcharges
     for column in range(first, stop):
         # A column of M is a row of Mᵀ, which is quicker to read.
         side, start, stride, share = SIZE, column, width, 1.0
@@ -108,6 +110,8 @@ def _fill_costs(
             nats[block] = slopes[side, block] - share * (
                 cell(terms, weight + 1) - cell(terms, weight)
             )
+            if column < len(groups):
+                nats[block] += surcharges[groups[column], groups[block]]
             least = min(least, nats[block])
         for block in range(np.uint64(B)):
             steps = (nats[block] - least) * np.float32(STEPS_PER_NAT) + np.float32(0.5)
@@ -142,7 +146,20 @@ def estimate_costs(
         ranking.rows[n], ranking.shares[n] = width, int(running + n_sides * loop * scale) - given
         n += np.uint64(1)
     weighted_row_sum(rates.costs, ranking.rows, ranking.shares, n, ranking.costs)
-    return floor, 1 / (scale * STEPS_PER_NAT)
+    return floor - _paid_at_home(rates.surcharges, profiles, row, home), 1 / (scale * STEPS_PER_NAT)
+
+
+@helper
+def _paid_at_home(surcharges: Surcharges, profiles: Rows, row: int, home: int) -> float:
+    """`joining` counts the levels above only as far as they charge more than for the own block."""
+    nats, groups, total = surcharges.nats, surcharges.groups, 0.0
+    if len(groups):
+        for entry in range(np.uint64(profiles.starts[row]), np.uint64(profiles.starts[row + 1])):
+            if profiles.columns[entry] < len(groups):
+                total += (
+                    profiles.weights[entry] * nats[groups[profiles.columns[entry]], groups[home]]
+                )
+    return total
 
 
 @helper

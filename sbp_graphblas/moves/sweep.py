@@ -1,6 +1,7 @@
 """Batched nodal MCMC: sweeps in which each node may take another block."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.moves.batches import random_batches
 from sbp_graphblas.moves.chain import Chain
 from sbp_graphblas.moves.delta import AssortativeTerms, GroupingTerms, MoveTerms, State
+from sbp_graphblas.moves.delta.above import Surcharges, surcharges_above
 from sbp_graphblas.moves.proposals import (
     MARGIN,
     N_RANKED,
@@ -109,12 +111,18 @@ class Sweeper:
         if len(rule.rivals) or isinstance(terms, AssortativeTerms):
             pass  # The candidates are given, or are the blocks of a node's neighbours.
         elif chain.state.table.is_dense and not isinstance(terms, GroupingTerms):
-            rule = rule._replace(rates=make_rates(chain.start.objective.terms, chain.state))
+            rule = rule._replace(
+                rates=make_rates(chain.start.objective.terms, chain.state, self._surcharges)
+            )
         elif len(rule.guide.spans) == 0:
             rule = self.rule = rule._replace(guide=make_guide(chain.start.blocks), n_drawn=1)
             if isinstance(terms, GroupingTerms):  # Votes are degree-corrected, and groups are not.
                 rule = self.rule = rule._replace(skip_settled=False, n_drawn=N_RANKED)
         return rule._replace(key=new_key(self.rng), temperature=temperature)
+
+    @cached_property
+    def _surcharges(self) -> Surcharges:
+        return surcharges_above(self.chain.start)
 
     def _accept(self, proposals: Proposals) -> float:
         state = self.chain.state

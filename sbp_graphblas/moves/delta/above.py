@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbp_graphblas.arrays import dense
 from sbp_graphblas.jit import helper, kernel
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.level import SIZE
@@ -50,6 +51,34 @@ def levels_above(model: Blockmodel, origins: np.ndarray) -> Above:
             own += alone * losses[firsts[k + 1] + levels[k + 1].labels]
     wall = len(levels) - 2 if model.keeps_sides_apart else -1
     return Above(ancestors, totals, table, losses, wall)
+
+
+class Surcharges(NamedTuple):
+    """What the levels above charge for one more edge between a block and a column of [M, Mᵀ]."""
+
+    nats: np.ndarray  # by the group of the column, and then by that of the block
+    groups: np.ndarray  # of each column; the first B are also those of the blocks
+
+
+NO_SURCHARGES = Surcharges(np.zeros((0, 0), np.float32), np.zeros(0, np.int32))
+
+
+def surcharges_above(model: Blockmodel) -> Surcharges:
+    if not model.parents:
+        return NO_SURCHARGES
+    nats, groups = _edge_costs(model.groups).astype(np.float32), model.parents[0]
+    if model.level.directed:
+        return Surcharges(np.vstack([nats.T, nats]), np.append(groups, len(nats) + groups))
+    return Surcharges(nats, groups)
+
+
+def _edge_costs(level: Blockmodel) -> np.ndarray:
+    """The change in `ways` for one more edge between two groups, summed from their level up."""
+    sizes, M = level.blocks.totals[:, SIZE], dense(level.blocks.sides[0])
+    nats = np.log((np.outer(sizes, sizes) + M) / (M + 1))
+    if level.parents:
+        nats += _edge_costs(level.groups)[np.ix_(level.parents[0], level.parents[0])]
+    return nats
 
 
 def _labels(N: int, B: int) -> float:

@@ -16,8 +16,6 @@ from sbp_graphblas.search.problem import Problem
 # Blocks and groups grow in turns, so gains come slowly but go on for long. The first round must
 # gain this share for there to be a second, and each after it twice as much.
 TOLERANCE = 0.01
-# Among small blocks, pairs of weakly linked nodes hold each other in the wrong one unless warmed.
-ANNEALING = Sweeps((1.0, 1.0, 0.8, 0.6, 0.4, 0.2, 0.0, 0.0))
 
 
 def search(problem: Problem, flat: Blockmodel, rng: np.random.Generator) -> Blockmodel:
@@ -39,7 +37,7 @@ def search(problem: Problem, flat: Blockmodel, rng: np.random.Generator) -> Bloc
         budget.tolerance *= 2
 
     model = problem.best(first, model)
-    model = problem.keep_better(model, descent.sweep(model, ANNEALING), "sweep")
+    model = problem.keep_better(model, descent.sweep(descent.sweep(model), Sweeps()), "sweep")
     return without_idle_levels(finish_top(model, rng))
 
 
