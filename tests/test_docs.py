@@ -40,7 +40,7 @@ def test_python_examples(page, folder):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("page", ["README.md", "api.md", "plots.md"])
+@pytest.mark.parametrize("page", ["README.md", "api.md", "objectives.md", "plots.md"])
 def test_commands(page, folder):
     lines = [line for text in blocks(page, "sh") for line in text.splitlines()]
     commands = [line.partition(" > ") for line in lines if line.startswith("sbp ")]
