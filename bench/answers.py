@@ -42,10 +42,10 @@ CHALLENGE = {
 GRAPH_TOOL_MOST_EDGES = 200_000
 
 
-def beside_graph_tool(python, graph, results):
+def beside_graph_tool(python, graph, results, most_edges=GRAPH_TOOL_MOST_EDGES):
     """Our seconds, and from one run of graph-tool: its seconds, our speed-up and nats ratio."""
     ours = median(result.seconds for result in results)
-    if python is None or graph.n_edges > GRAPH_TOOL_MOST_EDGES:
+    if python is None or graph.n_edges > most_edges:
         return f"{ours:.2f}", "", "", ""
     A = graph.adjacency if graph.directed else select.triu(graph.adjacency).new()
     rows, columns, weights = A.to_coo()
@@ -53,7 +53,12 @@ def beside_graph_tool(python, graph, results):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "graph.npz")
         np.savez(path, edges=edges, directed=graph.directed, n_nodes=graph.n_nodes)
-        command = [python, Path(__file__).with_name("graph_tool_peer.py"), path]
+        command = [
+            python,
+            Path(__file__).with_name("graph_tool_peer.py"),
+            path,
+            results[0].objective,
+        ]
         seconds, nats = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     ratio = median(result.description_length for result in results) / nats
     return f"{ours:.2f}", f"{seconds:.1f}", f"{seconds / ours:.1f}", f"{ratio:.4f}"

@@ -13,5 +13,9 @@ graph.add_vertex(int(stored["n_nodes"]))
 graph.add_edge_list(stored["edges"])
 gt.seed_rng(1)
 start = time.perf_counter()
-state = gt.minimize_blockmodel_dl(graph)
+if sys.argv[2] == "nested":
+    state = gt.minimize_nested_blockmodel_dl(graph)
+else:
+    kind = gt.PPBlockState if sys.argv[2] == "assortative" else gt.BlockState
+    state = gt.minimize_blockmodel_dl(graph, state=kind)
 print(json.dumps([time.perf_counter() - start, state.entropy()]))

@@ -6,30 +6,30 @@ import numpy as np
 
 import sbp_graphblas as sbp
 from bench import real
-from bench.answers import SEEDS, small_blocks
+from bench.answers import SEEDS, beside_graph_tool, small_blocks
 from bench.common import in_new_process, large_graph, options, print_table, stand_in, timed
 from bench.peers import leiden, plm, undirected_pairs
 from sbp_graphblas.metrics.cost import peak_memory_bytes
 
 OBJECTIVES = ("microcanonical", "nested", "assortative")
 
-# graph-tool 2.45: the lowest nats of one to five runs, and the seconds of one run on one thread.
+# The lowest description length of one to five runs of graph-tool 2.45, in nats.
 NESTED = {
-    "real/football.gml": (1_780.58, None),
-    "real/ca-netscience.mtx": (3_837.70, None),
-    "real/polblogs.gml": (61_410.97, 9),
-    "real/email-Eu-core.txt.gz": (73_191.01, 7),
-    "real/cora.cites": (37_764.76, 4),
-    "real/wiki-Vote.txt": (389_962.98, 84),
-    "real/out.opsahl-collaboration": (526_234.10, 131),
-    "large/wikipedia-crocodile.tsv.gz": (356_598.42, 61),
-    "large/string-proteins.tsv.gz": (902_534.75, 161),
+    "real/football.gml": 1_780.58,
+    "real/ca-netscience.mtx": 3_837.70,
+    "real/polblogs.gml": 61_410.97,
+    "real/email-Eu-core.txt.gz": 73_191.01,
+    "real/cora.cites": 37_764.76,
+    "real/wiki-Vote.txt": 389_962.98,
+    "real/out.opsahl-collaboration": 526_234.10,
+    "large/wikipedia-crocodile.tsv.gz": 356_598.42,
+    "large/string-proteins.tsv.gz": 902_534.75,
 }
 ASSORTATIVE = {
-    "real/football.gml": (1_763.13, None),
-    "real/ca-netscience.mtx": (3_844.72, None),
-    "large/wikipedia-crocodile.tsv.gz": (600_149.10, 8),
-    "large/string-proteins.tsv.gz": (1_312_585.97, 12),
+    "real/football.gml": 1_763.13,
+    "real/ca-netscience.mtx": 3_844.72,
+    "large/wikipedia-crocodile.tsv.gz": 600_149.10,
+    "large/string-proteins.tsv.gz": 1_312_585.97,
 }
 
 
@@ -45,15 +45,14 @@ def sizes(result):
 
 def reference_rows(args):
     for objective, recorded in (("nested", NESTED), ("assortative", ASSORTATIVE)):
-        for name, (nats, theirs) in recorded.items():
+        for name, nats in recorded.items():
             graph = sbp.read_graph(args.data / name)
             results = [sbp.partition(graph, objective=objective, seed=seed) for seed in SEEDS]
             middle = sorted(results, key=lambda result: result.description_length)[len(SEEDS) // 2]
-            seconds = median(result.seconds for result in results)
             yield (
                 *(objective, name.split("/")[1].removesuffix(".tsv.gz"), sizes(middle)),
-                *(f"{middle.description_length / nats:.4f}", f"{seconds:.2f}"),
-                f"{theirs / seconds:.0f}" if theirs else "",
+                f"{middle.description_length / nats:.4f}",
+                *beside_graph_tool(args.graph_tool, graph, results, np.inf)[:3],
             )
 
 
@@ -107,7 +106,9 @@ def planted_rows(args):
         "blocks of 40, simple": lambda: parts(small_blocks(n // 20, 20, 0.1, False)),
         "hard stand-in": lambda: parts(stand_in(n // 2)),
         "80% from r to r + 1": lambda: parts(sbp.generate.dcsbm(10_000, interaction=cycle, seed=1)),
-        "random": lambda: parts(sbp.generate.dcsbm(10_000, n_blocks=1, edges_per_node=5, seed=1)),
+        "random": lambda: parts(
+            sbp.generate.dcsbm(10_000, n_blocks=1, edges_per_node=5, degree_exponent=np.inf, seed=1)
+        ),
     }
     for name, make in cases.items():
         graph, truth = make()
@@ -130,7 +131,15 @@ def parts(planted):
 PARTS = {
     "references": (
         reference_rows,
-        ("objective", "graph", "blocks by level", "nats ÷ graph-tool's", "seconds", "speed-up"),
+        (
+            "objective",
+            "graph",
+            "blocks by level",
+            "nats ÷ graph-tool's best",
+            "seconds",
+            "graph-tool's seconds",
+            "speed-up",
+        ),
     ),
     "large": (
         large_rows,
@@ -143,7 +152,9 @@ PARTS = {
 }
 
 if __name__ == "__main__":
-    args = options(__doc__, PARTS).parse_args()
+    parser = options(__doc__, PARTS)
+    parser.add_argument("--graph-tool", metavar="PYTHON", help="a Python that has graph-tool")
+    args = parser.parse_args()
     warm_up()
     for part in args.only:
         rows, header = PARTS[part]

@@ -69,7 +69,7 @@ def test_any_small_graph_gets_levels_no_worse_than_one_block(objective, graph):
 def test_communities_are_described_as_shortly_as_by_graph_tool(data, name):
     graph = sbp.read_graph(data / name)
     results = [sbp.partition(graph, objective="assortative", seed=seed) for seed in range(5)]
-    assert np.median([each.description_length for each in results]) <= 1.001 * ASSORTATIVE[name][0]
+    assert np.median([each.description_length for each in results]) <= 1.001 * ASSORTATIVE[name]
 
 
 @pytest.mark.parametrize("interaction", [[[1.0]], [[0.0, 1], [1, 0]]], ids=["random", "bipartite"])

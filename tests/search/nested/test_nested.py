@@ -30,7 +30,7 @@ def result(planted):
 def test_real_graphs_are_described_as_shortly_as_by_graph_tool(data, name):
     graph = sbp.read_graph(data / name)
     lengths = [nested(graph, seed).description_length for seed in range(3)]
-    assert np.median(lengths) <= 1.001 * NESTED[name][0]
+    assert np.median(lengths) <= 1.001 * NESTED[name]
 
 
 @pytest.mark.parametrize("directed", [True, False])
