@@ -158,3 +158,36 @@ def test_workbooks(tmp_path):
         sbp.read_graph(path)
     with pytest.raises(InputError, match="line 2: #N/A is a spreadsheet's error"):
         sbp.read_graph(workbook(path, Data=[[1, 2], ["#N/A", 3]]))
+
+
+CROSS = np.array([[0, 2, 1], [2, 0, 0], [1, 0, 0]])
+NAMES = ["Ann Lee", "Zoë", "12"]
+
+
+def cross_table(tmp_path, header, rows, values):
+    lines = [["", *header], *([name, *row] for name, row in zip(rows, values, strict=True))]
+    path = tmp_path / "cross.csv"
+    path.write_text("".join(",".join(map(str, line)) + "\n" for line in lines), "utf-8")
+    return path
+
+
+@pytest.mark.parametrize("header", [["Ann.Lee", "Zoë", "X12"], ["ANN LEE", "Zoe\u0308", "12"]])
+def test_a_header_may_respell_the_labels(tmp_path, header):
+    graph = sbp.read_graph(cross_table(tmp_path, header, NAMES, CROSS))
+    assert graph.nodes.tolist() == NAMES
+    assert np.array_equal(graph.adjacency.to_dense(0), CROSS)
+
+
+def test_a_label_that_differs_between_the_sides_is_a_doubt(tmp_path):
+    with pytest.warns(sbp.InputWarning, match="'Zoë' and its column 'Zoey'"):
+        sbp.read_graph(cross_table(tmp_path, ["Ann Lee", "Zoey", "12"], NAMES, CROSS))
+
+
+@pytest.mark.parametrize(("below", "right"), [(1, 0), (0, 1), (1, 1)])
+def test_totals_are_no_nodes(tmp_path, below, right):
+    values = np.vstack([CROSS, *[CROSS.sum(0)] * below])
+    values = np.column_stack([values, *[values.sum(1)] * right])
+    path = cross_table(tmp_path, NAMES + ["Total"] * right, NAMES + ["Total"] * below, values)
+    graph = sbp.read_graph(path)
+    assert (graph.nodes.tolist(), "Left out its totals." in graph.notes) == (NAMES, True)
+    assert np.array_equal(graph.adjacency.to_dense(0), CROSS)

@@ -101,7 +101,7 @@ def test_nonsense_with_a_right_checksum_is_refused_or_harmless(tmp_path):
 
 
 def test_a_newer_a_missing_and_a_compressed_file_are_named_as_such(tmp_path):
-    (tmp_path / "newer").write_bytes(VERSION_1.read_bytes().replace(b" 1\n", b" 2\n", 1))
-    for name, message in [("newer", "version 2.*upgrade"), ("no", "No such"), ("a.gz", "compress")]:
+    (tmp_path / "newer").write_bytes(VERSION_1.read_bytes().replace(b" 1\n", b" 9\n", 1))
+    for name, message in [("newer", "version 9.*upgrade"), ("no", "No such"), ("a.gz", "compress")]:
         with pytest.raises(sbp.InputError, match=message):
             sbp.Stream.load(tmp_path / name)

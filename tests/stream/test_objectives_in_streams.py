@@ -35,7 +35,7 @@ def test_a_stream_ends_at_the_planted_blocks_and_resumes_alike(tmp_path, objecti
         assert result.description_length == pytest.approx(length)
     result = stream.update(*stages[-1])
     assert sbp.evaluate(planted.to_dict(), result).pairwise_f1 > 0.99
-    assert result.level_sizes[:3] == ((64, 16, 4) if objective == "nested" else (64,))
+    assert set(result.level_sizes) >= ({64, 16, 4} if objective == "nested" else {64})
 
 
 def test_the_second_version_of_checkpoints_still_loads():

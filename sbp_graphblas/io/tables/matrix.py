@@ -1,10 +1,13 @@
 """A table whose cells are a matrix's entries, with or without labels along its sides."""
 
+import re
+import unicodedata
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sbp_graphblas.doubts import Doubt
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import node_array
 from sbp_graphblas.io.edges import EdgeList, matrix_edges
@@ -15,6 +18,8 @@ from sbp_graphblas.io.tables.judge import AS_MATRIX
 
 # No list of edges is square by chance with more columns than this.
 WIDEST_EDGE_TABLE = 10
+# What spreadsheets, pandas and R call the margins of a cross table.
+TOTALS = ("total", "totals", "grand total", "sum", "all")
 
 
 class Grid(NamedTuple):
@@ -23,12 +28,38 @@ class Grid(NamedTuple):
     column_labels: list[Any] | None = None
 
     def order_of_columns(self) -> list[int] | None:
-        """The column of each row's label, if both sides have the same labels, as text."""
+        """The column of each row's label, if both sides have the same labels."""
         if self.row_labels is None or self.column_labels is None:
             return None
-        places = {str(label): k for k, label in enumerate(self.column_labels)}
-        order = [places.get(str(label), -1) for label in self.row_labels]
-        return order if sorted(order) == list(range(len(self.column_labels))) else None
+        for spelling in (str, _as_a_header):
+            places = {spelling(label): k for k, label in enumerate(self.column_labels)}
+            order = [places.get(spelling(label), -1) for label in self.row_labels]
+            if sorted(order) == list(range(len(self.column_labels))):
+                return order
+        return None
+
+    def without_totals(self) -> "Grid":
+        """Drop a last row and a last column that are named as totals, and add up."""
+        values, left, right = self
+        if left and is_total(left[-1]) and np.allclose(values[:-1].sum(0), values[-1], 1e-3):
+            values, left = values[:-1], left[:-1]
+        if (
+            right
+            and is_total(right[-1])
+            and np.allclose(values[:, :-1].sum(1), values[:, -1], 1e-3)
+        ):
+            values, right = values[:, :-1], right[:-1]
+        return Grid(values, left, right)
+
+
+def is_total(label: object) -> bool:
+    return str(label).lower() in TOTALS
+
+
+def _as_a_header(label: object) -> str:
+    """What is left of a label whichever way a header spells it. R writes "Ann.Lee" and "X12"."""
+    text = unicodedata.normalize("NFC", str(label)).casefold()
+    return re.sub(r"^x(?=\d)|[\W_]", "", text)
 
 
 def may_be_matrix(n_rows: int, n_columns: int) -> bool:
@@ -37,7 +68,10 @@ def may_be_matrix(n_rows: int, n_columns: int) -> bool:
 
 def is_adjacency(grid: Grid) -> bool:
     """Whether a square of numbers is a matrix and not a few edges. In doubt, it is refused."""
+    grid = grid.without_totals()
     A, n = grid.values, len(grid.values)
+    if not may_be_matrix(*A.shape):
+        return False
     if grid.order_of_columns() is not None and not _are_positions(grid.column_labels):
         return True
     if grid.column_labels is not None and known.name_ends(grid.column_labels):
@@ -64,6 +98,7 @@ def grid_edges(grid: Grid, options: ReadOptions) -> EdgeList:
     """The graph of a matrix. It is bipartite if its rows and columns are different things."""
     if options.chooses_ends or options.weight not in (None, False):
         raise InputError("a matrix has no source, target or weight column to choose")
+    shape, grid = grid.values.shape, grid.without_totals()
     values, left, right = grid
     if (order := grid.order_of_columns()) is not None and not options.bipartite:
         values, right = values[:, order], left
@@ -88,7 +123,22 @@ def grid_edges(grid: Grid, options: ReadOptions) -> EdgeList:
     else:
         edges = matrix_edges(rows, columns, weights, sides, apart=bool(options.bipartite))
     note = f"A matrix of {values.shape[0]:,} by {values.shape[1]:,}."
-    return replace(edges, notes=(note, *edges.notes))
+    notes = [note, *edges.notes] + ["Left out its totals."] * (values.shape != shape)
+    if (
+        len(sides[0]) == len(sides[1]) > n_shared
+        and not options.bipartite
+        and np.array_equal(values, values.T)
+    ):
+        row, column = next(
+            pair for pair in zip(*map(list, sides), strict=True) if pair[0] != pair[1]
+        )
+        notes.append(
+            Doubt(
+                f"The matrix is symmetric, but its row {str(row)!r} and its column {str(column)!r} "
+                "are two nodes; if they are one, spell them alike."
+            )
+        )
+    return replace(edges, notes=tuple(notes))
 
 
 def _are_positions(labels: list[Any] | None) -> bool:

@@ -12,7 +12,7 @@ from sbp_graphblas.io.numbers import detect_decimal, is_number, parse_number
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.tables.columns import MAX_UNNAMED_COLUMNS
 from sbp_graphblas.io.tables.header import MAX_TITLE_ROWS
-from sbp_graphblas.io.tables.matrix import Grid, is_adjacency, may_be_matrix
+from sbp_graphblas.io.tables.matrix import Grid, is_adjacency, is_total, may_be_matrix
 from sbp_graphblas.io.tables.rows import Row
 from sbp_graphblas.io.tables.top import Top, all_rows
 from sbp_graphblas.io.text import shown
@@ -61,6 +61,11 @@ def _is_square(
 ) -> bool:
     """Only a sheet with the same labels on both sides may leave its zeros blank."""
     if not may_be_matrix(len(body), n_columns):
+        if header and n_labels and len(body) == n_columns + 1 and is_total(body[-1].fields[0]):
+            return _is_square(header, body[:-1], n_labels, n_columns, has_blank_corner)
+        if header and n_labels and len(body) == n_columns - 1 and is_total(header[-1]):
+            body = [row._replace(fields=row.fields[:n_columns]) for row in body]
+            return _is_square(header[:-1], body, n_labels, n_columns - 1, has_blank_corner)
         return False
     cells = [row.fields[n_labels:] for row in body]
     is_framed = header is not None and sorted(header) == sorted(row.fields[0] for row in body)
