@@ -22,11 +22,8 @@ def upper_levels(model: Blockmodel, numbers: np.ndarray) -> list[tuple[np.ndarra
     levels = []
     while model.objective.name == NESTED and model.n_blocks > 1:
         labels, model = model.groups.labels, model.coarsened()
-        groups, below, numbers = (
-            np.zeros(numbers.max() + 1, np.int64),
-            numbers,
-            largest_first(model.labels),
-        )
+        below, numbers = numbers, largest_first(model.labels)
+        groups = np.zeros(below.max() + 1, np.int64)
         groups[below] = numbers[labels]
         levels.append((groups, model.description_length))
     return levels

@@ -37,9 +37,8 @@ def find_communities(problem: Problem, rng: np.random.Generator) -> Blockmodel:
     budget = Budget(level)
     while not budget.is_spent:
         before, share = model, CLUSTER_SHARES[budget.n_rounds % len(CLUSTER_SHARES)]
-        model = _better(
-            problem, model, split_merge(descent, model, np.arange(model.n_blocks), share)
-        )
+        trial = split_merge(descent, model, np.arange(model.n_blocks), share)
+        model = _better(problem, model, trial)
         budget.charge(before, model)
     return model
 
