@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.objectives import ASSORTATIVE
+from sbp_graphblas.model.objectives import ASSORTATIVE, NESTED
 from sbp_graphblas.search.auto.bipartite import split_sides, two_sides
 from sbp_graphblas.search.auto.budget import Budget
 from sbp_graphblas.search.auto.communities import find_communities
@@ -37,6 +37,9 @@ def search(problem: Problem, rng: np.random.Generator) -> Blockmodel:
         model = problem.best(problem.start, descent.run(descent.agglomerate(problem.start)), model)
     if is_faint(model) and (seed := spectral_seed(problem, rng)) is not None:
         model = problem.best(model, Descent(problem, rng, between_merges=PATIENT).run(seed))
+
+    if problem.objective.name == NESTED:  # Further rounds, and the sides, are the nested search's.
+        return refine(descent, model, 0)
 
     budget = Budget(problem.level)
     while not budget.is_spent:

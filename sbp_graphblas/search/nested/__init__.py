@@ -24,8 +24,9 @@ def search(problem: Problem, flat: Blockmodel, rng: np.random.Generator) -> Bloc
     problem.report("group", model)
     if model.n_blocks > 1:
         trial = descent.settle(regroup(separate(descent, model), rng, afresh=True))
-        model = regroup(descent.sweep(trial), rng)  # It may need a round to overtake the first.
-        problem.report("separate", model)
+        problem.report("separate", trial)
+        if trial.n_blocks > first.n_blocks:  # It may need a round to overtake the first.
+            model = regroup(trial, rng)
     if problem.start is not None:
         model = problem.best(model, regroup(problem.start, rng))
 

@@ -63,4 +63,4 @@ def _new_level(descent: Descent, model: Blockmodel) -> Blockmodel:
     """A new level between the blocks and their groups, to descend from."""
     level, each = descent.problem.level, np.arange(model.n_blocks, dtype=np.int32)
     singles = Blockmodel(level, descent.problem.objective, each, level, model.parents)
-    return descent.merge(singles, max(model.n_blocks // MEMBERS, 2), forced=True)
+    return descent.merge(descent.merge(singles, max(model.n_blocks // MEMBERS, 2), forced=True), 2)
