@@ -10,9 +10,13 @@ from sbp_graphblas.search.auto.bipartite import split_sides, two_sides
 from sbp_graphblas.search.auto.budget import Budget
 from sbp_graphblas.search.auto.communities import find_communities
 from sbp_graphblas.search.auto.descent import PATIENT, Descent
-from sbp_graphblas.search.auto.misfit import is_faint
 from sbp_graphblas.search.auto.rounds import refine
-from sbp_graphblas.search.auto.seeds import cluster_seed, seed_clusters, spectral_seed
+from sbp_graphblas.search.auto.seeds import (
+    cluster_seed,
+    may_need_walks,
+    seed_clusters,
+    spectral_seed,
+)
 from sbp_graphblas.search.problem import Problem
 
 
@@ -35,7 +39,7 @@ def search(problem: Problem, rng: np.random.Generator) -> Blockmodel:
     model = descent.run(descent.agglomerate(cluster_seed(problem, clusters)))
     if problem.start is not None:
         model = problem.best(problem.start, descent.run(descent.agglomerate(problem.start)), model)
-    if is_faint(model) and (seed := spectral_seed(problem, rng)) is not None:
+    if may_need_walks(model) and (seed := spectral_seed(problem, rng)) is not None:
         model = problem.best(model, Descent(problem, rng, between_merges=PATIENT).run(seed))
 
     if problem.objective.name == NESTED:  # Further rounds, and the sides, are the nested search's.

@@ -9,9 +9,8 @@ from sbp_graphblas.model.objectives import MICROCANONICAL, Objective
 from sbp_graphblas.search.auto.budget import Budget
 from sbp_graphblas.search.auto.cluster import Clustering
 from sbp_graphblas.search.auto.descent import PATIENT, Descent
-from sbp_graphblas.search.auto.misfit import is_faint
 from sbp_graphblas.search.auto.rounds import CLUSTER_SHARES, split_merge
-from sbp_graphblas.search.auto.seeds import N_WALKS, spectral_seed
+from sbp_graphblas.search.auto.seeds import may_need_walks, spectral_seed
 from sbp_graphblas.search.problem import Problem, ignore
 
 # Clusters may grow until there would be this many. The objective favours blocks of equal degree,
@@ -30,8 +29,7 @@ def find_communities(problem: Problem, rng: np.random.Generator) -> Blockmodel:
         model = _better(problem, model.merged(np.zeros(model.n_blocks, np.int32)), model)
     if problem.start is not None:
         model = _better(problem, model, problem.start, descent.run(problem.start))
-    # The walks make two blocks each, so they cannot improve on more.
-    if is_faint(model) and model.n_blocks < 2 * N_WALKS:
+    if may_need_walks(model):
         model = _better(problem, model, *_faint_communities(descent))
 
     budget = Budget(level)

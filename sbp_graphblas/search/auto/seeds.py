@@ -4,6 +4,7 @@ import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.search.auto.cluster import Clustering
+from sbp_graphblas.search.auto.misfit import is_faint
 from sbp_graphblas.search.auto.walk import walk
 from sbp_graphblas.search.problem import Problem
 
@@ -35,6 +36,11 @@ def cluster_seed(problem: Problem, clustering: Clustering) -> Blockmodel:
     """A block for each cluster, or for each side of one, and one for the nodes without edges."""
     labels = clustering.labels >> int(_are_communities(clustering))
     return _reported(problem, np.where(problem.level.degrees > 0, labels + 1, 0))
+
+
+def may_need_walks(model: Blockmodel) -> bool:
+    """Whether the blocks are faint, and fewer than the two that each walk makes."""
+    return is_faint(model) and model.n_blocks < 2 * N_WALKS
 
 
 def spectral_seed(problem: Problem, rng: np.random.Generator) -> Blockmodel | None:
