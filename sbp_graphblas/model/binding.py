@@ -49,9 +49,10 @@ def bind(graph: Graph, weights: str, objective: str | None) -> tuple[Level, Obje
     distinct = distinct_weights(graph.adjacency) if weights != "ignore" else np.ones(1)
     mode, name = choose_model(weights, objective, distinct)
     check_countable(graph, mode)
-    forgets_direction = graph.directed and name == ASSORTATIVE
-    A = both_ways(graph.adjacency, graph.transposed, mode) if forgets_direction else None
-    A = _weighted(graph, mode) if A is None else A
+    if forgets_direction := graph.directed and name == ASSORTATIVE:
+        A = both_ways(graph.adjacency, graph.transposed, mode)
+    else:
+        A = _weighted(graph, mode)
     sides: tuple[Matrix, ...] = (A,)
     if graph.directed and not forgets_direction:
         sides = (A, graph.transposed if A is graph.adjacency else A.T.new().wait())

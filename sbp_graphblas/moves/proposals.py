@@ -19,6 +19,7 @@ from sbp_graphblas.moves.delta import (
     with_own_room,
 )
 from sbp_graphblas.moves.delta.assortative import rank_linked
+from sbp_graphblas.moves.delta.state import is_last
 from sbp_graphblas.moves.ranking import (
     NO_COST,
     NO_RATES,
@@ -115,7 +116,7 @@ def _propose(
             continue
 
         departure, lowest = leaving(terms, state, profiles, row, node), np.inf
-        if state.block_totals[home, SIZE] == state.node_totals[node, SIZE]:
+        if is_last(state, node):
             departure -= rule.block_price
         staying = _noise(rule.temperature, key, home) - LEAST_GAIN
         for turn in range(n_candidates):

@@ -8,6 +8,7 @@ from sbp_graphblas.model.objectives import Objective
 from sbp_graphblas.ops.rows import Rows, row_indices
 from sbp_graphblas.ops.sums import Entries, sum_to_rows
 from sbp_graphblas.ops.tally import count_pairs
+from sbp_graphblas.search.start import with_one_more_block
 from sbp_graphblas.stream.change import Change
 
 
@@ -28,7 +29,7 @@ def carry_over(old: Blockmodel, change: Change, level: Level, objective: Objecti
         parts.append((owners, len(level.sides) * B + classes, counts))
     profiles = _summed(parts, B, level.width(B))
     blocks = level.coarser(profiles, group_totals(level.totals, labels, B))
-    parents = inherit(old.parents, np.minimum(np.flatnonzero(alive), old.n_blocks - 1))
+    parents = inherit(tuple(with_one_more_block(old.parents)), np.flatnonzero(alive))
     return Blockmodel(level, objective, labels, blocks, parents)
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from sbp_graphblas.jit import helper, kernel
 from sbp_graphblas.model.assortative import shared_length
 from sbp_graphblas.model.level import OUT, SIZE
-from sbp_graphblas.model.objectives import Terms, cell, degree_term, diagonal_cell
+from sbp_graphblas.model.objectives import Terms, cell, diagonal_cell
 from sbp_graphblas.model.table import get
-from sbp_graphblas.moves.delta.state import State
+from sbp_graphblas.moves.delta.flat import plus_totals
+from sbp_graphblas.moves.delta.state import State, is_last
 from sbp_graphblas.ops.rows import Rows
 
 
@@ -47,9 +48,8 @@ def joining(
     most: float,
 ) -> float:
     change, gained = _placing(terms.flat, state, profiles, row, node, int(block))
-    is_last = state.block_totals[state.labels[node], SIZE] == state.node_totals[node, SIZE]
     flat, total, inside, B = terms
-    change += shared_length(flat, total, inside + gained, max(B - is_last, 1))
+    change += shared_length(flat, total, inside + gained, max(B - is_last(state, node), 1))
     return change - shared_length(flat, total, inside, B)
 
 
@@ -73,11 +73,7 @@ def _placing(
     added = 2 * (to_r if s == r else to_s) + loop
     within = get(table, s, s) - inside * added
     change -= diagonal_cell(terms, within + added) - diagonal_cell(terms, within)
-    degree, size = state.node_totals[node, OUT], state.node_totals[node, SIZE]
-    rest = state.block_totals[s, OUT] - inside * degree
-    others = state.block_totals[s, SIZE] - inside * size
-    change += degree_term(terms, rest + degree, others + size) - degree_term(terms, rest, others)
-    return change, to_s - to_r
+    return plus_totals(terms, state, node, s, inside, change), to_s - to_r
 
 
 @helper

@@ -58,7 +58,14 @@ def _placing(terms: Terms, state: State, profiles: Rows, row: int, node: int, s:
             r_to_s = get(table, s, B + r) - to_s
             cells += cell(terms, r_to_s + from_r) - cell(terms, r_to_s)
 
-    change = -cells
+    return plus_totals(terms, state, node, s, inside, -cells)
+
+
+@helper
+def plus_totals(
+    terms: Terms, state: State, node: int, s: int, inside: float, change: float
+) -> float:
+    """`change`, and that of the terms for the size and degrees of block s."""
     size = state.node_totals[node, SIZE]
     others = state.block_totals[s, SIZE] - inside * size
     if terms.factorial and terms.directed:

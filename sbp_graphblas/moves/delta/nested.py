@@ -15,7 +15,7 @@ from sbp_graphblas.model.objectives import Terms, cell
 from sbp_graphblas.model.table import Table, get
 from sbp_graphblas.moves.delta import flat
 from sbp_graphblas.moves.delta.above import Above, resizing
-from sbp_graphblas.moves.delta.state import State
+from sbp_graphblas.moves.delta.state import State, is_last
 from sbp_graphblas.ops.rows import Rows
 
 
@@ -99,13 +99,8 @@ def _resized(terms: GroupingTerms, state: State, group: int, size: float) -> flo
 
 
 @helper
-def _is_last(state: State, node: int) -> bool:
-    return state.block_totals[state.labels[node], SIZE] == state.node_totals[node, SIZE]
-
-
-@helper
 def _loss(above: Above, state: State, node: int) -> float:
-    if len(above.ancestors) and _is_last(state, node):
+    if len(above.ancestors) and is_last(state, node):
         return above.losses[above.ancestors[0, state.labels[node]]]
     return 0.0
 
@@ -125,7 +120,7 @@ def _crossing(
     A move that costs more than `most` is not followed further up, where it would nearly always
     cost more still. But a group of heavier members charges less for an edge, which is allowed for.
     """
-    above, r, shrinks, change = terms.above, state.labels[node], _is_last(state, node), 0.0
+    above, r, shrinks, change = terms.above, state.labels[node], is_last(state, node), 0.0
     if above.wall >= 0 and above.ancestors[above.wall, r] != above.ancestors[above.wall, s]:
         return np.inf
     degree = state.node_totals[node, OUT] + state.node_totals[node, IN]

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbp_graphblas.jit import helper
+from sbp_graphblas.model.level import SIZE
 from sbp_graphblas.model.table import Table
 
 
@@ -15,3 +17,9 @@ class State(NamedTuple):
     loops: np.ndarray
     block_totals: np.ndarray
     table: Table
+
+
+@helper
+def is_last(state: State, node: int) -> bool:
+    """Whether the node's block would be empty without it."""
+    return state.block_totals[state.labels[node], SIZE] == state.node_totals[node, SIZE]

@@ -64,10 +64,14 @@ def split_merge(
     return descent.problem.keep_better(model, trial, "split")
 
 
+def usual_capacity(model: Blockmodel) -> float:
+    """The degree up to which a cluster may grow, as in the first round."""
+    return CLUSTER_SHARES[0] * float(model.blocks.degrees.mean())
+
+
 def cool_clusters(descent: Descent, model: Blockmodel) -> Blockmodel:
     """Let clusters, and then nodes, change blocks. No block is split or merged."""
-    capacity = CLUSTER_SHARES[0] * float(model.blocks.degrees.mean())
-    clusters = dissolve(model, np.arange(model.level.n_nodes), capacity, descent.rng)
+    clusters = dissolve(model, np.arange(model.level.n_nodes), usual_capacity(model), descent.rng)
     return descent.sweep(lower(descent.sweep(lift(model, clusters), COOLING), clusters))
 
 

@@ -7,7 +7,7 @@ from sbp_graphblas.moves.sweep import Sweeps
 from sbp_graphblas.search.auto.budget import Budget
 from sbp_graphblas.search.auto.descent import Descent
 from sbp_graphblas.search.auto.dissolve import dissolve
-from sbp_graphblas.search.auto.rounds import CLUSTER_SHARES, split_merge
+from sbp_graphblas.search.auto.rounds import CLUSTER_SHARES, split_merge, usual_capacity
 from sbp_graphblas.search.nested.levels import finish_top, regroup, without_idle_levels
 from sbp_graphblas.search.nested.lumps import separate
 from sbp_graphblas.search.nested.sides import under_sides
@@ -47,7 +47,6 @@ def _refine(descent: Descent, model: Blockmodel, turn: int) -> Blockmodel:
     share, rng = CLUSTER_SHARES[turn // 2 % len(CLUSTER_SHARES)], descent.rng
     if turn % 2 == 0:
         return regroup(split_merge(descent, model, np.arange(model.n_blocks), share), rng)
-    capacity = CLUSTER_SHARES[0] * float(model.blocks.degrees.mean())
-    trial = dissolve(model, np.arange(model.level.n_nodes), capacity, rng)
+    trial = dissolve(model, np.arange(model.level.n_nodes), usual_capacity(model), rng)
     trial = descent.sweep(descent.settle(descent.merge(trial, 2 * model.n_blocks)))
     return descent.problem.best(model, regroup(trial, rng))

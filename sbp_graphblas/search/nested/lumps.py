@@ -7,7 +7,7 @@ from sbp_graphblas.ops.rows import row_indices
 from sbp_graphblas.search.auto.cluster import Clustering
 from sbp_graphblas.search.auto.descent import Descent
 from sbp_graphblas.search.auto.dissolve import dissolve, lift
-from sbp_graphblas.search.auto.rounds import CLUSTER_SHARES
+from sbp_graphblas.search.auto.rounds import usual_capacity
 
 # Label propagation goes on while a sweep leaves less than this share of the clusters.
 SHRINKING = 0.95
@@ -34,8 +34,7 @@ def separate(descent: Descent, model: Blockmodel) -> Blockmodel:
     is_alone = np.bincount(founders)[founders] == 1
     pieces = _rejoined(model.relabelled(np.where(is_alone, model.labels, B + founders)), model)
     if is_alone.any():
-        capacity = CLUSTER_SHARES[0] * float(model.blocks.degrees.mean())
-        pieces = dissolve(pieces, np.flatnonzero(is_alone), capacity, descent.rng)
+        pieces = dissolve(pieces, np.flatnonzero(is_alone), usual_capacity(model), descent.rng)
     return descent.merge(pieces, min(MOST_PER_BLOCK * B, descent.problem.max_blocks))
 
 
