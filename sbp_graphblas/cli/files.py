@@ -26,10 +26,12 @@ def add_labels_encoding(parser: argparse.ArgumentParser, *aliases: str) -> None:
 
 
 def read_labels(path: str, args: argparse.Namespace) -> dict[Any, Any]:
-    return read_levels(path, args)[0]
+    return read_levels(path, args, all_levels=False)[0]
 
 
-def read_levels(path: str, args: argparse.Namespace) -> list[dict[Any, Any]]:
+def read_levels(
+    path: str, args: argparse.Namespace, all_levels: bool = True
+) -> list[dict[Any, Any]]:
     """A file's labels, and those of any columns for the levels above them.
 
     If it is not in Unicode, it is by default in the graph's encoding.
@@ -39,7 +41,9 @@ def read_levels(path: str, args: argparse.Namespace) -> list[dict[Any, Any]]:
 
     encoding = args.labels_encoding or getattr(args, "read_encoding", None)
     try:
-        return read_label_file(path, ReadOptions(), fallback_encoding=encoding)
+        return read_label_file(
+            path, ReadOptions(), fallback_encoding=encoding, all_levels=all_levels
+        )
     except InputError as error:
         raise InputError(str(error).replace("encoding (--encoding)", "--labels-encoding")) from None
 

@@ -59,15 +59,16 @@ def read_label_file(
     node: Column | None = None,
     label: Column | None = None,
     fallback_encoding: str | None = None,
+    all_levels: bool = False,
 ) -> list[dict[Any, Any]]:
-    """The labels, and then those of the columns level_1, level_2 and so on, as far as they go."""
+    """The labels and, for `all_levels`, those of any columns level_1, level_2 and so on."""
     file, *others = expand_paths(path)
     if others:
         raise InputError(f"{path} names {len(others) + 1} files, but labels come from one")
     with naming(file):
         data = load(file).data
         if data.startswith(PARQUET_MAGIC):
-            return _as_dicts(*_parquet_rows(data, node, label))
+            return _as_dicts(*_parquet_rows(data, node, label, all_levels))
         if is_workbook(data):
             from sbp_graphblas.io.formats.workbook import sheet_text
 
@@ -75,16 +76,16 @@ def read_label_file(
             options = replace(options, separator="\t")
         else:
             text, _ = decode(data, options.encoding, fallback_encoding)
-        return _as_dicts(*_text_rows(text, options, node, label))
+        return _as_dicts(*_text_rows(text, options, node, label, all_levels))
 
 
 def _text_rows(
-    text: bytes, options: ReadOptions, node: Column | None, label: Column | None
+    text: bytes, options: ReadOptions, node: Column | None, label: Column | None, all_levels: bool
 ) -> _Rows:
     dialect = detect_dialect(text, read_top(text, options), options, (known.NODE, known.BLOCK))
     if not dialect.sample:
         return [], [], [[]]
-    node_place, *label_places = _choose(dialect.table(text), node, label)
+    node_place, *label_places = _choose(dialect.table(text), node, label, all_levels)
     places, nodes = [], []
     levels: list[list[str]] = [[] for _ in label_places]
     for row in dialect.rows(text[dialect.start :], dialect.first_line):
@@ -96,17 +97,19 @@ def _text_rows(
     return places, ids_from_texts(nodes).tolist(), [ids_from_texts(x).tolist() for x in levels]
 
 
-def _parquet_rows(data: bytes, node: Column | None, label: Column | None) -> _Rows:
+def _parquet_rows(
+    data: bytes, node: Column | None, label: Column | None, all_levels: bool
+) -> _Rows:
     from sbp_graphblas.io.formats.parquet import read_table
 
     frame = read_table(data)
-    node_place, *label_places = _choose(frame.table(), node, label)
+    node_place, *label_places = _choose(frame.table(), node, label, all_levels)
     nodes = id_column(frame.column(node_place, slice(None)), "node").tolist()
     levels = [id_column(frame.column(k, slice(None)), "label").tolist() for k in label_places]
     return [f"row {k + 1}" for k in range(len(nodes))], nodes, levels
 
 
-def _choose(table: Table, node: Column | None, label: Column | None) -> list[int]:
+def _choose(table: Table, node: Column | None, label: Column | None, all_levels: bool) -> list[int]:
     """The columns of the nodes and of each level."""
     names = table.names
     chosen = [
@@ -125,7 +128,7 @@ def _choose(table: Table, node: Column | None, label: Column | None) -> list[int
         )
     places = [free.pop(0) if place is None else place for place in chosen]
     ours = level_names(len(names))
-    if label is None and names[places[1]] == ours[0]:
+    if all_levels and names[places[1]] == ours[0]:
         places += map(names.index, takewhile(names.__contains__, ours[1:]))
     return places
 

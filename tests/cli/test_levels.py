@@ -54,3 +54,9 @@ def test_refusals(run, line, message):
 
 def test_the_report_says_that_communities_ignore_direction(run):
     assert "ignores direction" in run("stream graph.tsv --objective assortative -o blocks.tsv")[2]
+
+
+def test_plain_labels_are_read_whatever_the_columns_of_levels_hold(run):
+    Path("gaps.csv").write_text("node,block,level_1\n1,1,1\n2,2,\n")
+    assert sbp.read_labels("gaps.csv") == {1: 1, 2: 2}
+    assert run("evaluate gaps.csv gaps.csv")[0] == 0
