@@ -1,6 +1,7 @@
 """Partition a graph, and score a partition without a truth."""
 
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,12 +15,13 @@ from sbp_graphblas.metrics.structure import modularity
 from sbp_graphblas.model.binding import bind, choose_model
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.numbering import largest_first, upper_levels
-from sbp_graphblas.model.objectives import ASSORTATIVE, NESTED
+from sbp_graphblas.model.objectives import ASSORTATIVE, CHALLENGE, NESTED
 from sbp_graphblas.progress import Step, reporting
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.result import Partition
-from sbp_graphblas.search.methods import complete, objective_for, resolve_method
-from sbp_graphblas.search.problem import Method, Problem
+from sbp_graphblas.search.methods import fit, objective_for, resolve_method
+from sbp_graphblas.search.problem import Method, Problem, ignore
+from sbp_graphblas.search.reading import choose_reading
 from sbp_graphblas.search.start import Levels, complete_levels, levels_for, model_of, warm_start
 from sbp_graphblas.threads import using_threads
 
@@ -49,11 +51,12 @@ def partition(
     directed
         None takes it from the input, where a symmetric matrix is undirected.
     weights
-        "count" (whole numbers of parallel edges), "relative" (positive reals in any unit),
-        "ignore", or "auto": "count" if all are whole, else "relative".
+        "count" (whole numbers of parallel edges), "amount" (scores, prices or similarities, of
+        which only the order matters), "relative" (shares of an edge, scaled to mean 1), "ignore",
+        or "auto": counts unless amounts describe the graph better. See `result.weights`.
     objective
-        "microcanonical", the default for counts, or "challenge", the default for relative weights
-        and for the baseline method. "nested" finds smaller blocks and their hierarchy; see
+        "microcanonical", the default, or "challenge", the default for relative weights and for
+        the baseline method. "nested" finds smaller blocks and their hierarchy; see
         `result.levels`. "assortative" finds communities only, and ignores direction.
     method
         "auto", "baseline", "sampled", "divided", or a method object.
@@ -78,25 +81,35 @@ def partition(
     >>> sbp.partition(planted.graph, seed=1).n_blocks
     4
     """
-    began, history = time.perf_counter(), []
+    began, history = time.perf_counter(), defaultdict(list)
     searcher, seed = resolve_method(method), resolve_seed(seed)
     restarts = whole_number("restarts", restarts, least=1)
     objective = objective_for(searcher, objective)
-    _, name = choose_model(weights, objective, np.zeros(0))
+    mode, name = choose_model(weights, objective, np.zeros(0))
     with using_threads(threads), reporting(progress) as show:
 
         def report(phase: str, model: Blockmodel) -> None:
             seconds = time.perf_counter() - began
-            history.append(Step(phase, model.n_blocks, model.description_length, seconds))
-            show(history[-1])
+            step = Step(phase, model.n_blocks, model.description_length, seconds)
+            history[model.objective.weights].append(step)
+            show(step)
 
         graph = as_graph(graph, directed=directed)
         bounds = _bounds(min_blocks, max_blocks, graph.n_nodes)
         if graph.n_nodes == 0:
-            return Partition(graph, np.zeros(0), description_length=0, objective=name, seed=seed)
+            settings: dict[str, Any] = {"objective": name, "weights": mode, "seed": seed}
+            return Partition(graph, np.zeros(0), description_length=0, **settings)
         start = None if initial is None else levels_for(graph.nodes, initial, "initial")
-        problem = Problem(*bind(graph, weights, objective), *bounds, report=report)
-        model = _search(problem, searcher, start, np.random.default_rng(seed).spawn(restarts))
+        # The test of the weights makes default fits, so one of those may be the result.
+        is_default = (method, objective, bounds, restarts) == ("auto", None, (1, graph.n_nodes), 1)
+        is_default &= start is None
+        model = None
+        if weights == "auto" and objective != CHALLENGE:
+            weights, model = choose_reading(graph, seed, report if is_default else ignore)
+        if model is None or not is_default:
+            model = None  # Its matrices go first.
+            problem = Problem(*bind(graph, weights, objective), *bounds, report=report)
+            model = _search(problem, searcher, start, np.random.default_rng(seed).spawn(restarts))
         report("result", model)
         numbers = largest_first(model.labels)
         above = upper_levels(model, numbers)
@@ -105,8 +118,9 @@ def partition(
         numbers[model.labels],
         description_length=model.description_length,
         objective=model.objective.name,
+        weights=model.objective.weights,
         seed=seed,
-        history=tuple(history),
+        history=tuple(history[model.objective.weights]),
         seconds=time.perf_counter() - began,
         above=above,
     )
@@ -122,7 +136,9 @@ def description_length(
 ) -> float:
     """The nats that describe `graph` with the blocks `labels`: an array, mapping or `Partition`.
 
-    The nested objective also takes a list of levels, as in `Partition.levels`.
+    A `Partition` brings its own reading of the weights and its objective. For other labels, "auto"
+    is "count" if all weights are whole, else "relative". The nested objective also takes a list
+    of levels, as in `Partition.levels`.
     """
     with using_threads(None):
         model = _model(as_graph(graph, directed=directed), labels, weights, objective)
@@ -159,18 +175,28 @@ def quality(
             return Quality(0, 0.0, 0.0, 0.0)
         length, longest = model.description_length, model.objective.description_length(model.level)
         pqs = 1 - length / longest if longest > 0 else 0.0
-        if weights == "ignore":
+        if model.objective.weights == "ignore":
             graph = Graph._adopt(graph.adjacency.apply("one").new(), graph.nodes, graph.directed)
         return Quality(model.n_blocks, length, pqs, modularity(graph, model.labels))
 
 
 def _model(graph: Graph, labels: Any, weights: str, objective: str | None) -> Blockmodel | None:
     levels = complete_levels(graph.nodes, labels)
-    if objective is None and getattr(labels, "objective", None) in (NESTED, ASSORTATIVE):
-        objective = labels.objective
-    elif objective is None and len(levels) > 1:
+    if isinstance(labels, Partition):
+        weights, objective = _as_fitted(labels, weights, objective)
+    if objective is None and len(levels) > 1:
         objective = NESTED
     return model_of(*bind(graph, weights, objective), levels) if graph.n_nodes else None
+
+
+def _as_fitted(result: Partition, weights: str, objective: str | None) -> tuple[str, str | None]:
+    """The result's settings, as far as they suit those that were given."""
+    is_own = isinstance(weights, str) and weights in ("auto", result.weights)
+    if objective is None and result.objective in (NESTED, ASSORTATIVE, *[CHALLENGE] * is_own):
+        objective = result.objective
+    # "auto" counts wherever that is possible, and the graph may not be the result's own.
+    kept = ("amount", "ignore", *["relative"] * (objective == CHALLENGE))
+    return (result.weights or weights) if is_own and result.weights in kept else weights, objective
 
 
 def _bounds(min_blocks: int, max_blocks: int | None, n_nodes: int) -> tuple[int, int]:
@@ -191,6 +217,5 @@ def _search(
         kept = [warm_start(problem, start, rngs[0])]
         problem = replace(problem, start=kept[0])
     for rng in rngs:
-        model = method._fit(problem.flattened(), rng)
-        kept = [problem.best(*kept, complete(problem, model, rng))]
+        kept = [problem.best(*kept, fit(problem, method, rng))]
     return kept[0]

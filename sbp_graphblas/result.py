@@ -17,6 +17,7 @@ from sbp_graphblas.wording import (
     counted,
     describe_graph,
     describe_objective,
+    describe_weights,
     level_names,
     printable,
 )
@@ -32,12 +33,14 @@ class Partition:
     """A block for each node of a graph.
 
     `labels[i]` is the block of `nodes[i]`. `description_length` is in nats, under `objective`.
+    `weights` says how they were read: "count", "amount", "relative" or "ignore".
     `history` holds the steps of the search, `seconds` its duration, and `seed` repeats it.
 
     A stream keeps its block numbers from stage to stage, so some may be unused. `n_blocks` counts
     the blocks that have nodes, and Γ and M have an empty column for each unused number.
     """
 
+    weights: str | None = None  # unknown in a result that an early release pickled
     # For each level above the blocks: the groups of the one below, and the nats from it up.
     _above: tuple[tuple[np.ndarray, float], ...] = ()
 
@@ -49,6 +52,7 @@ class Partition:
         description_length: float,
         objective: str,
         seed: int | None,
+        weights: str | None = None,
         history: tuple[Step, ...] = (),
         seconds: float = 0.0,
         above: Sequence[tuple[np.ndarray, float]] = (),
@@ -58,6 +62,7 @@ class Partition:
         self.n_blocks = int(np.count_nonzero(np.bincount(self.labels)))
         self.description_length = float(description_length)
         self.objective = objective
+        self.weights = weights
         self.seed = seed
         self.history = tuple(history)
         self.seconds = seconds
@@ -98,6 +103,7 @@ class Partition:
             groups[self.labels],
             description_length=length,
             objective=self.objective,
+            weights=self.weights,
             seed=self.seed,
             history=self.history,
             seconds=self.seconds,
@@ -162,10 +168,12 @@ class Partition:
             shown[SIZES_SHOWN - 1 : -1] = ["..."]
         levels = ", ".join(f"{size:,}" for size in self.level_sizes)
         levels = f"  blocks by level     {levels}\n" if self._above else ""
+        reading = describe_weights(self.weights, self.graph.total_weight != self.graph.n_edges)
+        reading = reading and f"  weights             {reading}\n"
         objective = describe_objective(self.objective, self.graph.directed)
         return (
             f"{counted(self.n_blocks, 'block')} in {describe_graph(self.graph)}\n"
-            f"  block sizes         {', '.join(shown) or 'none'}\n{levels}"
+            f"  block sizes         {', '.join(shown) or 'none'}\n{levels}{reading}"
             f"  description length  {self.description_length:,.2f} nats ({objective})\n"
             f"  search              {self.seconds:.2f} s, seed {self.seed}"
         ) + "".join(f"\n  check               {printable(doubt)}" for doubt in self.graph.doubts)

@@ -18,6 +18,19 @@ def describe_objective(name: str, directed: bool) -> str:
     return f"{name}, which ignores direction" if directed and name == "assortative" else name
 
 
+def describe_weights(reading: str | None, is_weighted: bool) -> str:
+    """How the weights were read, or nothing if there are none to speak of."""
+    if reading is None or (reading == "count" and not is_weighted):
+        return ""
+    meanings = {
+        "count": "parallel edges",
+        "amount": "only their order matters",
+        "relative": "scaled to mean 1",
+        "ignore": "each linked pair counts once",
+    }
+    return f"{reading} ({meanings[reading]})"
+
+
 def level_names(n_levels: int) -> list[str]:
     """What tables call the columns of a hierarchy."""
     return ["block", *(f"level_{k}" for k in range(1, n_levels))]

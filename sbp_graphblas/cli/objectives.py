@@ -10,13 +10,14 @@ if TYPE_CHECKING:
     from sbp_graphblas.result import Partition
 
 ALL = "all"
+WEIGHT_MODES = ("auto", "count", "amount", "relative", "ignore")
 
 
 def add_objective_options(group: Any) -> None:
     group.add_argument(
         "--objective",
         choices=("microcanonical", "challenge", "nested", "assortative"),
-        help="microcanonical (the default for counts); challenge; nested: smaller blocks and their "
+        help="microcanonical (the default); challenge; nested: smaller blocks and their "
         "hierarchy; assortative: communities only, ignoring direction",
     )
     group.add_argument(

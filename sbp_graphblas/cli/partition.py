@@ -15,7 +15,12 @@ from sbp_graphblas.cli.files import (
 )
 from sbp_graphblas.cli.methods import add_method_options, method_from_arguments
 from sbp_graphblas.cli.mpi import add_mpi_option, job_costs, on_ranks
-from sbp_graphblas.cli.objectives import add_objective_options, check_level, write_blocks
+from sbp_graphblas.cli.objectives import (
+    WEIGHT_MODES,
+    add_objective_options,
+    check_level,
+    write_blocks,
+)
 from sbp_graphblas.cli.reading import add_reading_options, reading_options
 from sbp_graphblas.cli.report import publish_report
 from sbp_graphblas.cli.running import add_run_options, at_least, run_and_report, shows_progress
@@ -56,10 +61,10 @@ def _add_search_options(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add(
         "--weights",
-        choices=("auto", "count", "relative", "ignore"),
+        choices=WEIGHT_MODES,
         default="auto",
-        help="count: parallel edges; relative: positive reals in any unit; "
-        "auto (the default): count where all are whole",
+        help="count: parallel edges; amount: scores, prices or similarities; relative: shares of "
+        "an edge; auto (the default): counts, unless amounts describe the graph better",
     )
     count: dict[str, Any] = {"type": at_least(1), "metavar": "N"}
     add("--min-blocks", default=1, help="find at least this many blocks", **count)

@@ -7,7 +7,7 @@ from typing import Any
 
 from sbp_graphblas.cli.console import say
 from sbp_graphblas.doubts import for_command
-from sbp_graphblas.wording import counted, describe_objective
+from sbp_graphblas.wording import counted, describe_objective, describe_weights
 
 Report = Mapping[str, Any]
 
@@ -62,10 +62,12 @@ def _partition_rows(report: Report) -> list[tuple[str, str]]:
         report["level_sizes"],
         describe_objective(report["objective"], report["directed"]),
     )
+    reading = describe_weights(report["weights"], report["total_weight"] != report["n_edges"])
     levels = [("blocks by level", ", ".join(f"{size:,}" for size in sizes))] if sizes[1:] else []
     return [
         ("blocks", f"{report['n_blocks']:,}"),
         *levels,
+        *([("weights", reading)] if reading else []),
         ("description length", f"{report['description_length']:,.2f} nats ({objective})"),
         ("seed", str(report["seed"])),
     ]

@@ -8,7 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from sbp_graphblas.cli.console import say
 from sbp_graphblas.cli.files import add_labels_encoding, check_output, labels_for, read_labels
-from sbp_graphblas.cli.objectives import add_objective_options, check_level, write_blocks
+from sbp_graphblas.cli.objectives import (
+    WEIGHT_MODES,
+    add_objective_options,
+    check_level,
+    write_blocks,
+)
 from sbp_graphblas.cli.reading import add_reading_options, reading_options
 from sbp_graphblas.cli.report import publish_report
 from sbp_graphblas.cli.running import add_run_options, run_and_report
@@ -40,7 +45,7 @@ def add_parser(subparsers: Any) -> None:
     add_run_options(parser)
     group = parser.add_argument_group("the search, as in 'sbp partition'")
     add_objective_options(group)
-    group.add_argument("--weights", choices=("auto", "count", "relative", "ignore"))
+    group.add_argument("--weights", choices=WEIGHT_MODES, help="auto never takes amount here")
     add_reading_options(parser)
     add_labels_encoding(parser)
     parser.set_defaults(run=run)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-import numpy as np
 from graphblas import Matrix, binary, monoid, unary
 
 from sbp_graphblas.distributed.graph import ShardedGraph
@@ -13,13 +12,9 @@ from sbp_graphblas.model.objectives import ASSORTATIVE, CHALLENGE, Objective
 from sbp_graphblas.ops.sums import row_sums
 
 
-@binding.bind.register
-def _bind(graph: ShardedGraph, weights: str, objective: str | None) -> tuple[Level, Objective]:
+@binding.bind_links.register
+def _bind(graph: ShardedGraph, mode: str, name: str) -> tuple[Level, Objective]:
     ranks, cuts, raw = graph.shard
-    fraction = _a_fraction(raw[0]) if weights != "ignore" else np.zeros(0)
-    mode, name = binding.choose_model(weights, objective, np.concatenate(ranks.gather(fraction)))
-    binding.check_countable(graph, mode)
-
     forgets_direction = graph.directed and name == ASSORTATIVE
     sides = (
         (binding.both_ways(raw[0], raw[1], mode),) if forgets_direction else _weighted(graph, mode)
@@ -38,12 +33,6 @@ def _bind(graph: ShardedGraph, weights: str, objective: str | None) -> tuple[Lev
     for side in sides if sides[0] is not raw[0] else ():
         free_with(level, side)
     return level, binding.make_objective(level, name, mode != "relative", entry_terms)
-
-
-def _a_fraction(A: Matrix) -> np.ndarray:
-    """The first weight that is not whole, if there is one."""
-    values = binding.distinct_weights(A)
-    return values[values != np.floor(values)][:1]
 
 
 def _weighted(graph: ShardedGraph, mode: str) -> tuple[Matrix, ...]:

@@ -10,6 +10,7 @@ import numpy as np
 from sbp_graphblas.distributed.memory import release_free_memory
 from sbp_graphblas.distributed.ranks import Ranks
 from sbp_graphblas.distributed.rows import sum_everywhere
+from sbp_graphblas.model.layers import Layers
 from sbp_graphblas.model.level import Level, Result
 from sbp_graphblas.ops.grouping import Columns, Groups
 from sbp_graphblas.ops.products import LabelDiagonal
@@ -62,3 +63,8 @@ class ShardedLevel(Level):
         release_free_memory()
         sums = super().neighbor_sums(x, side)
         return np.concatenate(self.ranks.gather(sums[self.own]), out=sums)
+
+
+@dataclass(eq=False)
+class ShardedLayers(ShardedLevel, Layers):
+    """A rank fills all the rows of its own nodes."""

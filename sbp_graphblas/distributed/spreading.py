@@ -9,7 +9,7 @@ import numpy as np
 from graphblas import Matrix
 
 from sbp_graphblas import api
-from sbp_graphblas.distributed import binding  # noqa: F401  It teaches `bind` a sharded graph.
+from sbp_graphblas.distributed import binding, weighing  # noqa: F401  They teach `bind` a sharded graph.
 from sbp_graphblas.distributed.graph import Outline, ShardedGraph, read_sharded
 from sbp_graphblas.distributed.level import ShardedLevel
 from sbp_graphblas.distributed.memory import release_free_memory

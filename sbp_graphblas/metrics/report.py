@@ -44,6 +44,7 @@ def describe(result: "Partition") -> dict[str, Any]:
         "level_sizes": list(result.level_sizes),
         "description_length": result.description_length,
         "objective": result.objective,
+        "weights": result.weights,
         "seed": result.seed,
         "seconds": result.seconds,
         "history": [asdict(step) for step in result.history],

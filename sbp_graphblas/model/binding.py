@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from functools import singledispatch
 
 import numpy as np
@@ -9,6 +10,7 @@ from graphblas import Matrix, binary, monoid, unary
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph
+from sbp_graphblas.model.amounts import Amounts
 from sbp_graphblas.model.assortative import Assortative
 from sbp_graphblas.model.level import (
     IN,
@@ -31,10 +33,11 @@ from sbp_graphblas.model.objectives import (
     sum_cells,
     sum_matrix_cells,
 )
+from sbp_graphblas.model.weighing import bin_weights, survey
 from sbp_graphblas.ops.rows import NO_ROWS, Rows
 from sbp_graphblas.ops.sums import row_lengths, row_sums
 
-WEIGHT_MODES = ("auto", "count", "relative", "ignore")
+WEIGHT_MODES = ("auto", "count", "amount", "relative", "ignore")
 
 # Whole numbers add exactly in FP64 up to 2⁵³, and an edge counts at both its ends.
 MOST_COUNTED = 2.0**52
@@ -43,12 +46,20 @@ MOST_COUNTED = 2.0**52
 RELATIVE_GRID = 2.0**-24
 
 
-@singledispatch  # A graph that is spread over MPI ranks has its own way.
 def bind(graph: Graph, weights: str, objective: str | None) -> tuple[Level, Objective]:
     """The finest level of a graph with at least one node, and the objective that scores it."""
-    distinct = distinct_weights(graph.adjacency) if weights != "ignore" else np.ones(1)
-    mode, name = choose_model(weights, objective, distinct)
+    fractions = survey(graph).fractions if weights in ("auto", "count") else np.zeros(0)
+    mode, name = choose_model(weights, objective, fractions)
     check_countable(graph, mode)
+    level, bound = bind_links(graph, "ignore" if mode == "amount" else mode, name)
+    if mode != "amount":
+        return level, replace(bound, weights=mode)
+    bins, level.layers = bin_weights(graph, level)
+    return level, replace(bound, weights=mode, amounts=Amounts(bins))
+
+
+@singledispatch  # A graph that is spread over MPI ranks has its own way.
+def bind_links(graph: Graph, mode: str, name: str) -> tuple[Level, Objective]:
     if forgets_direction := graph.directed and name == ASSORTATIVE:
         A = both_ways(graph.adjacency, graph.transposed, mode)
     else:
@@ -74,13 +85,13 @@ def choose_model(weights: str, objective: str | None, values: np.ndarray) -> tup
     if weights == "count" and len(fractions):
         raise InputError(
             f'weights="count" needs whole numbers, but an edge weighs {fractions[0]:g}; '
-            'use "relative" or "ignore"'
+            'use "amount", "relative" or "ignore"'
         )
     mode = weights if weights != "auto" else "relative" if len(fractions) else "count"
     if mode == "relative" and objective not in (None, CHALLENGE):
         raise InputError(
             f"the {objective} objective counts edges, so it cannot score relative weights; use "
-            'objective="challenge" or weights="ignore"'
+            'weights="amount", weights="ignore" or objective="challenge"'
         )
     return mode, objective or (CHALLENGE if mode == "relative" else MICROCANONICAL)
 
@@ -89,7 +100,7 @@ def check_countable(graph: Graph, mode: str) -> None:
     if mode == "count" and graph.total_weight > MOST_COUNTED:
         raise InputError(
             f"the weights add up to {graph.total_weight:.3g}, more than can be counted exactly "
-            '(2⁵²); use weights="relative"'
+            '(2⁵²); use weights="amount" or "relative"'
         )
 
 
@@ -131,10 +142,6 @@ def _ranks(values: np.ndarray) -> np.ndarray:
     if values.max() > 8 * len(values):
         return np.unique(values, return_inverse=True)[1]
     return (np.cumsum(np.bincount(values) > 0) - 1)[values]
-
-
-def distinct_weights(A: Matrix) -> np.ndarray:
-    return np.array([A.ss.iso_value.value]) if A.nvals and A.ss.is_iso else weights_of(A)
 
 
 def _entry_terms(level: Level, name: str) -> float:

@@ -72,6 +72,12 @@ class Blockmodel:
         return self.objective.one_block_length(self.blocks) - self.description_length
 
     @property
+    def variable_length(self) -> float:
+        """The nats against which a gain is measured: all but those of amounts within their bins."""
+        amounts = self.objective.amounts
+        return abs(self.description_length - (amounts.bins.own_length if amounts else 0.0))
+
+    @property
     def mean_degrees(self) -> np.ndarray:
         return self.blocks.degrees / self.blocks.totals[:, SIZE]
 

@@ -6,10 +6,10 @@ a group and merging two blocks are one computation.
 
 import weakref
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 from graphblas import Matrix
@@ -23,6 +23,9 @@ from sbp_graphblas.ops.sums import multiply, square_matrix
 from sbp_graphblas.ops.tally import group_by, tally
 from sbp_graphblas.ops.tiles import tile_cuts
 from sbp_graphblas.threads import parallel_map
+
+if TYPE_CHECKING:
+    from sbp_graphblas.model.layers import Layers
 
 Result = TypeVar("Result")
 
@@ -49,6 +52,7 @@ class Level:
     lengths: np.ndarray  # the entries in each node's rows, which measure its work
     classes: Rows  # H
     n_classes: int
+    layers: "Layers | None" = field(default=None, kw_only=True)  # if the weights are amounts
 
     @property
     def n_nodes(self) -> int:
@@ -57,6 +61,16 @@ class Level:
     @property
     def directed(self) -> bool:
         return len(self.sides) == 2
+
+    @property
+    def depth(self) -> int:
+        """The rows that a node has in each of `sides`."""
+        return len(self.loops) // self.n_nodes
+
+    @property
+    def n_parts(self) -> int:
+        """How many times a profile has a column for each block."""
+        return len(self.sides) * self.depth
 
     @cached_property
     def n_entries(self) -> int:
@@ -77,7 +91,7 @@ class Level:
 
     def width(self, n_blocks: int) -> int:
         """The number of columns in a profile."""
-        return len(self.sides) * n_blocks + self.n_classes
+        return self.n_parts * n_blocks + self.n_classes
 
     def map_tiles(
         self, function: Callable[[np.ndarray], Result], nodes: np.ndarray
@@ -102,7 +116,10 @@ class Level:
         return tally(parts, (0, 0, 0), n_labels)
 
     def profiles(self, nodes: np.ndarray, diagonal: LabelDiagonal, n_blocks: int) -> Rows:
-        return tally(self._parts(nodes, diagonal), self._offsets(n_blocks), self.width(n_blocks))
+        return self.tallied(self._parts(nodes, diagonal), n_blocks)
+
+    def tallied(self, parts: Parts, n_blocks: int) -> Rows:
+        return tally(parts, self._offsets(n_blocks), self.width(n_blocks), self.depth)
 
     @cached_property
     def own_profiles(self) -> Rows:
@@ -115,8 +132,7 @@ class Level:
         """Γᵀ[AΓ, AᵀΓ, H], from the rows of some `nodes` or of all."""
         order, starts = group_by(labels if nodes is None else labels[nodes], n_blocks)
         groups = Groups(starts, order if nodes is None else nodes[order])
-        columns = Columns(n_blocks, self._offsets(n_blocks), self.width(n_blocks))
-        return self.sum_profiles(groups, LabelDiagonal(labels), columns)
+        return self.sum_profiles(groups, LabelDiagonal(labels), self._columns(n_blocks))
 
     def moved_profiles(self, moves: Moves, diagonal: LabelDiagonal, n_blocks: int) -> Rows:
         """ΔΓᵀ[AΓ, AᵀΓ, H], with Γ as each move finds it. `diagonal` is left at the new labels."""
@@ -124,7 +140,7 @@ class Level:
         order, starts = group_by(np.concatenate([moves.targets, moves.sources]), n_blocks)
         groups = Groups(starts, np.empty_like(order), order)
         _name_turns(moves.nodes, groups)
-        columns = Columns(n_blocks, self._offsets(n_blocks), self.width(n_blocks), *moves[1:])
+        columns = self._columns(n_blocks)._replace(sources=moves.sources, targets=moves.targets)
         diagonal.assign(moves.nodes, np.arange(n_blocks, n_blocks + n, dtype=np.int32))
         sums = self.sum_profiles(groups, diagonal, columns)
         diagonal.assign(moves.nodes, moves.targets)
@@ -136,15 +152,20 @@ class Level:
     def contract(self, labels: np.ndarray, n_groups: int) -> "Level":
         """The level with one node for each group: ΓᵀAΓ and ΓᵀH."""
         profiles = self.block_profiles(labels, n_groups)
-        return self.coarser(profiles, group_totals(self.totals, labels, n_groups))
+        groups = self.coarser(profiles, group_totals(self.totals, labels, n_groups))
+        if (layers := self.layers) is not None:
+            groups.layers = layers.coarser(layers.block_profiles(labels, n_groups), groups.totals)
+        return groups
 
     def coarser(self, profiles: Rows, totals: np.ndarray) -> "Level":
         """The level of the same kind that has these as its own profiles."""
         n, n_sides = len(totals), len(self.sides)
         sides = tuple(square_matrix(profiles, side * n) for side in range(n_sides))
         classes = take_columns(profiles, n_sides * n, self.width(n))
-        loops, lengths = np.zeros(n), np.diff(profiles.starts) - np.diff(classes.starts)
-        _find_loops(profiles, loops)
+        loops, lengths = (
+            find_loops(profiles, 1, 0),
+            np.diff(profiles.starts) - np.diff(classes.starts),
+        )
         level = Level(sides, totals, loops, lengths, classes, self.n_classes)
         level.own_profiles = profiles
         for side in sides:
@@ -155,7 +176,11 @@ class Level:
         """The same graph, where each node counts as one and has no degree class."""
         totals = self.totals.copy()
         totals[:, SIZE] = 1
-        level = Level(self.sides, totals, self.loops, self.lengths, NO_ROWS, 0)
+        return self.view(totals=totals, classes=NO_ROWS, n_classes=0, layers=None)
+
+    def view(self, **changes: Any) -> Self:
+        """A level with these matrices, but with other values in some fields."""
+        level = replace(self, **changes)
         vars(level)["_owner"] = self  # The matrices are freed with it.
         return level
 
@@ -166,6 +191,9 @@ class Level:
     def _offsets(self, n_blocks: int) -> tuple[int, int, int]:
         return 0, n_blocks, len(self.sides) * n_blocks
 
+    def _columns(self, n_blocks: int) -> Columns:
+        return Columns(n_blocks, self._offsets(n_blocks), self.width(n_blocks), depth=self.depth)
+
 
 @kernel
 def _name_turns(movers: np.ndarray, groups: Groups) -> None:
@@ -175,12 +203,21 @@ def _name_turns(movers: np.ndarray, groups: Groups) -> None:
         groups.nodes[at], groups.turns[at] = movers[move], move if move == place else ~move
 
 
+def find_loops(profiles: Rows, depth: int, stride: int) -> np.ndarray:
+    """The diagonal in each layer of a level's own profiles, node by node."""
+    loops = np.zeros(profiles.n_rows * depth)
+    _find_loops(profiles, depth, stride, loops)
+    return loops
+
+
 @kernel
-def _find_loops(profiles: Rows, loops: np.ndarray) -> None:
-    for node in range(len(loops)):
-        at = find_column(profiles, node, node)
-        if at < profiles.starts[node + 1] and profiles.columns[at] == node:
-            loops[node] = profiles.weights[at]
+def _find_loops(profiles: Rows, depth: int, stride: int, loops: np.ndarray) -> None:
+    for node in range(len(profiles.starts) - 1):
+        for layer in range(depth):
+            column = layer * stride + node
+            at = find_column(profiles, node, column)
+            if at < profiles.starts[node + 1] and profiles.columns[at] == column:
+                loops[node * depth + layer] = profiles.weights[at]
 
 
 def group_totals(totals: np.ndarray, labels: np.ndarray, n_groups: int) -> np.ndarray:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
+from sbp_graphblas.model.amounts import Amounts
 from sbp_graphblas.model.level import IN, OUT, SIZE, Level, weights_of
 from sbp_graphblas.model.partitions import TABLE_SIZE, log_q, lookup_tables, quick_log_q
 
@@ -47,6 +48,8 @@ class Objective:
     n_nodes: int
     total_weight: float
     constant: float  # the part that no partition changes
+    weights: str = "count"  # how they are read
+    amounts: Amounts | None = None  # describes the weights, where the rest describes the links
     _one_block: list[float] = field(default_factory=list, init=False, compare=False)
 
     @cached_property
@@ -93,7 +96,7 @@ class Objective:
             length -= sum_cells(self.terms, blocks.classes.weights)
             # Each histogram costs ln n_r!, and the partition gives one of them back.
             length += self.directed * sum_cells(self.terms, blocks.totals[:, SIZE].copy())
-        return float(length)
+        return float(length + (self.amounts.fit(blocks).length if self.amounts else 0))
 
     def matrix_length(self, blocks: Level) -> float:
         """The part of S that depends on the entries of M."""

@@ -48,15 +48,15 @@ def build_table(profiles: Rows, width: int, room: np.ndarray | int = 0) -> Table
     return table
 
 
-def add_moves(table: Table, moved: Rows, n_sides: int) -> Table:
+def add_moves(table: Table, moved: Rows, n_sides: int, n_parts: int) -> Table:
     """Add ΔΓᵀ[AΓ, AᵀΓ, H] to the rows, and its transpose to the columns. The table may be new."""
     n_rows = moved.n_rows
     if not table.is_dense:
-        linked = moved.columns[moved.columns < n_sides * n_rows] % n_rows
+        linked = moved.columns[moved.columns < n_parts * n_rows] % n_rows
         room = np.diff(moved.starts) + np.bincount(linked, minlength=n_rows)
         if (table.used + room > FULLEST * np.diff(table.starts)).any():
             table = build_table(table_rows(table), table.width, room)
-    map_ranges(lambda a, b: _add_moves(table, moved, n_sides, a, b), moved.starts * 2)
+    map_ranges(lambda a, b: _add_moves(table, moved, n_sides, n_parts, a, b), moved.starts * 2)
     return table
 
 
@@ -90,17 +90,19 @@ def _fill(table: Table, profiles: Rows, first: int, stop: int) -> None:
 
 
 @kernel
-def _add_moves(table: Table, moved: Rows, n_sides: int, first: int, stop: int) -> None:
+def _add_moves(
+    table: Table, moved: Rows, n_sides: int, n_parts: int, first: int, stop: int
+) -> None:
     """Only the table's rows from `first` up to `stop` are written."""
     B = len(table.used)
     for row in range(first, stop):
         _add_row(table, moved, row)
     for block in range(B):
-        for side in range(n_sides):
-            mirror = (n_sides - 1 - side) * B + block
-            entry, end = find_column(moved, block, side * B + first), moved.starts[block + 1]
-            while entry < end and moved.columns[entry] < side * B + stop:
-                _add(table, moved.columns[entry] - side * B, mirror, moved.weights[entry])
+        for part in range(n_parts):
+            mirror = (part ^ (n_sides - 1)) * B + block
+            entry, end = find_column(moved, block, part * B + first), moved.starts[block + 1]
+            while entry < end and moved.columns[entry] < part * B + stop:
+                _add(table, moved.columns[entry] - part * B, mirror, moved.weights[entry])
                 entry += 1
 
 

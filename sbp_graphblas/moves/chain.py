@@ -4,9 +4,12 @@ import numpy as np
 
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.model.blockmodel import Blockmodel, inherit
-from sbp_graphblas.model.level import SIZE, Moves
-from sbp_graphblas.model.table import add_moves, build_table, table_rows
-from sbp_graphblas.moves.delta import MoveTerms, State, move_terms, renewed
+from sbp_graphblas.model.layers import with_layers
+from sbp_graphblas.model.level import SIZE, Level, Moves
+from sbp_graphblas.model.table import Table, add_moves, build_table, table_rows
+from sbp_graphblas.moves.delta import LinkTerms, MoveTerms, State, move_terms, renewed, with_amounts
+from sbp_graphblas.moves.delta.amounts import AmountTerms, amounts_prior
+from sbp_graphblas.moves.proposals import Proposals, Rule, propose
 from sbp_graphblas.ops.products import LabelDiagonal
 from sbp_graphblas.ops.rows import Rows
 
@@ -19,36 +22,42 @@ class Chain:
         level, B = model.level, model.n_blocks
         self.start, self.level, self.n_blocks = model, level, B + n_spare
         self.diagonal = LabelDiagonal(model.labels)
-        profiles = model.blocks.own_profiles
-        if n_spare:
-            part = np.minimum(profiles.columns // B, len(level.sides))
-            starts = np.pad(profiles.starts, (0, n_spare), "edge")
-            profiles = Rows(starts, profiles.columns + n_spare * part, profiles.weights)
-        table = build_table(profiles, level.width(self.n_blocks))
+        table, layers = _table(model.blocks, n_spare), model.blocks.layers
+        self.layered = None if layers is None else _table(layers, n_spare)
         totals = np.concatenate([model.blocks.totals, np.zeros((n_spare, 3))])
         self.state = State(model.labels.copy(), level.totals, level.loops, totals, table)
         self.origins = np.minimum(np.arange(self.n_blocks), B - 1)  # the block each came from
         self.n_moves = 0
-        self._terms: MoveTerms | None = None
+        self._terms: LinkTerms | None = None
+        self._prior = amounts_prior(model)
 
     def terms(self) -> MoveTerms:
-        """What scores moves now. Any levels above the blocks stay as they were at the start."""
+        """What scores moves now. Levels above and the prior of amounts stay as at the start."""
         if self._terms is None:
             self._terms = move_terms(self.start, self.origins)
-        return renewed(self._terms, self.state) if self.n_moves else self._terms
+        terms = renewed(self._terms, self.state) if self.n_moves else self._terms
+        return with_amounts(terms, self._prior, self.level, self.layered)
 
     def profiles(self, nodes: np.ndarray) -> Rows:
         """The rows `nodes` of [AΓ, AᵀΓ, H]."""
         return self.level.profiles(nodes, self.diagonal, self.n_blocks)
+
+    def propose(self, terms: MoveTerms, rule: Rule, nodes: np.ndarray) -> Proposals:
+        """Score the moves of `nodes`."""
+        if not isinstance(terms, AmountTerms) or self.layered is None:
+            return propose(terms, self.state, rule, nodes, self.profiles(nodes))
+        profiles, layered = with_layers(self.level, nodes, self.diagonal, self.n_blocks)
+        terms = terms._replace(table=self.layered, profiles=layered)  # A move may rehash the table.
+        return propose(terms, self.state, rule, nodes, profiles)
 
     def move(self, nodes: np.ndarray, targets: np.ndarray) -> None:
         """Move `nodes` at once: ΔM = ΔΓᵀAΓ + (ΔΓᵀAᵀΓ)ᵀ."""
         if len(nodes) == 0:
             return
         moves = Moves(nodes, self.state.labels[nodes], targets)
-        moved = self.level.moved_profiles(moves, self.diagonal, self.n_blocks)
-        table = add_moves(self.state.table, moved, len(self.level.sides))
-        self.state = self.state._replace(table=table)
+        self.state = self.state._replace(table=self._moved(self.state.table, self.level, moves))
+        if self.layered is not None and self.level.layers is not None:
+            self.layered = self._moved(self.layered, self.level.layers, moves)
         _relabel(self.state, moves)
         if self.start.parents:
             founding = targets >= self.start.n_blocks
@@ -70,12 +79,30 @@ class Chain:
             return self.start
         state, level = self.state, self.level
         alive = state.block_totals[:, SIZE] > 0
-        kept = np.concatenate([alive] * len(level.sides) + [np.ones(level.n_classes, bool)])
-        places = np.cumsum(kept, dtype=np.int32) - 1
-        profiles = table_rows(state.table, np.flatnonzero(alive), places)
-        blocks = level.coarser(profiles, state.block_totals[alive])
+        blocks = level.coarser(_rows_of(state.table, level, alive), state.block_totals[alive])
+        if self.layered is not None and (layers := level.layers) is not None:
+            blocks.layers = layers.coarser(_rows_of(self.layered, layers, alive), blocks.totals)
+        labels = (np.cumsum(alive, dtype=np.int32) - 1).take(state.labels)
         parents = inherit(self.start.parents, self.origins[alive])
-        return Blockmodel(level, self.start.objective, places.take(state.labels), blocks, parents)
+        return Blockmodel(level, self.start.objective, labels, blocks, parents)
+
+    def _moved(self, table: Table, level: Level, moves: Moves) -> Table:
+        moved = level.moved_profiles(moves, self.diagonal, self.n_blocks)
+        return add_moves(table, moved, len(level.sides), level.n_parts)
+
+
+def _table(blocks: Level, n_spare: int) -> Table:
+    profiles, B = blocks.own_profiles, blocks.n_nodes
+    if n_spare:
+        part = np.minimum(profiles.columns // B, blocks.n_parts)
+        starts = np.pad(profiles.starts, (0, n_spare), "edge")
+        profiles = Rows(starts, profiles.columns + n_spare * part, profiles.weights)
+    return build_table(profiles, blocks.width(B + n_spare))
+
+
+def _rows_of(table: Table, level: Level, alive: np.ndarray) -> Rows:
+    kept = np.concatenate([alive] * level.n_parts + [np.ones(level.n_classes, bool)])
+    return table_rows(table, np.flatnonzero(alive), np.cumsum(kept, dtype=np.int32) - 1)
 
 
 @kernel

@@ -7,10 +7,10 @@ import numpy as np
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.table import build_table
-from sbp_graphblas.moves.delta import AssortativeTerms, State, move_terms
-from sbp_graphblas.moves.proposals import NO_RIVALS, Proposals, Rule, join, propose
-from sbp_graphblas.moves.voting import make_guide
-from sbp_graphblas.ops.rows import take_rows
+from sbp_graphblas.moves.delta import AssortativeTerms, MoveTerms, State, move_terms, with_amounts
+from sbp_graphblas.moves.delta.amounts import AmountTerms, amounts_prior
+from sbp_graphblas.moves.proposals import NO_RIVALS, Proposals, Rule, guide_for, join, propose
+from sbp_graphblas.ops.rows import NO_ROWS, take_rows
 from sbp_graphblas.randomness import new_key
 
 # Every pair of blocks is scored while that takes fewer look-ups than this.
@@ -30,8 +30,12 @@ def propose_merges(
 ) -> Proposals:
     """The best partner of each block, or of those `chosen`, with the exact ΔS."""
     blocks, B = model.blocks, model.n_blocks
-    profiles, terms = blocks.own_profiles, move_terms(model, np.arange(B))
+    profiles, layered, links = blocks.own_profiles, NO_ROWS, move_terms(model, np.arange(B))
+    terms: MoveTerms = links
     table = build_table(profiles, blocks.width(B))
+    if (prior := amounts_prior(model)) is not None and (layers := blocks.layers) is not None:
+        layered = layers.own_profiles
+        terms = with_amounts(links, prior, blocks, build_table(layered, layers.width(B)))
     state = State(np.arange(B, dtype=np.int32), blocks.totals, blocks.loops, blocks.totals, table)
     if len(rivals) == 0 and B * len(profiles.columns) < EXHAUSTIVE_WORK:
         rivals = np.tile(state.labels, (B, 1))
@@ -39,10 +43,13 @@ def propose_merges(
     if len(rivals) == 0 and not isinstance(terms, AssortativeTerms):
         doublings = int(model.objective.total_weight / len(profiles.columns)).bit_length()
         n_drawn = min(max(doublings, FEWEST_DRAWN), MOST_DRAWN)
-        rule = rule._replace(guide=make_guide(blocks), n_drawn=n_drawn)
+        rule = rule._replace(guide=guide_for(terms, blocks), n_drawn=n_drawn)
 
     def score(tile: np.ndarray) -> Proposals:
-        return propose(terms, state, rule, tile, take_rows(profiles, tile))
+        own = terms
+        if isinstance(terms, AmountTerms):
+            own = terms._replace(profiles=take_rows(layered, tile))
+        return propose(own, state, rule, tile, take_rows(profiles, tile))
 
     return join(blocks.map_tiles(score, np.arange(B) if chosen is None else chosen))
 

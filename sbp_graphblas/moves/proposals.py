@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sbp_graphblas.jit import by_first_type, helper, kernel
-from sbp_graphblas.model.level import IN, OUT, SIZE
+from sbp_graphblas.model.level import IN, OUT, SIZE, Level
 from sbp_graphblas.model.objectives import LN2, Terms
+from sbp_graphblas.moves.amount_ranking import add_amount_costs
 from sbp_graphblas.moves.delta import (
     AssortativeTerms,
     GroupingTerms,
@@ -18,6 +19,7 @@ from sbp_graphblas.moves.delta import (
     leaving,
     with_own_room,
 )
+from sbp_graphblas.moves.delta.amounts import AmountTerms
 from sbp_graphblas.moves.delta.assortative import rank_linked
 from sbp_graphblas.moves.delta.state import is_last
 from sbp_graphblas.moves.ranking import (
@@ -35,6 +37,7 @@ from sbp_graphblas.moves.voting import (
     Guide,
     count_votes,
     draw_two_hops,
+    make_guide,
     new_ballot,
 )
 from sbp_graphblas.ops.rows import Rows
@@ -94,6 +97,11 @@ def propose(
     return out
 
 
+def guide_for(terms: MoveTerms, blocks: Level) -> Guide:
+    """Where amounts count, an edge votes by its layer as well."""
+    return make_guide(blocks.layers if isinstance(terms, AmountTerms) and blocks.layers else blocks)
+
+
 def join(parts: list[Proposals]) -> Proposals:
     if len(parts) == 1:
         return parts[0]
@@ -141,8 +149,22 @@ def _list_alike(
     terms: MoveTerms, state: State, rule: Rule, profiles: Rows, row: int, node: int, room: _Room
 ) -> int:
     if len(rule.rates.tags):
-        return _list_by_rates(state, rule, profiles, row, node, room)
+        chance = uniform(mix(rule.key, node), -1)
+        scale = estimate_costs(rule.rates, state, profiles, row, node, chance, room.ranking)
+        return _list_by_rates(state, rule, profiles, row, node, room, scale)
     return _list_by_votes(state, rule, profiles, row, node, room)
+
+
+@helper
+def _list_by_amounts(
+    terms: AmountTerms, state: State, rule: Rule, profiles: Rows, row: int, node: int, room: _Room
+) -> int:
+    if len(rule.rates.tags):
+        chance = uniform(mix(rule.key, node), -1)
+        scale = estimate_costs(rule.rates, state, profiles, row, node, chance, room.ranking)
+        scale = add_amount_costs(terms, rule.rates, state, row, node, chance, room.ranking, scale)
+        return _list_by_rates(state, rule, profiles, row, node, room, scale)
+    return _list_by_votes(state, rule, terms.profiles, row, node, room)
 
 
 @helper
@@ -169,17 +191,21 @@ def _list_linked(
 
 _list_candidates = by_first_type(
     dict.fromkeys((Terms, NestedTerms, GroupingTerms), _list_alike)
-    | {AssortativeTerms: _list_linked}
+    | {AssortativeTerms: _list_linked, AmountTerms: _list_by_amounts}
 )
 
 
 @helper
 def _list_by_rates(
-    state: State, rule: Rule, profiles: Rows, row: int, node: int, room: _Room
+    state: State,
+    rule: Rule,
+    profiles: Rows,
+    row: int,
+    node: int,
+    room: _Room,
+    scale: tuple[float, float],
 ) -> int:
-    rates, ranking, home = rule.rates, room.ranking, state.labels[node]
-    chance = uniform(mix(rule.key, node), -1)
-    floor, unit = estimate_costs(rates, state, profiles, row, node, chance, ranking)
+    rates, ranking, home, (floor, unit) = rule.rates, room.ranking, state.labels[node], scale
     degree = state.node_totals[node, OUT] + state.node_totals[node, IN]
     n_columns = profiles.starts[row + 1] - profiles.starts[row]
     error = ERROR * (1 + max(degree - n_columns, degree / 10))

@@ -37,6 +37,7 @@ class Ranking(NamedTuple):
     rows: np.ndarray
     shares: np.ndarray
     costs: np.ndarray
+    spare: np.ndarray  # as much again
 
 
 NO_RATES = Rates(np.zeros((0, 0), np.uint8), np.zeros(0), np.zeros(0, np.uint32))
@@ -58,7 +59,7 @@ def make_rates(terms: Terms, state: State, surcharges: Surcharges = NO_SURCHARGE
 
 def new_ranking(rates: Rates) -> Ranking:
     rows, shares = np.empty(SHARES + 2, np.int64), np.empty(SHARES + 2, np.uint16)
-    return Ranking(rows, shares, np.empty(len(rates.tags), np.uint16))
+    return Ranking(rows, shares, *(np.empty(len(rates.tags), np.uint16) for _ in range(2)))
 
 
 @kernel
@@ -104,7 +105,6 @@ def _fill_costs(
             start = column % B * width + (n_sides - 1 - side) * B
         elif column == width:  # A loop's two ends share one cell.
             side, start, stride, share = OUT, 0, width + 1, 0.5
-        least = np.float32(np.inf)
         for block in range(np.uint64(B)):
             weight = values[np.uint64(start + stride * np.int64(block))]
             nats[block] = slopes[side, block] - share * (
@@ -112,12 +112,19 @@ def _fill_costs(
             )
             if column < len(groups):
                 nats[block] += surcharges[groups[column], groups[block]]
-            least = min(least, nats[block])
-        for block in range(np.uint64(B)):
-            steps = (nats[block] - least) * np.float32(STEPS_PER_NAT) + np.float32(0.5)
-            steps = steps if steps < MOST_STEPS else np.float32(MOST_STEPS)
-            rates.costs[column, block] = np.int32(steps)
-        rates.floors[column] = least
+        store_costs(rates, column, nats)
+
+
+@helper
+def store_costs(rates: Rates, row: int, nats: np.ndarray) -> None:
+    least = np.float32(np.inf)
+    for block in range(np.uint64(len(nats))):
+        least = min(least, nats[block])
+    for block in range(np.uint64(len(nats))):
+        steps = (nats[block] - least) * np.float32(STEPS_PER_NAT) + np.float32(0.5)
+        steps = steps if steps < MOST_STEPS else np.float32(MOST_STEPS)
+        rates.costs[row, block] = np.int32(steps)
+    rates.floors[row] = least
 
 
 @helper

@@ -7,22 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from sbp_graphblas.jit import kernel
+from sbp_graphblas.model.assortative import Assortative
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.nested import Grouping
+from sbp_graphblas.moves.amount_ranking import with_amount_rates
 from sbp_graphblas.moves.batches import random_batches
 from sbp_graphblas.moves.chain import Chain
 from sbp_graphblas.moves.delta import AssortativeTerms, GroupingTerms, MoveTerms, State
 from sbp_graphblas.moves.delta.above import Surcharges, surcharges_above
+from sbp_graphblas.moves.delta.amounts import AmountTerms
 from sbp_graphblas.moves.proposals import (
     MARGIN,
     N_RANKED,
     NO_RIVALS,
     Proposals,
     Rule,
+    guide_for,
     join,
-    propose,
 )
 from sbp_graphblas.moves.ranking import make_rates
-from sbp_graphblas.moves.voting import make_guide
 from sbp_graphblas.randomness import new_key
 
 # A sample of this many nodes tells what a sweep over all would gain.
@@ -81,7 +84,7 @@ class Sweeper:
         gain, in_doubt = 0.0, np.zeros(chain.level.n_nodes, bool)
 
         def score(tile: np.ndarray) -> tuple[Proposals, np.ndarray]:
-            scored = propose(terms, chain.state, rule, tile, chain.profiles(tile))
+            scored = chain.propose(terms, rule, tile)
             doubted = np.empty_like(tile)
             n_moving, n_doubted = _sift(scored, MARGIN * (1 + temperature), doubted)
             return Proposals(*(field[:n_moving] for field in scored)), doubted[:n_doubted]
@@ -99,7 +102,7 @@ class Sweeper:
         rule = self._next_rule(terms, 0.0)
 
         def score(tile: np.ndarray) -> np.ndarray:
-            return propose(terms, chain.state, rule, tile, chain.profiles(tile)).deltas
+            return chain.propose(terms, rule, tile).deltas
 
         N = chain.level.n_nodes
         sample = np.sort(self.rng.choice(N, min(N_PROBED, N), replace=False))
@@ -107,15 +110,16 @@ class Sweeper:
         return -float(np.minimum(deltas, 0).mean()) * N
 
     def _next_rule(self, terms: MoveTerms, temperature: float) -> Rule:
-        rule, chain = self.rule, self.chain
+        rule, chain, objective = self.rule, self.chain, self.chain.start.objective
         if len(rule.rivals) or isinstance(terms, AssortativeTerms):
             pass  # The candidates are given, or are the blocks of a node's neighbours.
-        elif chain.state.table.is_dense and not isinstance(terms, GroupingTerms):
-            rule = rule._replace(
-                rates=make_rates(chain.start.objective.terms, chain.state, self._surcharges)
-            )
+        elif chain.state.table.is_dense and not isinstance(objective, Grouping | Assortative):
+            rates = make_rates(objective.terms, chain.state, self._surcharges)
+            if isinstance(terms, AmountTerms):
+                rates = with_amount_rates(rates, terms, chain.state)
+            rule = rule._replace(rates=rates)
         elif len(rule.guide.spans) == 0:
-            rule = self.rule = rule._replace(guide=make_guide(chain.start.blocks), n_drawn=1)
+            rule = self.rule = rule._replace(guide=guide_for(terms, chain.start.blocks), n_drawn=1)
             if isinstance(terms, GroupingTerms):  # Votes are degree-corrected, and groups are not.
                 rule = self.rule = rule._replace(skip_settled=False, n_drawn=N_RANKED)
         return rule._replace(key=new_key(self.rng), temperature=temperature)

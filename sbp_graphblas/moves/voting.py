@@ -10,7 +10,7 @@ import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
 from sbp_graphblas.model.level import Level
-from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.rows import Rows, find_column
 from sbp_graphblas.randomness import uniform
 
 # A block seldom has more partners than this that stand out, and each costs a vote for every edge.
@@ -53,7 +53,7 @@ def new_ballot(guide: Guide, n_leaders: int) -> Ballot:
 
 def make_guide(blocks: Level) -> Guide:
     profiles = blocks.own_profiles
-    n_columns = len(blocks.sides) * blocks.n_nodes
+    n_columns, n_sides = blocks.n_parts * blocks.n_nodes, len(blocks.sides)
     guide = Guide(
         np.full((n_columns, N_FAVOURITES), -1, np.int32),
         np.zeros((n_columns, N_FAVOURITES), np.float32),
@@ -63,7 +63,7 @@ def make_guide(blocks: Level) -> Guide:
     )
     total = float(blocks.totals[:, 0].sum())
     blocks.map_tiles(
-        lambda tile: _fill_guide(guide, tile, profiles, blocks.totals, total),
+        lambda tile: _fill_guide(guide, tile, profiles, blocks.totals, total, n_sides),
         np.arange(blocks.n_nodes),
     )
     return guide
@@ -71,23 +71,25 @@ def make_guide(blocks: Level) -> Guide:
 
 @kernel
 def _fill_guide(
-    guide: Guide, tile: np.ndarray, profiles: Rows, totals: np.ndarray, total: float
+    guide: Guide, tile: np.ndarray, profiles: Rows, totals: np.ndarray, total: float, n_sides: int
 ) -> None:
     B, last, surprises = len(totals), N_FAVOURITES - 1, np.empty(N_FAVOURITES)
-    n_sides = len(guide.spans) // B
+    n_parts = len(guide.spans) // B
     for t in tile:
         entry = profiles.starts[t]
-        for side in range(n_sides):
+        for part in range(n_parts):
             # Row t of M lists the blocks with weight in column t of Mᵀ, and the other way round.
-            mirror = n_sides - 1 - side
-            column, running, found = mirror * B + t, 0.0, 0
+            mirror, stop = part ^ (n_sides - 1), find_column(profiles, t, (part + 1) * B)
+            column, running, found, degree = mirror * B + t, 0.0, 0, 0.0
             guide.spans[column, 0] = entry
-            while entry < profiles.starts[t + 1] and profiles.columns[entry] < (side + 1) * B:
-                s, weight = profiles.columns[entry] - side * B, profiles.weights[entry]
+            for at in range(entry, stop):
+                degree += profiles.weights[at]
+            while entry < stop:
+                s, weight = profiles.columns[entry] - part * B, profiles.weights[entry]
                 running += weight
                 guide.blocks[entry], guide.cumulative[entry] = s, running
                 entry += 1
-                expected = totals[t, side] * totals[s, mirror] / total
+                expected = degree * totals[s, mirror & (n_sides - 1)] / total
                 surprise = (weight - expected) / math.sqrt(weight + expected)
                 if found <= last or surprise > surprises[last]:
                     at = found if found <= last else last

@@ -38,6 +38,7 @@ class Columns(NamedTuple):
     width: int
     sources: np.ndarray = np.zeros(0, np.int32)
     targets: np.ndarray = np.zeros(0, np.int32)
+    depth: int = 1  # a node's rows in the parts: its layers, each with an equal share of the width
 
 
 class _Accumulator(NamedTuple):
@@ -84,7 +85,9 @@ def add_rows(matrices: Sequence[Rows], width: int) -> Rows:
 
 def _summed(parts: Parts, bounds: np.ndarray, turns: np.ndarray, columns: Columns) -> Rows:
     n_groups, width = len(bounds) - 1, columns.width
-    most = min(sum(len(part.columns) for part in parts) + len(turns), n_groups * width)
+    most = min(
+        sum(len(part.columns) for part in parts) + len(turns) * columns.depth, n_groups * width
+    )
     out = Rows(np.zeros(n_groups + 1, np.int64), np.empty(most + 1, np.int32), np.empty(most + 1))
     marks = (np.zeros((width >> shift) + 1, np.uint64) for shift in (6, 12))
     used = _sum_groups(parts, bounds, turns, columns, _Accumulator(np.zeros(width), *marks), out)
@@ -110,12 +113,16 @@ def _sum_groups(
 def _add_group(
     total: _Accumulator, parts: Parts, first: int, stop: int, turns: np.ndarray, columns: Columns
 ) -> None:
+    stride = columns.width // columns.depth
     for side in range(3):
         part, offset = parts[side], columns.offsets[side]
         step = np.uint64(len(part.weights) > 1)
-        if len(part.starts) and len(turns):
-            for row in range(first, stop):
-                _add_move(total, parts, side, row, turns[row], columns)
+        if len(part.starts) and (len(turns) or columns.depth > 1):
+            for node in range(first, stop):
+                for layer in range(columns.depth):
+                    row, shift = node * columns.depth + layer, offset + layer * stride
+                    turn = turns[node] if len(turns) else 0
+                    _add_move(total, parts, side, row, shift, turn, columns)
         elif len(part.starts):
             for entry in range(np.uint64(part.starts[first]), np.uint64(part.starts[stop])):
                 _add(total, part.columns[entry] + offset, part.weights[entry * step])
@@ -123,10 +130,10 @@ def _add_group(
 
 @helper
 def _add_move(
-    total: _Accumulator, parts: Parts, side: int, row: int, turn: int, columns: Columns
+    total: _Accumulator, parts: Parts, side: int, row: int, offset: int, turn: int, columns: Columns
 ) -> None:
     """Moves count as made in turn: a node sees earlier ones' targets and later ones' sources."""
-    part, offset = parts[side], columns.offsets[side]
+    part = parts[side]
     step, n_labels = np.uint64(len(part.weights) > 1), columns.n_labels if side < 2 else 2**31
     sign, move = 1.0 if turn >= 0 else -1.0, max(turn, ~turn)
     for entry in range(np.uint64(part.starts[row]), np.uint64(part.starts[row + 1])):

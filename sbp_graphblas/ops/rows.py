@@ -76,39 +76,44 @@ def stack_rows(parts: Sequence[Rows]) -> Rows:
 
 def take_columns(rows: Rows, first: int, stop: int) -> Rows:
     """The columns from `first` up to `stop` of sorted rows, numbered from 0."""
-    sources, starts = find_columns(rows, first, stop)
+    firsts = np.array([first])
+    sources, starts = find_columns(rows, firsts, stop - first)
     out = Rows(starts, np.empty(starts[-1], np.int32), np.empty(starts[-1]))
-    copy_columns(rows, first, sources, out)
+    copy_columns(rows, firsts, sources, out)
     return out
 
 
-def find_columns(rows: Rows, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
-    """Where each row's entries in those columns begin: in `rows`, and in a copy of them alone."""
-    sources, starts = np.empty(rows.n_rows, np.int64), np.zeros(rows.n_rows + 1, np.int64)
-    _find_columns(rows, first, stop, sources, starts)
+def find_columns(rows: Rows, firsts: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
+    """Where each row's pieces from the columns `firsts` on begin: in `rows`, and in a copy."""
+    n_pieces = rows.n_rows * len(firsts)
+    sources, starts = np.empty(n_pieces, np.int64), np.zeros(n_pieces + 1, np.int64)
+    _find_columns(rows, firsts, width, sources, starts)
     return sources, starts
 
 
-def copy_columns(rows: Rows, first: int, sources: np.ndarray, out: Rows) -> None:
-    map_ranges(
-        lambda a, b: _copy_columns(rows, first, sources[a:b], out.between(a, b)), out.starts // 8
-    )
+def copy_columns(rows: Rows, firsts: np.ndarray, sources: np.ndarray, out: Rows) -> None:
+    map_ranges(lambda a, b: _copy_columns(rows, firsts, sources, out, a, b), out.starts // 8)
 
 
 @kernel
 def _find_columns(
-    rows: Rows, first: int, stop: int, sources: np.ndarray, starts: np.ndarray
+    rows: Rows, firsts: np.ndarray, width: int, sources: np.ndarray, starts: np.ndarray
 ) -> None:
-    for row in range(len(sources)):
-        sources[row] = find_column(rows, row, first)
-        starts[row + 1] = starts[row] + find_column(rows, row, stop) - sources[row]
+    piece = 0
+    for row in range(len(rows.starts) - 1):
+        for first in firsts:
+            sources[piece] = find_column(rows, row, first)
+            length = find_column(rows, row, first + width) - sources[piece]
+            starts[piece + 1], piece = starts[piece] + length, piece + 1
 
 
 @kernel
-def _copy_columns(rows: Rows, first: int, sources: np.ndarray, out: Rows) -> None:
-    for row in range(len(sources)):
-        source = np.uint64(sources[row])
-        for entry in range(np.uint64(out.starts[row]), np.uint64(out.starts[row + 1])):
+def _copy_columns(
+    rows: Rows, firsts: np.ndarray, sources: np.ndarray, out: Rows, start: int, stop: int
+) -> None:
+    for piece in range(start, stop):
+        source, first = np.uint64(sources[piece]), firsts[piece % len(firsts)]
+        for entry in range(np.uint64(out.starts[piece]), np.uint64(out.starts[piece + 1])):
             out.columns[entry] = rows.columns[source] - first
             out.weights[entry] = rows.weights[source]
             source += np.uint64(1)

@@ -24,7 +24,7 @@ Entries = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 def multiply(matrices: Sequence[Matrix], x: np.ndarray) -> np.ndarray:
-    """Σ A·x over square `matrices`."""
+    """Σ A·x over `matrices`."""
     return _sum_products(matrices, x, lib.GrB_PLUS_TIMES_SEMIRING_FP64)
 
 
@@ -41,10 +41,10 @@ def row_lengths(matrices: Sequence[Matrix]) -> np.ndarray:
 
 
 def _sum_products(matrices: Sequence[Matrix], x: np.ndarray | float, semiring: Any) -> np.ndarray:
-    n = matrices[0].nrows
+    n, width = matrices[0].shape
     if n == 0:
         return np.zeros(0)
-    total, vector, none = ScratchVector(n, np.zeros(n)), ScratchVector(n, x), ffi.NULL
+    total, vector, none = ScratchVector(n, np.zeros(n)), ScratchVector(width, x), ffi.NULL
     for A in matrices:
         status = lib.GrB_mxv(
             total.handle, none, lib.GrB_PLUS_FP64, semiring, A.gb_obj[0], vector.handle, none
@@ -55,11 +55,16 @@ def _sum_products(matrices: Sequence[Matrix], x: np.ndarray | float, semiring: A
 
 def square_matrix(rows: Rows, first: int = 0) -> Matrix:
     """The square FP64 matrix that starts at the column `first` of sorted `rows`."""
+    return stacked_matrix(rows, np.array([first]))
+
+
+def stacked_matrix(rows: Rows, firsts: np.ndarray) -> Matrix:
+    """The K squares that start at the columns `firsts`, with row i of the k-th as row i·K + k."""
     n = rows.n_rows
-    M, (sources, starts) = Matrix(float, n, n), find_columns(rows, first, first + n)
+    M, (sources, starts) = Matrix(float, n * len(firsts), n), find_columns(rows, firsts, n)
     if n_entries := int(starts[-1]):
         columns, weights = Buffer.empty(n_entries, INT64), Buffer.empty(n_entries, FP64)
-        copy_columns(rows, first, sources, Rows(starts, columns.array, weights.array))
+        copy_columns(rows, firsts, sources, Rows(starts, columns.array, weights.array))
         keep_compressed(M.gb_obj[0])
         pack(M.gb_obj, Buffer.copy_of(starts, INT64), columns, weights)
     return M

@@ -6,28 +6,37 @@ from sbp_graphblas.jit import helper, kernel
 from sbp_graphblas.ops.rows import Rows
 
 
-def tally(parts: tuple[Rows, Rows, Rows], offsets: tuple[int, int, int], width: int) -> Rows:
+def tally(
+    parts: tuple[Rows, Rows, Rows], offsets: tuple[int, int, int], width: int, depth: int = 1
+) -> Rows:
     """Lay three sets of rows side by side, at `offsets`, and add up entries in the same column.
 
     Applied to A·diag(b) this gives AΓ. Columns stand in the order of their first appearance.
+    With a `depth`, so many rows are the layers of one, and each has an equal share of the width.
     """
-    n_rows = max(len(part.starts) for part in parts) - 1
+    n_rows = (max(len(part.starts) for part in parts) - 1) // depth
     most = min(sum(len(part.columns) for part in parts), n_rows * width)
     out = Rows(np.zeros(n_rows + 1, np.int64), np.empty(most, np.int32), np.empty(most + 1))
-    used = _tally(parts, offsets, np.full(width, -1, np.int32), out)
+    used = _tally(parts, offsets, depth, np.full(width, -1, np.int32), out)
     return Rows(out.starts, out.columns[:used], out.weights[:used])
 
 
 @kernel
 def _tally(
-    parts: tuple[Rows, Rows, Rows], offsets: tuple[int, int, int], place: np.ndarray, out: Rows
+    parts: tuple[Rows, Rows, Rows],
+    offsets: tuple[int, int, int],
+    depth: int,
+    place: np.ndarray,
+    out: Rows,
 ) -> int:
-    used = 0
+    used, stride = 0, len(place) // depth
     out.weights[0] = 0.0
     for row in range(len(out.starts) - 1):
         first = used
-        used = _add_row(parts[0], row, offsets[0], place, out, first, used)
-        used = _add_row(parts[1], row, offsets[1], place, out, first, used)
+        for layer in range(depth):
+            at, shift = row * depth + layer, layer * stride
+            used = _add_row(parts[0], at, offsets[0] + shift, place, out, first, used)
+            used = _add_row(parts[1], at, offsets[1] + shift, place, out, first, used)
         used = _add_row(parts[2], row, offsets[2], place, out, first, used)
         out.starts[row + 1] = used
     return used

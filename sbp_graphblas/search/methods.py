@@ -45,8 +45,21 @@ def objective_for(method: Method, objective: str | None) -> str | None:
     return default_objective(method) if objective is None else objective
 
 
-def complete(problem: Problem, model: Blockmodel, rng: np.random.Generator) -> Blockmodel:
-    """A method's flat blocks as they are or, under the nested objective, as a hierarchy's start."""
+def fit(problem: Problem, method: Method, rng: np.random.Generator) -> Blockmodel:
+    """The method finds flat blocks in the links. Amounts, and then levels, build on those."""
+    links = problem.of_links()
+    model = method._fit(links.flattened(), rng)
+    if problem.level.layers is not None:
+        from sbp_graphblas.search.amounts import are_noise, weigh
+
+        weighed = weigh(problem.flattened(), model, *rng.spawn(1))
+        if problem.objective.name != NESTED or not are_noise(weighed):
+            return _nest(problem, weighed, rng)
+    model = _nest(links, model, rng)
+    return model if links is problem else problem.adopt(model)
+
+
+def _nest(problem: Problem, model: Blockmodel, rng: np.random.Generator) -> Blockmodel:
     if problem.objective.name != NESTED or problem.level.n_entries == 0:
         return model
     from sbp_graphblas.search.nested import search

@@ -38,6 +38,24 @@ class Problem:
             return self
         return replace(self, start=replace(self.start, parents=()))
 
+    def of_links(self) -> "Problem":
+        """The problem of who is linked, without any amounts. Its reports count those as noise."""
+        if (amounts := self.objective.amounts) is None:
+            return self
+
+        def report(phase: str, model: Blockmodel) -> None:
+            whole = replace(model, objective=self.objective)
+            vars(whole)["description_length"] = model.description_length + amounts.noise_length
+            self.report(phase, whole)
+
+        level, objective = self.level.view(layers=None), replace(self.objective, amounts=None)
+        links = replace(self, level=level, objective=objective, report=report)
+        return replace(links, start=self.start and links.adopt(self.start))
+
+    def adopt(self, model: Blockmodel) -> Blockmodel:
+        """The blocks and levels of a model of the same nodes under another description."""
+        return replace(self.model(model.labels), parents=model.parents)
+
     def allows(self, model: Blockmodel) -> bool:
         return self.min_blocks <= model.n_blocks <= self.max_blocks
 

@@ -13,7 +13,7 @@ from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.objectives import NESTED
 from sbp_graphblas.search.auto import Auto
 from sbp_graphblas.search.auto.descent import Descent
-from sbp_graphblas.search.methods import complete
+from sbp_graphblas.search.methods import fit
 from sbp_graphblas.search.nested.levels import regroup, without_idle_levels
 from sbp_graphblas.search.problem import Problem
 from sbp_graphblas.search.start import model_of, with_one_more_block
@@ -61,9 +61,9 @@ def _follow(
         return fit_afresh(), Backlog.cleared(level)
 
     keeps_direction = level.directed == settings.directed
-    if problem.objective.whole_weights and settings.weights != "ignore" and keeps_direction:
+    if problem.objective.weights == "count" and keeps_direction:
         start = carry_over(old, change, level, problem.objective)
-    else:  # ΔA is not in the level's weights: a new mean rescales every relative one.
+    else:  # ΔA is not in the level's weights: a new mean or rank changes them all.
         labels = _carried(old.labels, change, old.n_blocks)
         start = model_of(level, problem.objective, [labels, *with_one_more_block(old.parents)])
     problem.report("carry over", start)
@@ -97,7 +97,10 @@ def _carried(values: np.ndarray, change: Change, for_new: int) -> np.ndarray:
 def _changed_edges(old: Graph, change: Change, settings: Settings) -> np.ndarray:
     """The edges that changed at each node. They count for more if they outweigh all old ones."""
     counts, delta = change.level.lengths.astype(float), change.delta
-    if settings.weights == "ignore" or 0 in (old.adjacency.nvals, delta.adjacency.nvals):
+    if settings.weights in ("ignore", "amount") or 0 in (
+        old.adjacency.nvals,
+        delta.adjacency.nvals,
+    ):
         return counts
     heaviest, usual = _largest(delta), _largest(old)
     return counts * np.clip(np.floor(heaviest / usual), 1, old.adjacency.nvals)
@@ -112,9 +115,9 @@ def _fit_afresh(problem: Problem, change: Change, settings: Settings) -> Blockmo
     (rng,) = np.random.default_rng(settings.seed).spawn(1)
     graph, index = change.graph, change.index
     if index.is_sorted:
-        return complete(problem, Auto()._fit(problem, rng), rng)
+        return fit(problem, Auto(), rng)
     ordered = private_graph([sorted_adjacency(graph, index)], index.ascending, graph.directed)
     level, objective = bind(ordered, settings.weights, settings.objective)
     same = replace(problem, level=level, objective=objective)
-    model = complete(same, Auto()._fit(same, rng), rng)
+    model = fit(same, Auto(), rng)
     return replace(problem.model(model.labels[np.argsort(index.order)]), parents=model.parents)

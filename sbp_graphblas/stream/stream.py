@@ -130,12 +130,13 @@ class Stream:
 
 def _partition(state: State) -> Partition:
     settings, model = state.settings, state.model
-    _, objective = choose_model(settings.weights, settings.objective, np.zeros(0))
+    weights, objective = choose_model(settings.weights, settings.objective, np.zeros(0))
     return Partition(
         Snapshot(state.graph, state.index),
         state.labels[state.index.order],
         description_length=model.description_length if model else 0.0,
         objective=model.objective.name if model else objective,
+        weights=model.objective.weights if model else weights,
         seed=settings.seed,
         above=upper_levels(model, np.flatnonzero(np.bincount(state.labels))) if model else (),
     )

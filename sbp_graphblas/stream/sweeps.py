@@ -36,7 +36,7 @@ def sweep_changes(
     level, chain = model.level, Chain(model)
     sweeper = Sweeper(chain, descent.rng, spare_blocks=False)
     sweeper.run(new, Sweeps((0.0,)))
-    enough = LEAST_GAIN * abs(model.description_length) * n_changed / level.n_nodes
+    enough = LEAST_GAIN * model.variable_length * n_changed / level.n_nodes
     active, seen = np.zeros((2, level.n_nodes), bool)
     active[new] = active[touched if added is None else challenged(chain, added, touched)] = True
     for turn in range(MOST_SWEEPS):

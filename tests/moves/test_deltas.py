@@ -10,7 +10,7 @@ from sbp_graphblas.model.blockmodel import Blockmodel, close_gaps
 from sbp_graphblas.model.objectives import OBJECTIVES
 from sbp_graphblas.moves.chain import Chain
 from sbp_graphblas.moves.merge import propose_merges
-from sbp_graphblas.moves.proposals import NO_RIVALS, Rule, propose
+from sbp_graphblas.moves.proposals import NO_RIVALS, Rule
 from sbp_graphblas.moves.ranking import NO_RATES, make_rates
 from sbp_graphblas.moves.split import halve, keep_best_cuts
 from sbp_graphblas.moves.sweep import Sweeps
@@ -38,7 +38,7 @@ def proposals_of(chain, rates=NO_RATES, rivals=NO_RIVALS, temperature=0.0, key=0
     if rates is NO_RATES and rivals is NO_RIVALS:
         rivals = np.tile(np.arange(B, dtype=np.int32), (B, 1))
     rule = Rule(key, temperature, model.block_price(B), False, rivals, rates)
-    return propose(chain.terms(), chain.state, rule, nodes, chain.profiles(nodes))
+    return chain.propose(chain.terms(), rule, nodes)
 
 
 def deltas_to(chain, block):

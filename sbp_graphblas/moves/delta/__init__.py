@@ -6,18 +6,39 @@
 
 import numpy as np
 
-from sbp_graphblas.jit import by_first_type
+from sbp_graphblas.jit import by_first_type, helper
+from sbp_graphblas.model.amounts import Prior
 from sbp_graphblas.model.assortative import Assortative
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.level import Level
 from sbp_graphblas.model.nested import Grouping
 from sbp_graphblas.model.objectives import Terms
-from sbp_graphblas.moves.delta import assortative, flat, nested
+from sbp_graphblas.model.table import Table
+from sbp_graphblas.moves.delta import amounts, assortative, flat, nested
 from sbp_graphblas.moves.delta.above import levels_above
+from sbp_graphblas.moves.delta.amounts import AmountTerms
 from sbp_graphblas.moves.delta.assortative import AssortativeTerms
 from sbp_graphblas.moves.delta.nested import GroupingTerms, NestedTerms
 from sbp_graphblas.moves.delta.state import State
+from sbp_graphblas.ops.rows import NO_ROWS, Rows
 
-MoveTerms = Terms | NestedTerms | GroupingTerms | AssortativeTerms
+LinkTerms = Terms | NestedTerms | GroupingTerms | AssortativeTerms
+MoveTerms = LinkTerms | AmountTerms
+
+
+@helper
+def _leaving_both(terms: AmountTerms, state: State, profiles: Rows, row: int, node: int) -> float:
+    change = -amounts.placing(terms, state, profiles, row, node, int(state.labels[node]))
+    return change + leaving(terms.links, state, profiles, row, node)
+
+
+@helper
+def _joining_both(
+    terms: AmountTerms, state: State, profiles: Rows, row: int, node: int, block: int, most: float
+) -> float:
+    change = amounts.placing(terms, state, profiles, row, node, int(block))
+    return change + joining(terms.links, state, profiles, row, node, block, most - change)
+
 
 leaving = by_first_type(
     {
@@ -25,6 +46,7 @@ leaving = by_first_type(
         NestedTerms: nested.leaving_block,
         GroupingTerms: nested.leaving_group,
         AssortativeTerms: assortative.leaving,
+        AmountTerms: _leaving_both,
     }
 )
 joining = by_first_type(
@@ -33,11 +55,12 @@ joining = by_first_type(
         NestedTerms: nested.joining_block,
         GroupingTerms: nested.joining_group,
         AssortativeTerms: assortative.joining,
+        AmountTerms: _joining_both,
     }
 )
 
 
-def move_terms(model: Blockmodel, origins: np.ndarray) -> MoveTerms:
+def move_terms(model: Blockmodel, origins: np.ndarray) -> LinkTerms:
     """The terms for blocks that each stand where the block origins[r] of `model` does."""
     objective, no_room = model.objective, np.zeros(0)
     if isinstance(objective, Assortative):
@@ -53,7 +76,16 @@ def move_terms(model: Blockmodel, origins: np.ndarray) -> MoveTerms:
     return objective.terms
 
 
-def renewed(terms: MoveTerms, state: State) -> MoveTerms:
+def with_amounts(
+    terms: LinkTerms, prior: Prior | None, level: Level, table: Table | None
+) -> MoveTerms:
+    """`terms`, and those of the weights of `level` unless they are noise."""
+    if prior is None or table is None or level.layers is None:
+        return terms
+    return AmountTerms(terms, prior, level.directed, table, level.layers.loops, NO_ROWS)
+
+
+def renewed(terms: LinkTerms, state: State) -> LinkTerms:
     """`terms` with the totals that they hold brought up to `state`."""
     if isinstance(terms, AssortativeTerms):
         inside, n_blocks = assortative.count_inside(state)
@@ -63,6 +95,8 @@ def renewed(terms: MoveTerms, state: State) -> MoveTerms:
 
 def with_own_room(terms: MoveTerms) -> MoveTerms:
     """`terms` for one thread to use."""
+    if isinstance(terms, AmountTerms):
+        return terms._replace(links=with_own_room(terms.links))
     if isinstance(terms, GroupingTerms):
         terms = terms._replace(steps=np.full((len(terms.each), 2), np.nan))
     if isinstance(terms, NestedTerms | GroupingTerms):

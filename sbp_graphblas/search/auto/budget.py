@@ -26,6 +26,6 @@ class Budget:
 
     def charge(self, before: Blockmodel, after: Blockmodel) -> None:
         gain = before.description_length - after.description_length
-        scale = min(abs(after.description_length), abs(after.saving) / CLEAR_SAVING)
+        scale = min(after.variable_length, abs(after.saving) / CLEAR_SAVING)
         self.n_failures = 0 if gain > self.tolerance * scale + 1e-6 else self.n_failures + 1
         self.n_rounds += 1

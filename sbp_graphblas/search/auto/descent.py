@@ -109,7 +109,7 @@ class Descent:
             if model.n_blocks <= bound and min(made, left) <= FEW_MERGES * before:
                 # Under heavy weights a single block can cost a large share of the description.
                 price = model.block_price(before)
-                if min(made, left) * price <= SMALL_GAIN * abs(model.description_length):
+                if min(made, left) * price <= SMALL_GAIN * model.variable_length:
                     break
         return start if model.n_blocks == start.n_blocks else lower(model, start)
 

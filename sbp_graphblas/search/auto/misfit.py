@@ -11,7 +11,7 @@ import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.level import SIZE
-from sbp_graphblas.search.auto.walk import inverse, walk
+from sbp_graphblas.search.auto.walk import inverse, scored_sums, walk
 
 # A pattern of this strength gains STRENGTH·√degree on noise in a step, and the steps are enough
 # for this many e-folds, within these bounds.
@@ -57,12 +57,15 @@ def is_testable(model: Blockmodel) -> bool:
     return model.level.n_entries > SMALL and not is_faint(model)
 
 
-def find_misfit(model: Blockmodel, rng: np.random.Generator) -> Misfit:
-    growth, x = walk(model, rng, _n_steps(model.level.n_entries / model.level.n_nodes))
+def find_misfit(
+    model: Blockmodel, rng: np.random.Generator, scores: np.ndarray | None = None
+) -> Misfit:
+    """Of the links or, given each block's `scores` for the bins, of the amounts."""
+    growth, x = walk(model, rng, _n_steps(model.level.n_entries / model.level.n_nodes), scores)
     growth /= NOISE_GROWTH
     communities, roles = np.maximum(growth, 0), np.maximum(-growth, 0)
     for side in range(len(model.level.sides)):
-        spread, errors = _spread(model, side, rng)
+        spread, errors = _spread(model, side, rng, scores)
         x = np.where((spread > np.maximum(communities, roles))[model.labels], errors, x)
         roles = np.maximum(roles, spread)
     return Misfit(
@@ -76,7 +79,7 @@ def _n_steps(mean_degree: float) -> int:
 
 
 def _spread(
-    model: Blockmodel, side: int, rng: np.random.Generator
+    model: Blockmodel, side: int, rng: np.random.Generator, scores: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """How much more than by chance each block's nodes differ in where they link, and their errors.
 
@@ -85,8 +88,12 @@ def _spread(
     """
     level, blocks, labels = model.level, model.blocks, model.labels
     values, per_degree = rng.standard_normal(model.n_blocks), inverse(blocks.totals[:, side])
-    mean, mean_square = (blocks.neighbor_sums(g, side) * per_degree for g in (values, values**2))
-    errors = level.neighbor_sums(values[labels], side) - level.totals[:, side] * mean[labels]
+    own = squares = None
+    if scores is not None:  # The commonest difference is that all of a node's amounts are larger.
+        values, own, squares = values + 1.5, scores[labels], scores**2
+    mean = scored_sums(blocks, values, scores, side) * per_degree
+    mean_square = scored_sums(blocks, values**2, squares, side) * per_degree
+    errors = scored_sums(level, values[labels], own, side) - level.totals[:, side] * mean[labels]
     variance, expected = np.bincount(labels, errors**2) * per_degree, mean_square - mean**2
     excess = variance * inverse(expected) - 1
     return excess / (NOISE_SPREAD + STANDARD_ERRORS * np.sqrt(2 / blocks.totals[:, SIZE])), errors

@@ -3,9 +3,10 @@
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.level import SIZE
 from sbp_graphblas.search.auto.cluster import Clustering
 from sbp_graphblas.search.auto.misfit import is_faint
-from sbp_graphblas.search.auto.walk import walk
+from sbp_graphblas.search.auto.walk import inverse, walk
 from sbp_graphblas.search.problem import Problem
 
 # Clusters may grow until there would be this many for each √E. A large graph's may grow further,
@@ -49,18 +50,25 @@ def spectral_seed(problem: Problem, rng: np.random.Generator) -> Blockmodel | No
     A walk sums evidence from far away, so it finds blocks too faint for any node to see. The
     result is None if the graph looks random to it.
     """
-    N = problem.level.n_nodes
-    whole = problem.model(np.zeros(N, np.int32))
+    labels = strongest_walks(problem.model(np.zeros(problem.level.n_nodes, np.int32)), rng)
+    return None if labels is None else _reported(problem, labels)
+
+
+def strongest_walks(
+    model: Blockmodel, rng: np.random.Generator, scores: np.ndarray | None = None
+) -> np.ndarray | None:
+    """The labels of `spectral_seed` within each block, or None if no block has a pattern."""
+    N, sizes = model.level.n_nodes, model.blocks.totals[:, SIZE]
     labels, largest = np.zeros(N, np.int32), np.zeros(N)
     for turn in range(N_WALKS):
-        growth, x = walk(whole, rng, N_STEPS)
-        if abs(growth[0]) > LEAST_GROWTH:
-            x /= np.sqrt(np.mean(x * x))
+        growth, x = walk(model, rng, N_STEPS, scores)
+        if (grows := np.abs(growth) > LEAST_GROWTH).any():
+            x *= (grows * inverse(np.sqrt(np.bincount(model.labels, x * x) / sizes)))[model.labels]
             wins = np.abs(x) > largest
             labels[wins], largest[wins] = 2 * turn + (x[wins] > 0), np.abs(x[wins])
         elif turn == 0:
             return None
-    return _reported(problem, labels)
+    return 2 * N_WALKS * model.labels + labels
 
 
 def _are_communities(clustering: Clustering) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.level import SIZE
+from sbp_graphblas.model.level import SIZE, Level
 from sbp_graphblas.threads import parallel_map
 
 ROUNDING = 1e-12
@@ -30,28 +30,32 @@ class Walk(NamedTuple):
 
 
 def walk(
-    model: Blockmodel, rng: np.random.Generator, n_steps: int
+    model: Blockmodel, rng: np.random.Generator, n_steps: int, scores: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """How fast a random vector grows in each block, negative if it alternates, and the vector.
 
     x′ = P·(S·x − echo·x_before), with S = D^(-1/2)·(A + Aᵀ)·D^(-1/2), and P taking out the blocks'
     own patterns. Without the echo of each node's value, noise grows by S's typical eigenvalue and
-    a pattern by its own, as under the non-backtracking matrix.
+    a pattern by its own, as under the non-backtracking matrix. With `scores`, an edge weighs
+    scores[r, k] for a node of block r if its amount is in bin k.
     """
     level, labels, B = model.level, model.labels, model.n_blocks
     state, sizes = _random_walk(model, rng), model.blocks.totals[:, SIZE]
+    own = None if scores is None else scores[labels]
+    state = state._replace(loops=_scored_loops(level, own))
 
     def step(factors: np.ndarray) -> np.ndarray:
         """The mean square of x′ in each block, where x is first multiplied by `factors`."""
         _by_spans(lambda a, b, _: _rescale(state, factors, a, b), level.n_nodes, 0)
-        sums = level.neighbor_sums(state.scaled)
+        sums = scored_sums(level, state.scaled, own)
         overlaps = _by_spans(partial(_advance, state, sums), level.n_nodes, B)
         return _by_spans(partial(_project, state, overlaps), level.n_nodes, B) / sizes
 
     squares = noise = step(np.ones(B))
     # Weights and two-way edges add to the echo in proportion, which the first step has measured.
     echo = np.square(state.scale, out=state.echo)
-    echo *= level.neighbor_sums(echo) - state.loops * echo
+    twice = None if own is None else own**2
+    echo *= scored_sums(level, echo, twice) - _scored_loops(level, twice) * echo
     echo *= (noise * sizes * inverse(np.bincount(labels, echo, B)))[labels]
     echo *= 1 - 1 / np.maximum(level.lengths, 1)  # The edge that a value came by has none.
     for _ in range(n_steps - 1):
@@ -59,6 +63,21 @@ def walk(
         squares = step(inverse(np.sqrt(squares)))
     signs = np.sign(np.bincount(labels, state.x * state.before, B))
     return signs * np.sqrt(squares * inverse(noise)), state.x
+
+
+def scored_sums(
+    level: Level, x: np.ndarray, scores: np.ndarray | None, side: int | None = None
+) -> np.ndarray:
+    """`neighbor_sums`, where node i weighs an edge in bin k by scores[i, k], if those are given."""
+    if scores is None or level.layers is None:
+        return level.neighbor_sums(x, side)
+    return np.einsum("ik,ik->i", level.layers.neighbor_sums(x, side), scores)
+
+
+def _scored_loops(level: Level, scores: np.ndarray | None) -> np.ndarray:
+    if scores is None or level.layers is None:
+        return level.loop_ends
+    return np.einsum("ik,ik->i", level.layers.loop_ends.reshape(scores.shape), scores)
 
 
 def _random_walk(model: Blockmodel, rng: np.random.Generator) -> Walk:
