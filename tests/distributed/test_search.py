@@ -16,7 +16,10 @@ CASES = {
     "weighted": (3, "weighted", {}),
     "undirected with loops": (2, "weighted", {"directed": False}),
     "sparse": (2, "sparse", {"objective": "challenge"}),
-    "relative": (2, "real", {"directed": False}),
+    "relative": (2, "real", {"directed": False, "weights": "relative"}),
+    "amounts": (3, "telling", {}),
+    "undirected amounts": (2, "telling", {"directed": False, "objective": "nested"}),
+    "assortative amounts": (2, "telling", {"objective": "assortative", "weights": "amount"}),
     "ignored weights": (2, "real", {"weights": "ignore", "min_blocks": 6, "max_blocks": 6}),
     "warm start": (2, "weighted", {"initial": {0: 1, 1: 2, 2: 2}}),
     "nested": (2, "bipartite", {"objective": "nested", "directed": False}),
@@ -92,6 +95,9 @@ def folder(tmp_path_factory):
     write("real", 1500, 20, lambda n: rng.uniform(0.5, 2, n))
     write("sparse", 300, 3, np.ones)
     write("small", 300, 20, np.ones)
+    ends = rng.integers(300, size=(2, 6000))
+    with open(folder / "telling", "wb") as file:
+        write_edges(file, *ends, rng.lognormal(2.0 * (ends[0] % 3 == ends[1] % 3)).round(1) + 0.1)
     documents = rng.integers(200, size=3000)
     with open(folder / "bipartite", "wb") as file:
         words = 200 + documents % 4 + 4 * rng.integers(100, size=3000)
