@@ -36,10 +36,14 @@ def doubts_among(notes: Iterable[str]) -> list[str]:
 
 
 def warn_of_doubts(notes: Iterable[str], origin: str = "") -> None:
+    for doubt in doubts_among(notes):
+        warn_caller(InputWarning(f"{origin}: {doubt}" if origin else doubt))
+
+
+def warn_caller(warning: Warning | str) -> None:
     """Warn at the first line outside this package, whichever of its functions that called."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         frame, level = frame.f_back, level + 1
-    for doubt in doubts_among(notes):
-        warnings.warn(InputWarning(f"{origin}: {doubt}" if origin else doubt), stacklevel=level)
+    warnings.warn(warning, stacklevel=level)

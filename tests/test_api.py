@@ -41,7 +41,7 @@ def test_a_result_is_within_its_bounds_and_has_the_length_it_claims(graph, objec
     most = data.draw(st.integers(least, len(A) + 1))
     options = {"min_blocks": least, "max_blocks": most, "objective": objective, "seed": 1}
     initial = data.draw(st.sampled_from([None, labels]))
-    result = sbp.partition(A, directed=directed, initial=initial, **options)
+    result = sbp.partition(A, directed=directed, weights="count", initial=initial, **options)
     assert least <= result.n_blocks == result.labels.max() + 1 <= most
     assert (np.diff(np.bincount(result.labels)) <= 0).all()
     plain = plain_description_length(A, directed, result.labels, objective)

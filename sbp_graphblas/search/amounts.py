@@ -4,12 +4,15 @@ Amounts may move nodes, and they may part blocks in which all nodes link alike. 
 tests find such blocks, if each edge weighs what its bin scores.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.objectives import NESTED
 from sbp_graphblas.moves.split import halve, keep_best_cuts
 from sbp_graphblas.search.auto.budget import Budget
+from sbp_graphblas.search.auto.communities import without_communities
 from sbp_graphblas.search.auto.descent import PATIENT, Descent
 from sbp_graphblas.search.auto.misfit import find_misfit, is_testable
 from sbp_graphblas.search.auto.rounds import refine
@@ -81,8 +84,10 @@ def _from_walks(descent: Descent, model: Blockmodel) -> Blockmodel:
     scores = max((_scores(model, contrast) for contrast in _contrasts(model)), key=growth)
     if (labels := strongest_walks(model, rng, scores)) is None:
         return model
-    patient = Descent(problem, rng, between_merges=PATIENT)
-    trial = patient.run(patient.sweep(patient.sweep(model.relabelled(labels), PATIENT), PATIENT))
+    patient = Descent(without_communities(problem), rng, between_merges=PATIENT)
+    trial = patient.problem.model(labels)
+    trial = patient.run(patient.sweep(patient.sweep(trial, PATIENT), PATIENT))
+    trial = replace(trial, objective=problem.objective)
     return problem.keep_better(model, descent.sweep(trial), "weigh")
 
 

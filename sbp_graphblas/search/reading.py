@@ -8,6 +8,7 @@ import numpy as np
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.model.binding import MOST_COUNTED, bind
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.objectives import log_binomial
 from sbp_graphblas.model.weighing import survey
 from sbp_graphblas.search.auto import Auto
 from sbp_graphblas.search.methods import fit
@@ -19,6 +20,8 @@ HARMLESS = 1.15
 # Counts get a fit of their own if the blocks known so far describe them in at most this many times
 # the nats of amounts.
 WITHIN_REACH = 1.25
+# Past this share of their resolution limit, the amounts' blocks may each hide this many.
+CROWDED, MOST_HIDDEN = 0.5, 8
 
 
 def choose_reading(
@@ -38,15 +41,32 @@ def choose_reading(
     # Counts describe the values too, and they are kept unless they lose a bit for each node.
     extra = {"count": 0.0, "amount": amounts.bins.values_length + N * math.log(2)}
     lengths, fits = dict.fromkeys(problems, math.inf), dict[str, Blockmodel]()
-    labels = np.zeros(N, np.int32)
+    labels, hidden = np.zeros(N, np.int32), 0.0
     while True:
         for name in (name for name in problems if name not in fits):
-            length = problems[name].model(labels).description_length + extra[name]
+            length = _fair_length(problems[name].model(labels)) + extra[name]
             lengths[name] = min(lengths[name], length)
         leader = min(lengths, key=lengths.__getitem__)
-        is_near = lengths["count"] <= WITHIN_REACH * lengths["amount"]
+        is_near = lengths["count"] - hidden <= WITHIN_REACH * lengths["amount"]
         name = "count" if is_near and "count" not in fits else leader
         if name in fits:
             return name, fits[name]
         fits[name] = fit(problems[name], Auto(), *np.random.default_rng(seed).spawn(1))
-        labels, lengths[name] = fits[name].labels, fits[name].description_length + extra[name]
+        labels, lengths[name] = fits[name].labels, _fair_length(fits[name]) + extra[name]
+        if fits[name].n_blocks > CROWDED * problems["amount"].objective.resolution_limit:
+            hidden = graph.total_weight * math.log(MOST_HIDDEN)  # the most that such cuts save
+
+
+def _fair_length(model: Blockmodel) -> float:
+    """S, where M may instead be described by which cells are used and how they share the edges.
+
+    The flat prior charges for every empty cell, and the more the heavier the graph is. That says
+    nothing about the weights.
+    """
+    objective, B, used = model.objective, model.n_blocks, model.blocks.sides[0].nvals
+    cells = B * B
+    if not objective.directed:
+        cells, used = B * (B + 1) // 2, (used + np.count_nonzero(model.blocks.loops)) // 2
+    sparse = math.log(cells) + log_binomial(cells, used)
+    sparse += log_binomial(objective.total_weight - 1, used - 1)
+    return model.description_length + min(sparse - objective.matrix_prior(B), 0.0)

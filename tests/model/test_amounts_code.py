@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sbp_graphblas.graph import Graph
+from sbp_graphblas.model import objectives
 from sbp_graphblas.model.binding import bind
 from sbp_graphblas.model.bins import SHARES, Bins, Runs, Summary
 from sbp_graphblas.model.blockmodel import Blockmodel
@@ -44,8 +45,16 @@ def test_the_probabilities_of_all_weights_sum_to_at_most_one(directed, edges, la
     assert 0.3 < total <= 1
 
 
-def test_the_probabilities_of_all_graphs_partitions_and_weights_sum_to_at_most_one():
-    """Three nodes and two edges. Each labelling counts, as in the prior of the partition."""
+def ways_to_sum(m, n):
+    return 1 if m == 0 else 0 if m < 0 or n == 0 else ways_to_sum(m, n - 1) + ways_to_sum(m - n, n)
+
+
+def test_the_probabilities_of_all_graphs_partitions_and_weights_sum_to_at_most_one(monkeypatch):
+    """Three nodes and two edges. Each labelling counts, as in the prior of the partition.
+
+    The links' degrees are counted exactly here, where the objective keeps graph-tool's lower count.
+    """
+    monkeypatch.setattr(objectives, "log_q", lambda m, n: np.log([*map(ways_to_sum, m, n)]))
     pairs, total = list(product(range(3), repeat=2)), 0.0
     labelings = [b for b in product(range(3), repeat=3) if len(set(b)) == max(b) + 1]
     for k, first in enumerate(pairs):

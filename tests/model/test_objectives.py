@@ -134,4 +134,4 @@ def test_a_model_that_does_not_fit_the_weights_is_refused(options, message):
 
 def test_counts_past_exact_arithmetic_are_refused():
     with pytest.raises(sbp.InputError, match="relative"):
-        sbp.partition(np.array([[0, 1e17], [2.0, 0]]))
+        sbp.partition(np.array([[0, 1e17], [2.0, 0]]), weights="count")

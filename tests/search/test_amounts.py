@@ -39,7 +39,7 @@ def telling(n_nodes=400, degree=40, n_blocks=4):
 def test_the_default_takes_scores_for_amounts(A, n_blocks):
     result = sbp.partition(A, seed=1)
     assert (result.weights, result.n_blocks) == ("amount", n_blocks)
-    assert "amounts" in str(result)
+    assert "amount (" in str(result)
     assert result.history[-1].description_length == result.description_length
 
 

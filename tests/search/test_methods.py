@@ -65,7 +65,8 @@ def test_bounds_hold_and_the_length_is_that_of_the_labels(method, seed, directed
     options["initial"] = rng.integers(rng.integers(1, n + 1), size=n) if warm else None
     result = sbp.partition(graph, method=method, **options)
     assert least <= result.n_blocks <= most
-    length = sbp.description_length(graph, result.labels, objective=result.objective)
+    reading = {"objective": result.objective, "weights": result.weights}
+    length = sbp.description_length(graph, result.labels, **reading)
     assert result.description_length == pytest.approx(length)
 
 

@@ -58,7 +58,7 @@ def test_levels_do_not_depend_on_threads(objective, monkeypatch):
 @given(labelled_graphs())
 def test_any_small_graph_gets_levels_no_worse_than_one_block(objective, graph):
     A, directed, _ = graph
-    options = {"objective": objective, "directed": directed}
+    options = {"objective": objective, "directed": directed, "weights": "count"}
     result = sbp.partition(A, seed=1, **options)
     length = sbp.description_length(A, result.levels, **options)
     assert length == pytest.approx(result.description_length)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.objectives import MICROCANONICAL, Objective
+from sbp_graphblas.model.objectives import ASSORTATIVE, MICROCANONICAL, Objective
 from sbp_graphblas.search.auto.budget import Budget
 from sbp_graphblas.search.auto.cluster import Clustering
 from sbp_graphblas.search.auto.descent import PATIENT, Descent
@@ -52,14 +52,22 @@ def _better(problem: Problem, model: Blockmodel, *trials: Blockmodel) -> Blockmo
 
 
 def _faint_communities(descent: Descent) -> list[Blockmodel]:
-    """None, or those of the spectral seed. Until its blocks are few, many are of one community.
-
-    This objective cannot tell which, so the flat one brings their number down.
-    """
-    problem, own = descent.problem, descent.problem.objective
-    flat = Objective(MICROCANONICAL, False, True, own.n_nodes, own.total_weight, own.constant)
-    of_blocks = replace(problem, objective=flat, start=None, report=ignore)
+    """None, or those of the spectral seed."""
+    of_blocks = without_communities(descent.problem)
     if (seed := spectral_seed(of_blocks, descent.rng)) is None:
         return []
     blocks = Descent(of_blocks, descent.rng, between_merges=PATIENT).run(seed)
-    return [descent.sweep(descent.settle(replace(blocks, objective=own)))]
+    return [descent.sweep(descent.settle(replace(blocks, objective=descent.problem.objective)))]
+
+
+def without_communities(problem: Problem) -> Problem:
+    """The flat problem in place of an assortative one, to bring down the number of a seed's blocks.
+
+    Until they are few, many are of one community, and the assortative objective cannot tell which.
+    """
+    if problem.objective.name != ASSORTATIVE:
+        return problem
+    own = problem.objective
+    flat = Objective(MICROCANONICAL, False, True, own.n_nodes, own.total_weight, own.constant)
+    flat = replace(flat, weights=own.weights, amounts=own.amounts)
+    return replace(problem, objective=flat, start=None, report=ignore)

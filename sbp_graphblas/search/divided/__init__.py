@@ -1,12 +1,12 @@
 """Divide and merge: partition pieces of the graph apart, then join them (Uppal et al., IV)."""
 
-import warnings
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from sbp_graphblas.doubts import warn_caller
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.search.baseline import Baseline
@@ -114,9 +114,8 @@ def _warn_if_too_many(problem: Problem, parts: list[Part]) -> None:
     level = problem.level
     kept = sum(part.n_entries for part in parts) * len(level.sides)
     if kept < level.n_entries and kept < LEAST_PIECE_DEGREE * level.n_nodes:
-        warnings.warn(
+        warn_caller(
             f"{len(parts):,} pieces are too many for this graph: they keep "
             f"{kept / level.n_nodes:.1f} of a node's {level.n_entries / level.n_nodes:.1f} links, "
-            "so blocks may be lost; use fewer pieces",
-            stacklevel=5,  # The caller of `partition`.
+            "so blocks may be lost; use fewer pieces"
         )
