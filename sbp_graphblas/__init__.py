@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sbp_graphblas.search.baseline import Baseline
     from sbp_graphblas.search.divided import Divided
     from sbp_graphblas.search.sampled import Sampled
-    from sbp_graphblas.stream import Stream
+    from sbp_graphblas.stream import Stream, replay
 
 __version__ = "0.1.0"
 
@@ -42,6 +42,7 @@ __all__ = [
     "quality",
     "read_graph",
     "read_labels",
+    "replay",
 ]
 
 _SUBMODULES = ("distributed", "generate", "ops", "plot")
@@ -58,6 +59,7 @@ _HOMES = {
     "quality": "api",
     "read_graph": "io",
     "read_labels": "io",
+    "replay": "stream",
 }
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from graphblas import Matrix
 
 from sbp_graphblas import ops
+from sbp_graphblas.changes import Changes, Period
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.metrics.structure import block_totals
@@ -43,6 +44,8 @@ class Partition:
     weights: str | None = None  # unknown in a result that an early release pickled
     # For each level above the blocks: the groups of the one below, and the nats from it up.
     _above: tuple[tuple[np.ndarray, float], ...] = ()
+    changes: Changes | None = None  # since the stage before, in the result of a stream's stage
+    period: Period | None = None  # in a result of `replay`
 
     def __init__(
         self,
@@ -171,9 +174,11 @@ class Partition:
         reading = describe_weights(self.weights, self.graph.total_weight != self.graph.n_edges)
         reading = reading and f"  weights             {reading}\n"
         objective = describe_objective(self.objective, self.graph.directed)
+        stage = f"  period              {self.period}\n" if self.period else ""
+        stage += f"  changes             {self.changes}\n" if self.changes else ""
         return (
             f"{counted(self.n_blocks, 'block')} in {describe_graph(self.graph)}\n"
-            f"  block sizes         {', '.join(shown) or 'none'}\n{levels}{reading}"
+            f"  block sizes         {', '.join(shown) or 'none'}\n{levels}{reading}{stage}"
             f"  description length  {self.description_length:,.2f} nats ({objective})\n"
             f"  search              {self.seconds:.2f} s, seed {self.seed}"
         ) + "".join(f"\n  check               {printable(doubt)}" for doubt in self.graph.doubts)

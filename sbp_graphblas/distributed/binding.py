@@ -7,7 +7,7 @@ from graphblas import Matrix, binary, monoid, unary
 from sbp_graphblas.distributed.graph import ShardedGraph
 from sbp_graphblas.distributed.level import ShardedLevel
 from sbp_graphblas.model import binding
-from sbp_graphblas.model.level import IN, OUT, Level, free_with
+from sbp_graphblas.model.level import IN, OUT, Level, free_with, weights_of
 from sbp_graphblas.model.objectives import ASSORTATIVE, CHALLENGE, Objective
 from sbp_graphblas.ops.sums import row_sums
 
@@ -27,7 +27,7 @@ def _bind(graph: ShardedGraph, mode: str, name: str) -> tuple[Level, Objective]:
     if name != CHALLENGE:
         own.classes, own.n_classes = binding._degree_classes(own.totals[:, : len(sides)])
         is_simple = own.n_entries == own.degrees.sum()
-        counts = Counter() if is_simple else binding.count_weights(sides[0])
+        counts = Counter() if is_simple else binding.count_heavy(weights_of(sides[0]))
         entry_terms = binding.log_factorials(own, sum(ranks.gather(counts), Counter()))
     level = ShardedLevel.of(own, ranks, cuts)
     for side in sides if sides[0] is not raw[0] else ():

@@ -29,6 +29,7 @@ class EdgeList:
     directed: bool | None = None  # what the input itself says
     notes: tuple[str, ...] = ()
     two_way: bool = False  # whether undirected edges run both ways when read as directed
+    times: np.ndarray | None = None  # a time column, if one was asked for, as the input has it
 
     def __post_init__(self) -> None:
         if self.weights is not None and not are_valid(self.weights):
@@ -74,6 +75,7 @@ class EdgeList:
             rows=np.append(self.rows, self.columns[back]),
             columns=np.append(self.columns, self.rows[back]),
             weights=None if self.weights is None else np.append(self.weights, self.weights[back]),
+            times=None if self.times is None else np.append(self.times, self.times[back]),
             directed=True,
         ).noting("Some edges are directed, so the undirected ones run both ways.")
 
@@ -145,7 +147,16 @@ def join_parts(parts: Sequence[EdgeList]) -> EdgeList:
         declared.pop() if declared else None,
         tuple(dict.fromkeys(note for part in parts for note in part.notes)),
         all(part.two_way for part in parts),
+        None if parts[0].times is None else _join_times([part.times for part in parts]),
     )
+
+
+def _join_times(columns: list[Any]) -> np.ndarray:
+    kinds = {column.dtype.kind for column in columns}
+    if len(kinds) > 1 and not kinds <= set("iuf"):
+        columns = [c.astype("M8[us]") if c.dtype.kind == "M" else c for c in columns]
+        columns = [column.astype(object) for column in columns]
+    return np.concatenate(columns)
 
 
 def matrix_edges(

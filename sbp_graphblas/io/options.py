@@ -8,7 +8,7 @@ from sbp_graphblas.errors import InputError, whole_number
 SHAPES = ("edges", "matrix", "adjlist", "sif")
 FORMATS = (*SHAPES, "mtx", "parquet", "xlsx", "npz", "metis", "gml", "graphml", "gexf", "pajek")
 
-COLUMN_OPTIONS = ("source", "target", "weight", "bipartite")
+COLUMN_OPTIONS = ("source", "target", "weight", "bipartite", "time")
 TEXT_OPTIONS = ("separator", "decimal", "header", "skip_rows", "comments", "encoding")
 
 # A name, or a number counted from 1.
@@ -37,6 +37,7 @@ class ReadOptions:
     comments: str | None = None
     encoding: str | None = None
     sheet: Column | None = None
+    time: Column | None = None  # for `replay`
 
     def __post_init__(self) -> None:
         if self.format not in (None, *FORMATS):
@@ -56,6 +57,11 @@ class ReadOptions:
     @property
     def chooses_ends(self) -> bool:
         return self.source is not None or self.target is not None
+
+    @property
+    def chooses_columns(self) -> bool:
+        """That says that the table is a list of edges."""
+        return self.chooses_ends or self.time is not None
 
     def check_applies(self, kind: str, applicable: tuple[str, ...]) -> None:
         """Refuse an option that this `kind` of input would ignore. Any can go without weights."""

@@ -16,7 +16,7 @@ from sbp_graphblas.io.files import read_file
 from sbp_graphblas.io.notes import NO_EDGES
 from sbp_graphblas.io.options import COLUMN_OPTIONS, Column, ReadOptions
 from sbp_graphblas.io.paths import expand_paths
-from sbp_graphblas.io.tables.frames import as_frame, read_frame
+from sbp_graphblas.io.tables.frames import as_frame, read_frame, tuples_frame
 
 # An array this narrow, with this many different whole numbers, holds ids and not weights.
 _EDGE_ARRAY_WIDTHS = (2, 3)
@@ -128,13 +128,16 @@ def join_files(files: list[EdgeList], n_listed: int) -> EdgeList:
 
 
 def _from_tuples(edges: list[tuple[Any, ...]], options: ReadOptions) -> EdgeList:
+    if options.time is not None and edges:
+        options.check_applies("tuple", COLUMN_OPTIONS)
+        return read_frame(tuples_frame(edges), options)
     if edges and all(len(edge) in (3, 4) and isinstance(edge[-1], dict) for edge in edges):
         options.check_applies("tuple", ("weight",))
         name, note = weight_attribute(set().union(*(e[-1] for e in edges)), options, ("weight",))
         weights = None if name is None else [edge[-1].get(name, 1) for edge in edges]
         sources, targets = ([edge[end] for edge in edges] for end in (0, 1))
         return EdgeList.from_ids(sources, targets, weights).noting(note)
-    options.check_applies("tuple", ())
+    options.check_applies("tuple", ("time",))
     for number, edge in enumerate(edges, 1):
         if len(edge) not in (2, 3) or len(edge) != len(edges[0]):
             raise InputError(

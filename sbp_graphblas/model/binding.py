@@ -30,7 +30,7 @@ from sbp_graphblas.model.objectives import (
     OBJECTIVES,
     Objective,
     make_terms,
-    sum_cells,
+    sum_degree_cells,
     sum_matrix_cells,
 )
 from sbp_graphblas.model.weighing import bin_weights, survey
@@ -50,7 +50,7 @@ def bind(graph: Graph, weights: str, objective: str | None) -> tuple[Level, Obje
     """The finest level of a graph with at least one node, and the objective that scores it."""
     fractions = survey(graph).fractions if weights in ("auto", "count") else np.zeros(0)
     mode, name = choose_model(weights, objective, fractions)
-    check_countable(graph, mode)
+    check_countable(graph.total_weight, mode)
     level, bound = bind_links(graph, "ignore" if mode == "amount" else mode, name)
     if mode != "amount":
         return level, replace(bound, weights=mode)
@@ -96,10 +96,10 @@ def choose_model(weights: str, objective: str | None, values: np.ndarray) -> tup
     return mode, objective or (CHALLENGE if mode == "relative" else MICROCANONICAL)
 
 
-def check_countable(graph: Graph, mode: str) -> None:
-    if mode == "count" and graph.total_weight > MOST_COUNTED:
+def check_countable(total_weight: float, mode: str) -> None:
+    if mode == "count" and total_weight > MOST_COUNTED:
         raise InputError(
-            f"the weights add up to {graph.total_weight:.3g}, more than can be counted exactly "
+            f"the weights add up to {total_weight:.3g}, more than can be counted exactly "
             '(2⁵²); use weights="amount" or "relative"'
         )
 
@@ -132,7 +132,7 @@ def make_objective(level: Level, name: str, whole_weights: bool, entry_terms: fl
     N, constant = level.n_nodes, 0.0
     if name != CHALLENGE:
         terms = make_terms(True, level.directed, whole_weights)
-        degrees = sum_cells(terms, level.totals[:, [OUT, IN]].ravel())
+        degrees = sum_degree_cells(terms, level.totals)
         constant = entry_terms - degrees + math.lgamma(N + 1) + math.log(N)
     kind = {NESTED: Nested, ASSORTATIVE: Assortative}.get(name, Objective)
     return kind(name, level.directed, whole_weights, N, level.degrees.sum() / 2, constant)
@@ -145,16 +145,16 @@ def _ranks(values: np.ndarray) -> np.ndarray:
 
 
 def _entry_terms(level: Level, name: str) -> float:
-    if name == CHALLENGE:
-        return 0.0
+    return 0.0 if name == CHALLENGE else log_factorials(level, count_weights(level))
+
+
+def count_weights(level: Level) -> Counter[float]:
+    """How often each weight above 1 occurs in a level's A."""
     A = level.sides[0]
-    simple = A.nvals == level.totals[:, OUT].sum()
-    return log_factorials(level, Counter() if simple else count_weights(A))
+    return Counter() if A.nvals == level.totals[:, OUT].sum() else count_heavy(weights_of(A))
 
 
-def count_weights(A: Matrix) -> Counter[float]:
-    """How often each weight above 1 occurs."""
-    weights = weights_of(A)
+def count_heavy(weights: np.ndarray) -> Counter[float]:
     values, counts = np.unique(weights[weights > 1], return_counts=True)
     return Counter(dict(zip(values.tolist(), counts.tolist(), strict=True)))
 

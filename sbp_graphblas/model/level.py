@@ -17,7 +17,7 @@ from graphblas import Matrix
 from sbp_graphblas.arrays import dense
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
-from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
+from sbp_graphblas.ops.products import LabelDiagonal, extract_rows, neighbor_blocks
 from sbp_graphblas.ops.rows import NO_ROWS, Rows, find_column, take_columns, take_rows
 from sbp_graphblas.ops.sums import multiply, square_matrix
 from sbp_graphblas.ops.tally import group_by, tally
@@ -105,6 +105,10 @@ class Level:
         if side >= len(self.sides):
             return NO_ROWS
         return neighbor_blocks(self.sides[side], nodes, diagonal)
+
+    def neighbors(self, side: int, nodes: np.ndarray) -> np.ndarray:
+        """The columns of the entries in rows `nodes` of A, or of Aᵀ for side 1."""
+        return extract_rows(self.sides[side], nodes).columns
 
     def neighbor_sums(self, x: np.ndarray, side: int | None = None) -> np.ndarray:
         """A·x, or Aᵀ·x for side 1, or by default their sum if directed."""

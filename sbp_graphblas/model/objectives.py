@@ -133,6 +133,15 @@ def sum_cells(terms: Terms, values: np.ndarray) -> float:
     return total
 
 
+@kernel
+def sum_degree_cells(terms: Terms, totals: np.ndarray) -> float:
+    total = 0.0
+    for node in range(len(totals)):
+        total += cell(terms, totals[node, OUT])
+        total += cell(terms, totals[node, IN])
+    return total
+
+
 @helper
 def cell(terms: Terms, x: float) -> float:
     if x < len(terms.cells):

@@ -69,6 +69,7 @@ class Rule(NamedTuple):
     guide: Guide = NO_GUIDE
     n_drawn: int = 0  # the guide's candidates from a two-hop draw, and then one at random
     is_move: bool = False  # whether only a proposal that is accepted needs an exact ΔS
+    by_node: bool = False  # whether `rivals` has a row for each node instead
 
 
 class Proposals(NamedTuple):
@@ -127,8 +128,9 @@ def _propose(
         if is_last(state, node):
             departure -= rule.block_price
         staying = _noise(rule.temperature, key, home) - LEAST_GAIN
+        owner = node if rule.by_node else np.int64(home)
         for turn in range(n_candidates):
-            block = rule.rivals[home, turn] if len(rule.rivals) else room.candidates[turn]
+            block = rule.rivals[owner, turn] if len(rule.rivals) else room.candidates[turn]
             if block == home or state.block_totals[block, SIZE] == 0:
                 continue
             noise, bound = _noise(rule.temperature, key, block), departure + room.bounds[turn]

@@ -8,8 +8,8 @@ from graphblas import Matrix
 from suitesparse_graphblas import ffi, lib
 
 from sbp_graphblas.ops.buffers import Buffer
-from sbp_graphblas.ops.rows import Rows
-from sbp_graphblas.ops.scratch import FP64, INT32, INT64, ScratchMatrix, as_indices, pack
+from sbp_graphblas.ops.rows import Rows, empty_rows
+from sbp_graphblas.ops.scratch import FP64, INT32, INT64, ScratchMatrix, as_indices, pack, pack_rows
 
 
 class LabelDiagonal(ScratchMatrix):
@@ -31,15 +31,34 @@ class LabelDiagonal(ScratchMatrix):
 
 def neighbor_blocks(A: Matrix, nodes: np.ndarray, diagonal: LabelDiagonal) -> Rows:
     """One row for each of `nodes`, with an entry (neighbour's block, weight) for each edge."""
-    n_rows, n_columns = len(nodes), diagonal.n_rows
+    return _labelled(_extracted(A, nodes, diagonal.n_rows), diagonal)
+
+
+def extract_rows(A: Matrix, nodes: np.ndarray) -> Rows:
+    """A[nodes, :], with every weight written out."""
+    return _extracted(A, nodes, A.ncols).rows() if len(nodes) else empty_rows(0)
+
+
+def label_columns(rows: Rows, diagonal: LabelDiagonal) -> Rows:
+    """As `neighbor_blocks`, for sorted rows that are extracted already."""
+    edges = ScratchMatrix(lib.GrB_FP64, rows.n_rows, diagonal.n_rows)
+    pack_rows(edges.pointer, rows)
+    return _labelled(edges, diagonal)
+
+
+def _extracted(A: Matrix, nodes: np.ndarray, n_columns: int) -> ScratchMatrix:
+    n_rows, indices, none = len(nodes), as_indices(nodes), ffi.NULL
     edges = ScratchMatrix(lib.GrB_FP64, n_rows, n_columns)
-    blocks = ScratchMatrix(lib.GrB_INT32, n_rows, n_columns)
-    indices, none = as_indices(nodes), ffi.NULL
     edges.check(
         lib.GrB_Matrix_extract(
             edges.handle, none, none, A.gb_obj[0], indices, n_rows, lib.GrB_ALL, n_columns, none
         )
     )
+    return edges
+
+
+def _labelled(edges: ScratchMatrix, diagonal: LabelDiagonal) -> Rows:
+    blocks, none = ScratchMatrix(lib.GrB_INT32, edges.n_rows, diagonal.n_rows), ffi.NULL
     any_second = lib.GxB_ANY_SECOND_INT32
     blocks.check(
         lib.GrB_mxm(blocks.handle, none, none, any_second, edges.handle, diagonal.handle, none)

@@ -10,6 +10,7 @@ import numpy as np
 from suitesparse_graphblas import check_status, ffi, lib
 
 from sbp_graphblas.ops.buffers import Buffer
+from sbp_graphblas.ops.rows import Rows
 
 INT32, INT64, FP64 = np.dtype(np.int32), np.dtype(np.int64), np.dtype(np.float64)
 
@@ -43,6 +44,12 @@ def pack(pointer: Any, starts: Buffer, columns: Buffer, values: Buffer) -> None:
             pointer[0], pointers, pointers + 1, data, *sizes, False, False, ffi.NULL
         ),
     )
+
+
+def pack_rows(pointer: Any, rows: Rows) -> None:
+    """Copy sorted rows into the FP64 matrix at `pointer`."""
+    if len(rows.columns):
+        pack(pointer, *map(Buffer.copy_of, rows, (INT64, INT64, FP64)))
 
 
 class ScratchMatrix:
@@ -79,6 +86,13 @@ class ScratchMatrix:
             Buffer(indices[1], n_entries, INT64),
             Buffer(values[0], 1 if iso[0] else n_entries, dtype),
         )
+
+    def rows(self) -> Rows:
+        """Move out the rows of an FP64 matrix, with every weight written out."""
+        starts, columns, weights = (part.array for part in self.unpack(FP64))
+        if len(weights) != len(columns):
+            weights = np.repeat(weights, len(columns))
+        return Rows(starts, columns.astype(np.int32), weights)
 
 
 class ScratchVector:

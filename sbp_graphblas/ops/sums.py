@@ -18,6 +18,7 @@ from sbp_graphblas.ops.scratch import (
     check,
     keep_compressed,
     pack,
+    pack_rows,
 )
 
 Entries = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -29,14 +30,14 @@ def multiply(matrices: Sequence[Matrix], x: np.ndarray) -> np.ndarray:
 
 
 def row_sums(A: Matrix) -> np.ndarray:
-    """The sums of the rows of a square matrix. Ones are counted, which is quicker."""
+    """The sums of the rows. Ones are counted, which is quicker."""
     if A.ss.is_iso and A.nvals and A.ss.iso_value.value == 1:
         return _sum_products([A], 1.0, lib.GxB_PLUS_PAIR_FP64)
     return _sum_products([A], 1.0, lib.GxB_PLUS_FIRST_FP64)
 
 
 def row_lengths(matrices: Sequence[Matrix]) -> np.ndarray:
-    """The number of entries in each row, summed over square `matrices`."""
+    """The number of entries in each row, summed over `matrices` of one shape."""
     return _sum_products(matrices, 1.0, lib.GxB_PLUS_PAIR_FP64).astype(np.int64)
 
 
@@ -51,6 +52,14 @@ def _sum_products(matrices: Sequence[Matrix], x: np.ndarray | float, semiring: A
         )
         check(total.pointer, status)
     return total.unpack()
+
+
+def matrix_of(rows: Rows, n_columns: int) -> Matrix:
+    """Sorted rows as an FP64 matrix."""
+    A = Matrix(float, rows.n_rows, n_columns)
+    keep_compressed(A.gb_obj[0])
+    pack_rows(A.gb_obj, rows)
+    return A
 
 
 def square_matrix(rows: Rows, first: int = 0) -> Matrix:
@@ -74,10 +83,7 @@ def sum_to_rows(entries: Entries, n_rows: int, n_columns: int) -> Rows:
     """The rows of `entries`, in order of column and with every weight written out."""
     matrix = ScratchMatrix(lib.GrB_FP64, n_rows, n_columns)
     _build(matrix.pointer, entries)
-    starts, columns, weights = (part.array for part in matrix.unpack(FP64))
-    if len(weights) != len(columns):
-        weights = np.repeat(weights, len(columns))
-    return Rows(starts, columns.astype(np.int32), weights)
+    return matrix.rows()
 
 
 def _build(pointer: Any, entries: Entries) -> None:

@@ -22,12 +22,13 @@ from sbp_graphblas.io import atomic_write
 from sbp_graphblas.io.paths import STANDARD_STREAM, PathLike
 from sbp_graphblas.model.binding import bind
 from sbp_graphblas.search.start import levels_for, model_of
+from sbp_graphblas.stream.backlog import Backlog
 from sbp_graphblas.stream.graphs import private_graph
 from sbp_graphblas.stream.nodes import NodeIndex
 from sbp_graphblas.stream.state import Settings, State
+from sbp_graphblas.stream.store import Store
 
-# The newest. A file without levels above its blocks is written as version 1, which more can read.
-VERSION = 2
+VERSION = 3
 SIGNATURE = b"sbp-graphblas stream checkpoint "
 # The arrays in the order of the file, with their types.
 ARRAYS = {
@@ -52,19 +53,20 @@ def check_name(path: PathLike) -> None:
 
 def write_checkpoint(path: PathLike, state: State) -> None:
     check_name(path)
-    arrays, nodes = _arrays(state), state.graph.nodes
+    arrays, nodes = _arrays(state), state.store.nodes
     header = {
         "settings": asdict(state.settings),
         "stage": state.stage,
-        "drift": state.drift,
+        "drift": state.backlog.drift,
+        "searched": state.backlog.searched,
+        "is_rough": state.backlog.is_rough,
+        "replayed": state.replayed,
+        "groups": [groups.tolist() for groups in state.model.parents] if state.model else [],
         "parts": state.parts,
         "names": [_to_json(node) for node in nodes] if nodes.dtype == object else None,
         "lengths": {name: len(array) for name, array in arrays.items()},
     }
-    if state.model is not None and state.model.parents:
-        header["groups"] = [groups.tolist() for groups in state.model.parents]
-    version = VERSION if "groups" in header else 1
-    lines = b"%b%d\n%b\n" % (SIGNATURE, version, json.dumps(header).encode())
+    lines = b"%b%d\n%b\n" % (SIGNATURE, VERSION, json.dumps(header).encode())
     digest = hashlib.sha256()
     with atomic_write(path) as file:
         for piece in (memoryview(lines), *(array.data for array in arrays.values())):
@@ -108,12 +110,12 @@ def _check_version(first_line: bytes, name: str) -> None:
 
 
 def _arrays(state: State) -> dict[str, np.ndarray]:
-    nodes = state.graph.nodes
-    starts, columns, weights = to_csr(state.graph.adjacency)
+    nodes = state.store.nodes
+    starts, columns, weights = to_csr(state.store.whole.adjacency)
     if len(weights) and weights.min() == weights.max():
         weights = weights[:1]
     ids = np.zeros(0) if nodes.dtype == object else nodes
-    values = ids, starts, columns, weights, state.labels, state.unexamined
+    values = ids, starts, columns, weights, state.labels, state.backlog.unexamined
     return {
         name: np.ascontiguousarray(array, kind)
         for (name, kind), array in zip(ARRAYS.items(), values, strict=True)
@@ -153,16 +155,22 @@ def _state(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> State:
     labels, unexamined = arrays["labels"].astype(np.int64), arrays["unexamined"]
     names = header["names"]
     nodes = _distinct(arrays["ids"] if names is None else map(_from_json, names), len(labels))
+    replayed = header.get("replayed")
+    _require(isinstance(replayed, str | None), "its digest of periods is not text")
     if len(nodes) == 0:
-        return replace(State.empty(settings), stage=stage, parts=parts)
+        return replace(State.empty(settings), stage=stage, parts=parts, replayed=replayed)
     _require(labels.min() >= 0, "a block number is negative")
     _require(len(unexamined) == len(nodes), "its arrays differ in length")
     _require(0 <= drift < np.inf and unexamined.min() >= 0, "a count of changes is out of range")
     graph = _graph(arrays, nodes, settings.directed)
-    ranks = np.unique(labels, return_inverse=True)[1]
+    numbers, ranks = np.unique(labels, return_inverse=True)
     levels = levels_for(nodes, [ranks, *header.get("groups", ())], "its groups")
     model = model_of(*bind(graph, settings.weights, settings.objective), levels)
-    return State(settings, stage, graph, NodeIndex(nodes), model, labels, unexamined, drift, parts)
+    known = Store.of(graph), NodeIndex(nodes), model, numbers
+    searched = float(header.get("searched", model.saving))
+    _require(np.isfinite(searched), "a saving is out of range")
+    backlog = Backlog(unexamined, drift, searched, bool(header.get("is_rough")))
+    return State(settings, stage, *known, backlog, parts, replayed)
 
 
 def _graph(arrays: dict[str, np.ndarray], nodes: np.ndarray, directed: bool) -> Graph:

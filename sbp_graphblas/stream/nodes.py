@@ -11,11 +11,19 @@ from sbp_graphblas.io.ids import number_ids
 UNKNOWN = -1
 
 
+def ranks_among(kept: np.ndarray, n_nodes: int) -> np.ndarray:
+    """Where each node stands among those `kept`, or UNKNOWN."""
+    ranks = np.full(n_nodes, UNKNOWN)
+    ranks[kept] = np.arange(len(kept))
+    return ranks
+
+
 class NodeIndex:
     """Finds the positions of ids. Never changed: more or fewer nodes make a new index."""
 
-    def __init__(self, ids: np.ndarray, nearly_in_order: np.ndarray | None = None) -> None:
-        self.ids, self._nearly = ids, nearly_in_order  # The hint makes sorting take linear time.
+    def __init__(self, ids: np.ndarray, first: np.ndarray | None = None) -> None:
+        """The order of the `first` ids, if it is known, makes sorting take linear time."""
+        self.ids, self._first = ids, first
 
     def find(self, ids: np.ndarray) -> np.ndarray:
         """The position of each id, or UNKNOWN."""
@@ -36,16 +44,19 @@ class NodeIndex:
             return self, positions
         positions[is_new] = len(self.ids) + np.arange(np.count_nonzero(is_new))
         new = node_array(ids[is_new])
-        larger = NodeIndex(np.append(self.ids, new), np.append(self.order, positions[is_new]))
-        if "_places" in vars(self):  # Copying a dictionary is far quicker than filling one.
+        larger = NodeIndex(np.append(self.ids, new), self.order)
+        if larger.ids.dtype != object:
+            by_id = np.argsort(new)
+            places = self.ascending.searchsorted(new[by_id])
+            larger.order = np.insert(self.order, places, positions[is_new][by_id])
+            larger.ascending = np.insert(self.ascending, places, new[by_id])
+        elif "_places" in vars(self):  # Copying a dictionary is far quicker than filling one.
             added = zip(new.tolist(), positions[is_new].tolist(), strict=True)
             larger._places = self._places | dict(added)
         return larger, positions
 
     def keeping(self, positions: np.ndarray) -> "NodeIndex":
-        ranks = np.full(len(self.ids), UNKNOWN)
-        ranks[positions] = np.arange(len(positions))
-        order = ranks[self.order]
+        order = ranks_among(positions, len(self.ids))[self.order]
         return NodeIndex(node_array(self.ids[positions]), order[order != UNKNOWN])
 
     @cached_property
@@ -53,12 +64,14 @@ class NodeIndex:
         """The positions in order of id, which is how `read_graph` lists nodes."""
         if self.ids.dtype == object and set(map(type, self.ids)) != {str}:
             return np.argsort(number_ids([self.ids]).positions[0])
-        start = np.arange(len(self.ids)) if self._nearly is None else self._nearly
+        start = np.arange(len(self.ids))
+        if self._first is not None:
+            start[: len(self._first)] = self._first
         return start[np.argsort(self.ids[start], kind="stable")]
 
     @cached_property
     def is_sorted(self) -> bool:
-        return bool((np.diff(self.order) > 0).all())
+        return bool((self.order[1:] > self.order[:-1]).all())
 
     @cached_property
     def ascending(self) -> np.ndarray:

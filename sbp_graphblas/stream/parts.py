@@ -9,7 +9,6 @@ import numpy as np
 from sbp_graphblas.arrays import to_csr
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.result import Partition
-from sbp_graphblas.stream.graphs import private_graph, sides_of
 from sbp_graphblas.stream.nodes import NodeIndex
 from sbp_graphblas.stream.state import State
 from sbp_graphblas.stream.stream import Stream
@@ -29,7 +28,7 @@ def digest(part: Graph) -> str:
 
 def take_part(stream: Stream, part: Graph) -> Partition:
     """Add a file's edges. As in `read_graph`, if some file's ids are text, all are."""
-    if object in (part.nodes.dtype, stream._state.graph.nodes.dtype):
+    if object in (part.nodes.dtype, stream._state.store.nodes.dtype):
         part = Graph._adopt(part.adjacency, _as_text(part.nodes), part.directed)
         stream._state = _with_text_ids(stream._state)
     return stream.update(part)
@@ -41,13 +40,10 @@ def record(stream: Stream, part: Graph) -> None:
 
 
 def _with_text_ids(state: State) -> State:
-    graph = state.graph
-    if graph.nodes.dtype == object or graph.n_nodes == 0:
+    if state.store.nodes.dtype == object or state.store.n_nodes == 0:
         return state
-    nodes = _as_text(graph.nodes)
-    renamed = private_graph([side.dup() for side in sides_of(graph)], nodes, graph.directed)
-    # The model's A goes with the old graph, but the next stage reads only its labels and M.
-    return replace(state, graph=renamed, index=NodeIndex(nodes))
+    nodes = _as_text(state.store.nodes)
+    return replace(state, store=replace(state.store, nodes=nodes), index=NodeIndex(nodes))
 
 
 def _as_text(nodes: np.ndarray) -> np.ndarray:

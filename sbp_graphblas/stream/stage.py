@@ -1,123 +1,76 @@
-"""One stage of a stream: from the last state and a change of the graph to the next state."""
+"""One stage of a stream: from the last state and some edges to the next state."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
-from graphblas import monoid
 
-from sbp_graphblas.graph import Graph
+from sbp_graphblas.changes import OUTSIDE, Changes
 from sbp_graphblas.model.binding import bind
 from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.objectives import NESTED
-from sbp_graphblas.search.auto import Auto
+from sbp_graphblas.model.level import SIZE
 from sbp_graphblas.search.auto.descent import Descent
-from sbp_graphblas.search.methods import fit
-from sbp_graphblas.search.nested.levels import regroup, without_idle_levels
 from sbp_graphblas.search.problem import Problem
 from sbp_graphblas.search.start import model_of, with_one_more_block
-from sbp_graphblas.stream.backlog import Backlog, is_poor_guide, keep_up
+from sbp_graphblas.stream.afresh import fit_afresh
+from sbp_graphblas.stream.backlog import Backlog
 from sbp_graphblas.stream.carrying import carry_over
-from sbp_graphblas.stream.change import Change
-from sbp_graphblas.stream.graphs import private_graph, sorted_adjacency
-from sbp_graphblas.stream.numbering import NEW_NODE, lasting_numbers
-from sbp_graphblas.stream.state import Settings, State
-from sbp_graphblas.stream.sweeps import sweep_changes
+from sbp_graphblas.stream.change import Batches, Change, apply_batches
+from sbp_graphblas.stream.numbering import Overlaps, flows_between, lasting_numbers
+from sbp_graphblas.stream.patched import can_patch, patch_level
+from sbp_graphblas.stream.state import State
+from sbp_graphblas.stream.upkeep import Upkeep
+
+Report = Callable[[str, Blockmodel], None]
 
 
-def advance(state: State, change: Change, report: Callable[[str, Blockmodel], None]) -> State:
-    settings, stage = state.settings, state.stage + 1
-    if change.graph is state.graph:
-        return replace(state, stage=stage)
-    if change.graph.n_nodes == 0:
-        return replace(State.empty(settings), stage=stage, parts=state.parts)
+def advance(state: State, batches: Batches, report: Report) -> tuple[State, Changes]:
+    old, none = state.model, np.zeros(0, np.int64)
+    change = apply_batches(state.store, state.index, batches, old.level.lengths if old else none)
+    state, in_use = replace(state, stage=state.stage + 1), state.numbers
+    sizes = old.blocks.totals[:, SIZE] if old else none
+    if change is None:
+        flows = np.column_stack([in_use, in_use, sizes.astype(np.int64)])
+        return state, Changes.of(flows, state.index.ids[:0])
+    if change.store.n_nodes == 0:
+        flows = flows_between(Overlaps(none, none, none), in_use, sizes, none)
+        return state.emptied(), Changes.of(flows, state.index.ids[:0])
 
-    level, objective = bind(change.graph, settings.weights, settings.objective)
-    problem = Problem(level, objective, 1, level.n_nodes, report=report)
-    fit_afresh = partial(_fit_afresh, problem, change, settings)
-    if state.model is None or _is_obsolete(state.model, problem):
-        model, backlog = fit_afresh(), Backlog.cleared(level)
-    else:
-        model, backlog = _follow(state, change, problem, fit_afresh)
-
-    in_use = np.flatnonzero(np.bincount(state.labels))
-    numbers = lasting_numbers(_carried(state.labels, change, NEW_NODE), model.labels, in_use)
-    labels = numbers[model.labels]
+    model, backlog = _fit(state, change, report)
+    before = change.carried(old.labels if old else none, OUTSIDE)
+    overlaps = Overlaps.of(before, model.labels, model.blocks.totals[:, SIZE])
+    numbers = lasting_numbers(overlaps, in_use)
+    moved = none
+    if overlaps.n_moved:
+        moved = np.flatnonzero(before != OUTSIDE)
+        moved = moved[in_use.take(before[moved]) != numbers.take(model.labels[moved])]
+    changes = Changes.of(flows_between(overlaps, in_use, sizes, numbers), change.index.ids[moved])
     if (np.diff(numbers) < 0).any():  # A checkpoint rebuilds the blocks in order of number.
         model = model.merged(np.argsort(np.argsort(numbers)))
-    return State(settings, stage, change.graph, change.index, model, labels, *backlog, state.parts)
+    state = replace(state, store=change.store, index=change.index, model=model)
+    return replace(state, numbers=np.sort(numbers), backlog=backlog), changes
 
 
-def _follow(
-    state: State, change: Change, problem: Problem, fit_afresh: Callable[[], Blockmodel]
-) -> tuple[Blockmodel, Backlog]:
-    """Start from the last blocks."""
-    assert state.model is not None
-    settings, level, old = state.settings, problem.level, state.model
-    changed = _changed_edges(state.graph, change, settings)
-    drift, changed = state.drift + float(changed.sum()), changed[change.kept]
-    if is_poor_guide(old, drift / level.n_entries):
-        return fit_afresh(), Backlog.cleared(level)
-
-    keeps_direction = level.directed == settings.directed
-    if problem.objective.weights == "count" and keeps_direction:
-        start = carry_over(old, change, level, problem.objective)
-    else:  # ΔA is not in the level's weights: a new mean or rank changes them all.
-        labels = _carried(old.labels, change, old.n_blocks)
-        start = model_of(level, problem.objective, [labels, *with_one_more_block(old.parents)])
-    problem.report("carry over", start)
-
-    backlog = Backlog(_carried(state.unexamined, change, 0) + changed, drift)
-    is_new = change.kept >= state.graph.n_nodes
-    new, touched = np.flatnonzero(is_new), np.flatnonzero(~is_new & (changed > 0))
-    rng = np.random.default_rng([settings.seed, state.stage + 1])
-    descent = Descent(problem, rng)
-    added = change.level if change.adds and keeps_direction else None
-    swept = sweep_changes(descent, start, new, touched, added)
-    problem.report("sweep", swept.model)
-    model, backlog = keep_up(descent, swept, changed, backlog, fit_afresh)
-    if problem.objective.name == NESTED and model.n_blocks != old.n_blocks:
-        model = regroup(model, rng)
-    return without_idle_levels(model), backlog
+def _fit(state: State, change: Change, report: Report) -> tuple[Blockmodel, Backlog]:
+    old, settings, start = state.model, state.settings, None
+    if old is not None and can_patch(old, change):
+        start = carry_over(old, change, patch_level(old, state.store, change))
+        level, objective = start.level, start.objective
+    else:
+        level, objective = bind(change.store.whole, settings.weights, settings.objective)
+    problem = Problem(level, objective, *settings.bounds(level.n_nodes), report=report)
+    if old is None or _is_obsolete(old, problem):
+        model = fit_afresh(problem, change, settings)
+        return model, Backlog.of_search(model)
+    if start is None:
+        labels = change.carried(old.labels, old.n_blocks)
+        start = model_of(level, objective, [labels, *with_one_more_block(old.parents)])
+    report("carry over", start)
+    descent = Descent(problem, np.random.default_rng([settings.seed, state.stage]))
+    return Upkeep(state, old, change, descent).follow(start)
 
 
 def _is_obsolete(old: Blockmodel, problem: Problem) -> bool:
     """Whether there were no edges to go by, or a first fractional weight changed the objective."""
     changed_kind = old.objective.whole_weights != problem.objective.whole_weights
     return changed_kind or 0 in (old.level.n_entries, problem.level.n_entries)
-
-
-def _carried(values: np.ndarray, change: Change, for_new: int) -> np.ndarray:
-    """A value for each node of the new graph, from one for each of the old."""
-    n_new = change.delta.n_nodes - len(values)
-    return np.pad(values, (0, n_new), constant_values=for_new)[change.kept]
-
-
-def _changed_edges(old: Graph, change: Change, settings: Settings) -> np.ndarray:
-    """The edges that changed at each node. They count for more if they outweigh all old ones."""
-    counts, delta = change.level.lengths.astype(float), change.delta
-    if settings.weights in ("ignore", "amount") or 0 in (
-        old.adjacency.nvals,
-        delta.adjacency.nvals,
-    ):
-        return counts
-    heaviest, usual = _largest(delta), _largest(old)
-    return counts * np.clip(np.floor(heaviest / usual), 1, old.adjacency.nvals)
-
-
-def _largest(graph: Graph) -> float:
-    return float(graph.adjacency.reduce_scalar(monoid.max).new().value)
-
-
-def _fit_afresh(problem: Problem, change: Change, settings: Settings) -> Blockmodel:
-    """The blocks that `partition` finds in these edges with this seed: it sorts the ids."""
-    (rng,) = np.random.default_rng(settings.seed).spawn(1)
-    graph, index = change.graph, change.index
-    if index.is_sorted:
-        return fit(problem, Auto(), rng)
-    ordered = private_graph([sorted_adjacency(graph, index)], index.ascending, graph.directed)
-    level, objective = bind(ordered, settings.weights, settings.objective)
-    same = replace(problem, level=level, objective=objective)
-    model = fit(same, Auto(), rng)
-    return replace(problem.model(model.labels[np.argsort(index.order)]), parents=model.parents)

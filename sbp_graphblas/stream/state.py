@@ -1,16 +1,17 @@
 """All that a stream knows between two stages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sbp_graphblas import adjacency
 from sbp_graphblas.errors import InputError, whole_number
-from sbp_graphblas.graph import Graph
 from sbp_graphblas.model.binding import choose_model
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.stream.backlog import Backlog
 from sbp_graphblas.stream.graphs import private_graph
 from sbp_graphblas.stream.nodes import NodeIndex
+from sbp_graphblas.stream.store import Store
 
 
 @dataclass(frozen=True)
@@ -19,12 +20,25 @@ class Settings:
     weights: str
     objective: str | None
     seed: int
+    min_blocks: int = 1
+    max_blocks: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.directed, bool):
             raise InputError(f"directed must be True or False, not {self.directed!r}")
         choose_model(self.weights, self.objective, np.zeros(0))
         whole_number("seed", self.seed, least=0)
+        least = whole_number("min_blocks", self.min_blocks, least=1)
+        object.__setattr__(self, "min_blocks", least)
+        if self.max_blocks is not None:
+            most = whole_number("max_blocks", self.max_blocks, least=1)
+            object.__setattr__(self, "max_blocks", most)
+            if least > most:
+                raise InputError(f"min_blocks ({least:,}) is more than max_blocks ({most:,})")
+
+    def bounds(self, n_nodes: int) -> tuple[int, int]:
+        """While the nodes are fewer than `min_blocks`, each is a block."""
+        return min(self.min_blocks, n_nodes), min(self.max_blocks or n_nodes, n_nodes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,16 +47,26 @@ class State:
 
     settings: Settings
     stage: int
-    graph: Graph
+    store: Store
     index: NodeIndex
-    model: Blockmodel | None  # None without nodes. Its blocks stand in the order of their numbers.
-    labels: np.ndarray  # the lasting block number of each node
-    unexamined: np.ndarray  # this and `drift` are the search's `Backlog`
-    drift: float
+    model: Blockmodel | None  # None without nodes
+    numbers: np.ndarray  # the lasting number of each block of the model, ascending
+    backlog: Backlog
     parts: tuple[str, ...] = ()  # digests of the files that `sbp stream` has taken
+    replayed: str | None = None  # a digest of the periods that `replay` has taken
 
     @classmethod
     def empty(cls, settings: Settings) -> "State":
         none = np.zeros(0, np.int64)
         graph = private_graph([adjacency.build(none, none, None, (0, 0))], none, settings.directed)
-        return cls(settings, 0, graph, NodeIndex(none), None, none, np.zeros(0), 0.0)
+        backlog = Backlog(np.zeros(0), 0.0, 0.0)
+        return cls(settings, 0, Store.of(graph), NodeIndex(none), None, none, backlog)
+
+    def emptied(self) -> "State":
+        empty = State.empty(self.settings)
+        return replace(empty, stage=self.stage, parts=self.parts, replayed=self.replayed)
+
+    @property
+    def labels(self) -> np.ndarray:
+        """The lasting block number of each node."""
+        return self.numbers.take(self.model.labels) if self.model else self.numbers

@@ -1,13 +1,11 @@
 """What a caller holds: a stream to update, to save and to load."""
 
 import time
-from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
 
 from sbp_graphblas.errors import whole_number
-from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import EdgeList
 from sbp_graphblas.io.paths import PathLike
 from sbp_graphblas.model.binding import choose_model
@@ -16,10 +14,9 @@ from sbp_graphblas.model.numbering import upper_levels
 from sbp_graphblas.progress import Step
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.result import Partition
-from sbp_graphblas.stream.change import Change, add_edges, as_batch, remove_edges
+from sbp_graphblas.stream.change import Batches, as_batch
 from sbp_graphblas.stream.checkpoint import read_checkpoint, write_checkpoint
-from sbp_graphblas.stream.graphs import Snapshot
-from sbp_graphblas.stream.nodes import NodeIndex
+from sbp_graphblas.stream.snapshot import Snapshot
 from sbp_graphblas.stream.stage import advance
 from sbp_graphblas.stream.state import Settings, State
 from sbp_graphblas.threads import using_threads
@@ -31,7 +28,7 @@ class Stream:
 
     Each call of `update` or `remove` is a stage, which starts from the blocks of the last one and
     keeps their numbers. A call that is refused or interrupted leaves the stream as it was.
-    `weights`, `objective`, `seed` and `threads` are those of `partition`.
+    A stage's result says what happened in `changes`. The options are those of `partition`.
 
     >>> import sbp_graphblas as sbp
     >>> planted = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1)
@@ -48,12 +45,17 @@ class Stream:
         directed: bool = True,
         weights: str = "auto",
         objective: str | None = None,
+        min_blocks: int = 1,
+        max_blocks: int | None = None,
         seed: int | None = None,
         threads: int | None = None,
     ) -> None:
         directed = bool(directed) if isinstance(directed, np.bool_) else directed
         self._threads = None if threads is None else whole_number("threads", threads, least=1)
-        self._state = State.empty(Settings(directed, weights, objective, resolve_seed(seed)))
+        settings = Settings(
+            directed, weights, objective, resolve_seed(seed), min_blocks, max_blocks
+        )
+        self._state = State.empty(settings)
 
     @property
     def directed(self) -> bool:
@@ -80,14 +82,14 @@ class Stream:
         Pass columns of node ids, or one graph of new edges in any form that `partition` takes.
         A repeated edge adds its weight, which is 1 unless given.
         """
-        return self._take(add_edges, sources, targets, weights)
+        return self._take(Batches(added=self._batch(sources, targets, weights)))
 
     def remove(self, sources: Any, targets: Any = None, weights: Any = None) -> Partition:
         """Undo an `update` with the same arguments, or part of one. Return the new partition.
 
         A node leaves with its last edge. Taking more weight than an edge has is refused.
         """
-        return self._take(remove_edges, sources, targets, weights)
+        return self._take(Batches(removed=self._batch(sources, targets, weights)))
 
     def save(self, path: PathLike) -> None:
         """Write a checkpoint, which replaces `path` whole or not at all."""
@@ -105,11 +107,13 @@ class Stream:
     def __repr__(self) -> str:
         model = self._state.model
         blocks = counted(model.n_blocks if model else 0, "block")
-        return f"<Stream at stage {self.stage}: {blocks} in {describe_graph(self._state.graph)}>"
+        return f"<Stream at stage {self.stage}: {blocks} in {describe_graph(self._state.store)}>"
 
-    def _take(
-        self, apply: Callable[[Graph, NodeIndex, EdgeList], Change], *edges: Any
-    ) -> Partition:
+    def _batch(self, sources: Any, targets: Any, weights: Any) -> EdgeList:
+        with using_threads(self._threads):
+            return as_batch(sources, targets, weights, self.directed)
+
+    def _take(self, batches: Batches) -> Partition:
         began, history, state = time.perf_counter(), [], self._state
 
         def report(phase: str, model: Blockmodel) -> None:
@@ -117,14 +121,12 @@ class Stream:
             history.append(Step(phase, model.n_blocks, model.description_length, seconds))
 
         with using_threads(self._threads):
-            sources, targets, weights = edges
-            batch = as_batch(sources, targets, weights, self.directed)
-            state = advance(state, apply(state.graph, state.index, batch), report)
+            state, changes = advance(state, batches, report)
             if state.model is not None:
                 report("result", state.model)
             result = _partition(state)
         result.history, result.seconds = tuple(history), time.perf_counter() - began
-        self._state = state
+        result.changes, self._state = changes, state
         return result
 
 
@@ -132,11 +134,11 @@ def _partition(state: State) -> Partition:
     settings, model = state.settings, state.model
     weights, objective = choose_model(settings.weights, settings.objective, np.zeros(0))
     return Partition(
-        Snapshot(state.graph, state.index),
-        state.labels[state.index.order],
+        Snapshot(state.store, state.index),
+        state.labels if state.index.is_sorted else state.labels.take(state.index.order),
         description_length=model.description_length if model else 0.0,
         objective=model.objective.name if model else objective,
         weights=model.objective.weights if model else weights,
         seed=settings.seed,
-        above=upper_levels(model, np.flatnonzero(np.bincount(state.labels))) if model else (),
+        above=upper_levels(model, state.numbers) if model else (),
     )

@@ -18,5 +18,4 @@ def test_only_nodes_whose_new_edges_point_elsewhere_are_challenged(step):
     added = np.zeros((400, 400))
     added[[loyal, torn], usual[0]] = added[[torn, leaving, mostly_loyal], other[0]] = 1
     added[mostly_loyal, usual] = 1
-    level = bind(sbp.Graph(added, directed=True), "auto", "challenge")[0]
-    assert challenged(chain, level, nodes).tolist() == [torn, leaving]
+    assert challenged(chain, sbp.Graph(added, directed=True), nodes).tolist() == [torn, leaving]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sbp_graphblas.doubts import Doubt
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.io.dates import CLOCK
 from sbp_graphblas.io.numbers import is_number
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.tables import names as known
@@ -38,18 +39,23 @@ class EdgeColumns(NamedTuple):
     weight: int | None = None
     direction: int | None = None
     notes: tuple[str, ...] = ()
+    time: tuple[int, ...] = ()  # one column, or a date and the pieces of its time of day
 
 
 def choose_columns(table: Table, options: ReadOptions) -> EdgeColumns:
     """Go by the caller's choice, then by name, then by place; and have the choice judged."""
-    names, head = table.names, table.head
+    head, time = table.head, _time_columns(table, options)
+    names = ["" if k in time else name for k, name in enumerate(table.names)]
     source = known.choose(names, options.source, known.SOURCE, "source")
     target = known.choose(names, options.target, known.TARGET, "target")
     weight = None
     if options.weight is not False:
         weight = known.choose(names, options.weight, known.WEIGHT, "weight")
     direction = _direction_column(table)
-    free = [k for k in usable_columns(table) if k not in (source, target, weight, direction)]
+    if not {source, target, weight}.isdisjoint(time):
+        raise InputError("the time column cannot also be the source, target or weight")
+    taken = (source, target, weight, direction, *time)
+    free = [k for k in usable_columns(table) if k not in taken]
     first, are_named = _first_choice(names, free, source, target)
     if len({*first, weight}) < 3:
         raise InputError("the source, target and weight must be three different columns")
@@ -81,7 +87,25 @@ def choose_columns(table: Table, options: ReadOptions) -> EdgeColumns:
                 "may coincide, pass bipartite=True (--bipartite)."
             ),
         )
-    return EdgeColumns(*ends, weight, direction, notes)
+    if time:
+        notes += (f"Times are in {' and '.join(known.describe(table.names, k) for k in time)}.",)
+    return EdgeColumns(*ends, weight, direction, notes, time)
+
+
+def _time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
+    """A space within a date parts it, as in "2024-03-31 2:30 PM", so its pieces are joined."""
+    if (place := known.choose(table.names, options.time, (), "time")) is None:
+        return ()
+    places, columns = [place], table.head.columns
+    if columns[place] and all(is_date(field) for field in columns[place]):
+        clocks = [CLOCK.search(field) for field in columns[place]]
+        so_far = [clock[0] if clock else "" for clock in clocks]
+        for k in range(place + 1, len(table.names)):
+            so_far = [f"{a} {b}".strip() for a, b in zip(so_far, columns[k], strict=True)]
+            if not (all(columns[k]) and all(map(CLOCK.fullmatch, so_far))):
+                break
+            places.append(k)
+    return tuple(places)
 
 
 def usable_columns(table: Table) -> list[int]:

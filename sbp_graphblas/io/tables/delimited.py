@@ -26,7 +26,7 @@ def read_other_shape(text: bytes, top: Top, options: ReadOptions) -> EdgeList | 
     shape = options.format
     if shape == "edges" or not top.rows:
         return None
-    if shape is None and (options.chooses_ends or options.weight not in (None, False)):
+    if shape is None and (options.chooses_columns or options.weight not in (None, False)):
         return None
     if shape in (None, "matrix") and (grid := find_matrix(text, top, options)) is not None:
         return grid_edges(grid, options)

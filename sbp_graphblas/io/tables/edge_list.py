@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.io.arrow import from_numpy, from_texts
+from sbp_graphblas.io.arrow import from_numpy, from_texts, to_numpy
 from sbp_graphblas.io.edges import EdgeList
 from sbp_graphblas.io.ids import integers_from_texts, number_fields, number_ids, text_ids_note
 from sbp_graphblas.io.numbers import parse_weight
@@ -70,7 +71,7 @@ def parse_batches(text: bytes, layout: EdgeLayout, start: int, first_line: int) 
 def parse_carefully(text: bytes, layout: EdgeLayout, first_line: int) -> Batch:
     """Parse row by row, which takes any valid text and names the line of a fault."""
     columns = layout.columns
-    sources, targets, weights, one_way = [], [], [], []
+    sources, targets, weights, one_way, times = [], [], [], [], []
     for row in layout.dialect.rows(text, first_line):
         sources.append(row.required(columns.source, "source"))
         targets.append(row.required(columns.target, "target"))
@@ -78,11 +79,14 @@ def parse_carefully(text: bytes, layout: EdgeLayout, first_line: int) -> Batch:
             weights.append(_weight(row, columns.weight, layout, (sources[-1], targets[-1])))
         if columns.direction is not None:
             one_way.append(_is_one_way(row, columns.direction))
+        if columns.time:
+            times.append(" ".join(row.required(place, "time") for place in columns.time))
     return Batch(
         _id_column(sources),
         _id_column(targets),
         None if columns.weight is None else np.array(weights, dtype=float),
         None if columns.direction is None else np.array(one_way, dtype=bool),
+        pa.chunked_array([from_texts(times)]) if columns.time else None,
     )
 
 
@@ -139,7 +143,7 @@ def _shrunk(batch: Batch) -> Batch:
     weights = batch.weights
     if weights is not None and (weights == 1).all():
         weights = np.broadcast_to(1.0, len(weights))
-    return Batch(sources, targets, weights, batch.one_way)
+    return batch._replace(sources=sources, targets=targets, weights=weights)
 
 
 def _fits_32_bits(ids: Any) -> bool:
@@ -150,7 +154,7 @@ def _fits_32_bits(ids: Any) -> bool:
 
 def _join(batches: list[Batch]) -> EdgeList:
     """One list of all batches, which are given up column by column to keep the peak low."""
-    sources, targets, weights, one_way = (list(column) for column in zip(*batches, strict=True))
+    sources, targets, weights, one_way, times = map(list, zip(*batches, strict=True))
     batches.clear()
     if all(isinstance(ids, np.ndarray) for ids in sources + targets):
         numbering = number_ids([_drained(sources, np.int64), _drained(targets, np.int64)])
@@ -160,7 +164,17 @@ def _join(batches: list[Batch]) -> EdgeList:
     edges = EdgeList.from_numbering(numbering, None if all_ones else _drained(weights, float))
     if edges.nodes.dtype == object:
         edges = edges.noting(text_ids_note(edges.nodes))
+    if times[0] is not None:
+        edges = replace(edges, times=_time_column(as_text(times)))
     return edges if one_way[0] is None else edges.with_directions(_drained(one_way, bool))
+
+
+def _time_column(texts: Any) -> np.ndarray:
+    """Plain numbers, or else the text."""
+    for kind in (np.int64, np.float64):
+        with suppress(pa.ArrowInvalid):
+            return to_numpy(texts.cast(pa.from_numpy_dtype(kind)), kind)
+    return np.array(texts.to_pylist(), object)
 
 
 def _drained(parts: list[np.ndarray], dtype: type) -> np.ndarray:

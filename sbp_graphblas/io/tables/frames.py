@@ -74,6 +74,14 @@ def arrow_frame(table: Any) -> Frame:
     return Frame(names, len(table), lambda k, part: _from_arrow(table.column(k)[part]), index)
 
 
+def tuples_frame(rows: list[tuple[Any, ...]]) -> Frame:
+    for number, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]):
+            raise InputError(f"edge {number} has {len(row)} items, but the first {len(rows[0])}")
+    columns = [np.fromiter(column, object, len(rows)) for column in zip(*rows, strict=True)]
+    return Frame([""] * len(columns), len(rows), lambda k, part: columns[k][part])
+
+
 def _pandas_frame(table: Any) -> Frame:
     names, n = list(table.columns), len(table.columns)
     levels = ["" if name is None or name in names else name for name in table.index.names]
@@ -100,6 +108,11 @@ def read_frame(frame: Frame, options: ReadOptions) -> EdgeList:
         None if place is None else frame.column(place, ALL) for place in columns[:4]
     )
     edges = EdgeList.from_ids(sources, targets, weights).noting(*columns.notes)
+    if columns.time:
+        times, *clock = (frame.column(place, ALL) for place in columns.time)
+        if clock:
+            times = np.array([" ".join(map(str, row)) for row in zip(times, *clock, strict=True)])
+        edges = replace(edges, times=times)
     if kinds is not None:
         one_way = [DIRECTIONS.get(str(kind).lower()) for kind in kinds]
         if None in one_way:
@@ -129,7 +142,7 @@ def _with_ends_in_index(frame: Frame, options: ReadOptions) -> ReadOptions:
 def _matrix_in(frame: Frame, options: ReadOptions) -> Grid | None:
     """The frame as a matrix, if it is one. Its row labels are its index or its first column."""
     is_told, body = options.format == "matrix", frame.body
-    if not body or (not is_told and (options.format == "edges" or options.chooses_ends)):
+    if not body or (not is_told and (options.format == "edges" or options.chooses_columns)):
         return None
     is_short = frame.n_rows <= len(body)
     first = frame.column(body[0], ALL if is_short else slice(1))

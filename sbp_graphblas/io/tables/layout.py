@@ -33,7 +33,7 @@ def detect_layout(text: bytes, options: ReadOptions, top: Top | None = None) -> 
         return EdgeLayout(dialect, EdgeColumns(0, 1))
     konect = _KONECT.match(dialect.preamble[0]) if dialect.preamble else None
     kind = konect[1].lower() if konect else None
-    if kind and options.weight is None and dialect.width > 2:
+    if kind and options.weight is None and dialect.width > 2 and options.time != 3:
         options = replace(options, weight=3)
     if kind and dialect.width > 2 and not options.chooses_ends:
         options = replace(options, source=Place(0), target=Place(1))

@@ -21,11 +21,12 @@ class Batch(NamedTuple):
     targets: Any
     weights: np.ndarray | None
     one_way: np.ndarray | None = None
+    times: Any = None  # as chunked Arrow strings
 
 
 def parse_quickly(text: bytes, layout: EdgeLayout) -> Batch | None:
     dialect, columns = layout.dialect, layout.columns
-    if columns.direction is not None or _has_comments_or_header(text, dialect):
+    if columns.direction is not None or columns.time[1:] or _has_comments_or_header(text, dialect):
         return None
     is_quoted = b'"' in text
     bare = _without_simple_quotes(text, dialect.separator) if is_quoted else text
@@ -46,7 +47,10 @@ def parse_quickly(text: bytes, layout: EdgeLayout) -> Batch | None:
     if table is None or any(end is None for end in ends):
         return None
     weights = None if columns.weight is None else to_numpy(table[str(columns.weight)], np.float64)
-    return Batch(ends[0], ends[1], weights) if weights is None or are_valid(weights) else None
+    times = _trimmed(table[str(columns.time[0])], False) if columns.time else None
+    if (columns.time and times is None) or not (weights is None or are_valid(weights)):
+        return None
+    return Batch(ends[0], ends[1], weights, None, times)
 
 
 def _read(text: bytes, layout: EdgeLayout, n_fields: int, id_type: Any) -> Any:
@@ -54,6 +58,7 @@ def _read(text: bytes, layout: EdgeLayout, n_fields: int, id_type: Any) -> Any:
     types = {columns.source: id_type, columns.target: id_type}
     if columns.weight is not None:
         types[columns.weight] = pa.float64()
+    types |= dict.fromkeys(columns.time, pa.large_string())
     used = [str(k) for k in types]
     if n_fields <= max(types):
         return None

@@ -1,5 +1,6 @@
 """The default search: descend from many small clusters, then split and merge again in rounds."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,13 +35,18 @@ class Auto:
         return search(problem, rng)
 
 
-def search(problem: Problem, rng: np.random.Generator) -> Blockmodel:
+def search(
+    problem: Problem, rng: np.random.Generator, check: Callable[[Blockmodel], None] | None = None
+) -> Blockmodel:
+    """`check` sees the first descent's blocks, and may raise to spare the rounds."""
     descent, clusters = Descent(problem, rng), seed_clusters(problem, rng)
     model = descent.run(descent.agglomerate(cluster_seed(problem, clusters)))
     if problem.start is not None:
         model = problem.best(problem.start, descent.run(descent.agglomerate(problem.start)), model)
     if may_need_walks(model) and (seed := spectral_seed(problem, rng)) is not None:
         model = problem.best(model, Descent(problem, rng, between_merges=PATIENT).run(seed))
+    if check is not None:
+        check(model)
 
     if problem.objective.name == NESTED:  # Further rounds, and the sides, are the nested search's.
         return refine(descent, model, 0)

@@ -16,11 +16,17 @@ def dissolve(
     model: Blockmodel, nodes: np.ndarray, capacity: float, rng: np.random.Generator
 ) -> Blockmodel:
     """The model in which `nodes` have left their blocks for clusters, each within one block."""
-    level, B = model.level, model.n_blocks
+    level = model.level
     founders = Clustering(level, nodes, capacity, rng).labels[nodes] >> 1
     founders[level.degrees[nodes] == 0] = level.n_nodes  # Nodes without edges stay together.
-    targets, latest = np.empty(len(nodes), np.int32), np.zeros(level.n_nodes + 1, np.int32)
-    n_clusters = _number_pieces(*group_by(model.labels[nodes], B), founders, latest, targets)
+    return set_apart(model, nodes, founders)
+
+
+def set_apart(model: Blockmodel, nodes: np.ndarray, keys: np.ndarray) -> Blockmodel:
+    """The model in which the `nodes` of each block have left it, for one new block a key."""
+    level, B = model.level, model.n_blocks
+    targets, latest = np.empty(len(nodes), np.int32), np.zeros(keys.max(initial=0) + 1, np.int32)
+    n_clusters = _number_pieces(*group_by(model.labels[nodes], B), keys, latest, targets)
     if level.lengths[nodes].sum() > REBUILD_SHARE * level.n_entries:
         labels = model.labels.copy()
         labels[nodes] = targets

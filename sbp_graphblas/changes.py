@@ -1,0 +1,80 @@
+"""What a stage of a stream covers, and what happened in it."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sbp_graphblas.wording import counted
+
+# In `Changes.flows`, where new nodes come from and where those that leave go.
+OUTSIDE = -1
+
+
+class Period(NamedTuple):
+    """The times from `start` up to `end`: `datetime`s, or numbers in the time column's unit.
+
+    A period of `every` leaves its end out. One of `stages` ends at the time of its last edge.
+    """
+
+    start: Any
+    end: Any
+
+    def __str__(self) -> str:
+        return " to ".join(str(time).removesuffix(" 00:00:00") for time in self)
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """How a stage's blocks differ from the last stage's.
+
+    `split` gives, for an old block, the two or more blocks that have most of their nodes from it.
+    `merged` gives, for a block, the two or more old ones that sent it most of theirs. Any other
+    block number that is new was `born`, and any other that is gone has `ended`.
+    """
+
+    born: tuple[int, ...]
+    ended: tuple[int, ...]
+    split: dict[int, tuple[int, ...]]
+    merged: dict[int, tuple[int, ...]]
+    moved: np.ndarray  # the ids of the nodes that have another block number than before
+    flows: np.ndarray  # rows of old block, new block and number of nodes; −1 is outside the graph
+
+    @classmethod
+    def of(cls, flows: np.ndarray, moved: np.ndarray) -> "Changes":
+        then, now, counts = flows.T
+        split, merged = _majorities(then, now, counts), _majorities(now, then, counts)
+        born = np.setdiff1d(now, [OUTSIDE, *then, *(s for parts in split.values() for s in parts)])
+        ended = np.setdiff1d(
+            then, [OUTSIDE, *now, *(r for parts in merged.values() for r in parts)]
+        )
+        return cls(tuple(born.tolist()), tuple(ended.tolist()), split, merged, moved, flows)
+
+    @property
+    def n_arrived(self) -> int:
+        return int(self.flows[self.flows[:, 0] == OUTSIDE, 2].sum())
+
+    @property
+    def n_left(self) -> int:
+        return int(self.flows[self.flows[:, 1] == OUTSIDE, 2].sum())
+
+    def __str__(self) -> str:
+        events = {"born": self.born, "ended": self.ended, "split": self.split}
+        blocks = [f"{counted(len(x), 'block')} {name}" for name, x in events.items() if x]
+        if self.merged:
+            blocks.append(f"{sum(map(len, self.merged.values()))} blocks merged")
+        counts = {"moved": len(self.moved), "arrived": self.n_arrived, "left": self.n_left}
+        nodes = [f"{counted(n, 'node')} {name}" for name, n in counts.items() if n]
+        return ", ".join(blocks + nodes) or "none"
+
+
+def _majorities(
+    wholes: np.ndarray, parts: np.ndarray, counts: np.ndarray
+) -> dict[int, tuple[int, ...]]:
+    """For each of `wholes` that holds most of two or more `parts`, those."""
+    sizes = np.bincount(parts + 1, counts)[parts + 1]
+    found: dict[int, tuple[int, ...]] = {}
+    most = (2 * counts > sizes) & (wholes != OUTSIDE) & (parts != OUTSIDE)
+    for whole, part in zip(wholes[most].tolist(), parts[most].tolist(), strict=True):
+        found[whole] = (*found.get(whole, ()), part)
+    return {whole: members for whole, members in sorted(found.items()) if len(members) > 1}

@@ -1,0 +1,141 @@
+"""A column of times, as numbers or as dates."""
+
+from contextlib import suppress
+from datetime import datetime
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sbp_graphblas.doubts import Doubt
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.io.dates import DATE_ORDERS, microseconds, parse_dates
+from sbp_graphblas.io.numbers import COMPACT_DATE, is_number, parse_number
+
+# In microseconds.
+TIME_UNITS = {"d": 864e8, "h": 36e8, "min": 6e7, "s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}
+# Counted from 1970, a time of today is about this large in seconds, and 1,000 times in each unit
+# that follows.
+EPOCH_SECONDS = (1e8, 1e11)
+YEARS = (1000, 2200)
+EARLIEST, LATEST = microseconds(datetime.min), microseconds(datetime.max)
+
+
+class Times(NamedTuple):
+    values: np.ndarray  # microseconds since 1970 if they are dates, else the column's numbers
+    are_dates: bool
+    unit: float | None = None  # of a column of numbers that became dates, in microseconds
+    notes: tuple[str, ...] = ()
+
+
+def check_time_options(date_order: str | None, time_unit: str | None) -> None:
+    if date_order not in (None, *DATE_ORDERS):
+        raise InputError(f"date_order must be one of {', '.join(DATE_ORDERS)}, not {date_order!r}")
+    if time_unit not in (None, *TIME_UNITS):
+        raise InputError(f"time_unit must be one of {', '.join(TIME_UNITS)}, not {time_unit!r}")
+
+
+def read_times(column: np.ndarray, date_order: str | None, time_unit: str | None) -> Times:
+    """Numbers stay numbers, unless they spell dates such as 20240331 or their unit is given."""
+    if column.dtype.kind in "OUT":
+        column = _as_numbers(column.astype(object))
+    if column.dtype.kind in "iuf":
+        _refuse_missing(~np.isfinite(column))
+        column = column.astype(float if column.dtype.kind == "f" else np.int64)
+        if time_unit is not None:
+            return _counted_in(column, time_unit)
+        spelled = _spelled_dates(column)
+        return Times(column, False) if spelled is None else Times(spelled, True)
+    if time_unit is not None:
+        raise InputError("time_unit (--time-unit) is for numbers, but these times are not")
+    if column.dtype.kind == "M":
+        _refuse_missing(np.isnat(column))
+        return Times(_within_calendar(column.astype("M8[us]").view(np.int64)), True)
+    return Times(parse_dates(column.tolist(), date_order), True)
+
+
+def as_dates(times: Times, in_months: bool) -> Times:
+    """The times as dates, which a duration needs. The size of numbers tells their unit."""
+    values = times.values
+    if times.are_dates or len(values) == 0:
+        return times._replace(are_dates=True)
+    if YEARS[0] <= values.min() <= values.max() <= YEARS[1] and (values % 1 == 0).all():
+        if not in_months:
+            raise InputError(
+                "the times look like years, so count periods in years or as plain numbers; "
+                "if they are not years, set time_unit (--time-unit)"
+            )
+        years = (values.astype(np.int64) - 1970).astype("M8[Y]")
+        return Times(years.astype("M8[us]").view(np.int64), True, None, ("The times are years.",))
+    largest = float(np.abs(values).max())
+    power = sum(largest >= EPOCH_SECONDS[1] * 1000**k for k in range(3))
+    times = _counted_in(values, ("s", "ms", "us", "ns")[power])
+    if largest < EPOCH_SECONDS[0]:
+        doubt = "The times are read as seconds; if they are not, set time_unit (--time-unit)."
+        return times._replace(notes=(Doubt(doubt),))
+    return times
+
+
+def _counted_in(values: np.ndarray, unit: str) -> Times:
+    size = TIME_UNITS[unit]
+    _within_calendar(values * size)
+    if values.dtype.kind == "f":
+        ticks = np.round(values * size).astype(np.int64)
+    else:
+        ticks = values * int(size) if size >= 1 else values // round(1 / size)
+    return Times(ticks, True, size, (f"The times count {unit} since 1970.",))
+
+
+def _within_calendar(ticks: np.ndarray) -> np.ndarray:
+    if (beyond := (ticks < EARLIEST) | (ticks > LATEST)).any():
+        raise InputError(
+            f"the time of edge {np.argmax(beyond) + 1:,} is not in the years 1 to 9999"
+        )
+    return ticks
+
+
+def _refuse_missing(is_missing: np.ndarray) -> None:
+    if is_missing.any():
+        raise InputError(f"the time of edge {np.argmax(is_missing) + 1:,} is missing")
+
+
+def _as_numbers(column: np.ndarray) -> np.ndarray:
+    """The column as numbers if its first value is one, which all must then be."""
+    values = column.tolist()
+    if values and _number(values[0]) is None:
+        return column
+    numbers = list(map(_number, values))
+    if None in numbers:
+        row = numbers.index(None)
+        raise InputError(
+            f"the time of edge {row + 1:,}, {str(values[row])[:40]!r}, is no number like the first"
+        )
+    found = np.array(numbers)
+    return found if found.dtype.kind in "iuf" else found.astype(float)
+
+
+def _number(value: Any) -> int | float | None:
+    if isinstance(value, str):
+        if not is_number(value := value.strip()):
+            return None
+        try:
+            return int(value) if value.lstrip("+-").isdigit() else parse_number(value, None)
+        except InputError as error:
+            raise InputError(str(error).replace("the weight", "the time").split(";")[0]) from None
+    if isinstance(value, Decimal):
+        return float(value)
+    return value if isinstance(value, Real) and not isinstance(value, bool) else None  # type: ignore[return-value]
+
+
+def _spelled_dates(numbers: np.ndarray) -> np.ndarray | None:
+    """The dates, if all numbers are such as 20240331 or 20240331143000."""
+    if len(numbers) == 0 or not COMPACT_DATE.fullmatch(f"{numbers[0]:.0f}") or (numbers % 1).any():
+        return None
+    distinct, places = np.unique(numbers.astype(np.int64), return_inverse=True)
+    texts = list(map(str, distinct.tolist()))
+    if all(map(COMPACT_DATE.fullmatch, texts)):
+        with suppress(ValueError):
+            dates = (datetime.fromisoformat(f"{text[:8]}T{text[8:] or '00'}") for text in texts)
+            return np.array(list(map(microseconds, dates)))[places]
+    return None

@@ -1,0 +1,99 @@
+"""From the last stage's blocks to this stage's: how much of the search the changes call for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sbp_graphblas.changes import OUTSIDE
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.model.objectives import NESTED
+from sbp_graphblas.search.auto.descent import Descent
+from sbp_graphblas.search.auto.misfit import find_misfit, is_faint, is_testable
+from sbp_graphblas.search.nested.levels import regroup, without_idle_levels
+from sbp_graphblas.stream.afresh import outdo
+from sbp_graphblas.stream.backlog import Backlog
+from sbp_graphblas.stream.change import Change
+from sbp_graphblas.stream.inertia import steadied
+from sbp_graphblas.stream.repair import is_explained, repair_all, repair_locally, repair_suspects
+from sbp_graphblas.stream.state import State
+from sbp_graphblas.stream.sweeps import sweep_changes
+
+# Evidence has outgrown faint blocks once they save this much more than when they were sought,
+MORE_SAVING = 0.15
+# and may have outgrown any that the test cannot vouch for, if one stage adds this many more edges.
+MORE_EDGES = 0.4
+# Blocks of a graph too small to test get a further round for each such growth, up to this many.
+ROUND_GROWTH, MOST_ROUNDS = 0.08, 4
+# Where rounds over all blocks are the rule, stages that change this share soon bring the next.
+BRISK = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Upkeep:
+    state: State
+    old: Blockmodel
+    change: Change
+    descent: Descent
+
+    def follow(self, start: Blockmodel) -> tuple[Blockmodel, Backlog]:
+        """`start` is the old blocks on the new graph."""
+        old, change, descent, problem = self.old, self.change, self.descent, self.descent.problem
+        stays, nodes = change.survivors()
+        changed = self._changed_edges()
+        backlog = self.state.backlog.after(change, changed, old.saving)
+        changed, is_new = changed[stays], change.touched[stays] >= old.level.n_nodes
+
+        added = None if change.is_small else change.added
+        model = sweep_changes(descent, start, nodes[is_new], nodes[~is_new & (changed > 0)], added)
+        model = problem.best(model, descent.merge(model))
+        problem.report("sweep", model)
+        if not problem.allows(model):
+            model = descent.run(model)
+
+        level = model.level
+        if backlog.is_due(level):
+            misfit = find_misfit(model, descent.rng)
+            if self._is_outgrown(model, backlog, is_explained(model, misfit)):
+                if (fresh := outdo(model, problem, change, self.state.settings)) is not None:
+                    return fresh, Backlog.of_search(fresh)
+                backlog = backlog._replace(searched=model.saving)
+            if is_explained(model, misfit):
+                renewed, before = backlog.renewed_nodes(level, nodes, changed), model.n_blocks
+                model = repair_suspects(descent, model, misfit, renewed)
+                is_whole = model.n_blocks <= before and not misfit.suspects.any()
+                backlog = backlog.cleared(level, is_whole=is_whole)
+            else:
+                model = repair_all(descent, model, misfit, self._n_rounds(model), self.state.stage)
+                backlog = backlog.cleared(level, is_rough=True)
+        elif not backlog.is_rough or changed.sum() < BRISK * level.n_entries:
+            due, renewed = backlog.due_blocks(model), backlog.renewed_nodes(level, nodes, changed)
+            backlog = backlog.without(model, due)
+            model = repair_locally(descent, model, due, renewed)
+
+        model = steadied(descent, model, change.carried(old.labels, OUTSIDE))
+        if problem.objective.name == NESTED and model.n_blocks != old.n_blocks:
+            model = regroup(model, descent.rng)
+        return without_idle_levels(model), backlog
+
+    @property
+    def _growth(self) -> float:
+        return self.descent.problem.level.n_entries / self.old.level.n_entries - 1
+
+    def _is_outgrown(self, model: Blockmodel, backlog: Backlog, is_vouched_for: bool) -> bool:
+        if is_faint(self.old) and model.saving >= (1 + MORE_SAVING) * backlog.searched:
+            return True
+        return self._growth > MORE_EDGES and not is_vouched_for
+
+    def _n_rounds(self, model: Blockmodel) -> int:
+        further = 0 if is_testable(model) else int(max(self._growth, 0) / ROUND_GROWTH)
+        return min(1 + further, MOST_ROUNDS)
+
+    def _changed_edges(self) -> np.ndarray:
+        """How many usual edges' worth of evidence came or went at each touched node."""
+        tallies, store, weights = self.change.tallies, self.state.store, self.old.objective.weights
+        if weights == "ignore":
+            return tallies.links
+        if weights == "amount":
+            return tallies.entries
+        worth = tallies.weights * (store.n_edges / store.total_weight)
+        return np.fmin(worth, self.old.level.n_entries)
