@@ -1,11 +1,13 @@
 """Streams beside cold fits of the same edges: `python -m bench.streaming`."""
 
+import resource
+from collections import deque
 from itertools import chain
 
 import numpy as np
 
 import sbp_graphblas as sbp
-from bench.common import options, print_table, timed, warm_up
+from bench.common import in_new_process, options, print_table, stand_in, timed, warm_up
 from sbp_graphblas.generate.streaming import edge_list
 from sbp_graphblas.io import expand_paths, graph_from_edges, read_edges
 
@@ -14,6 +16,7 @@ SEED = 1
 # A stage may fall this far below the cold fit's pairwise F1.
 ALLOWED_GAP = 0.02
 REPEATS = 3
+WINDOW_STAGES = 50
 
 
 def joined(stages):
@@ -60,12 +63,12 @@ def compare(name, stages, truth, n_seeds):
     )
 
 
-def small_updates(n_nodes):
-    """A row: the cost of adding, and of removing, 0.1% of the edges."""
-    planted = sbp.generate.dcsbm(n_nodes, preset="hard", seed=SEED)
+def small_updates(n_nodes, n_edges=100):
+    """A row: the cost of adding a few edges, and of removing them."""
+    planted = stand_in(n_nodes)
     sources, targets = (planted.graph.nodes[ends] for ends in edge_list(planted.graph)[:2])
     order = np.random.default_rng(SEED).permutation(len(sources))
-    *batches, rest = np.split(order, len(order) // 1000 * np.arange(1, 2 * REPEATS))
+    *batches, rest = np.split(order, n_edges * np.arange(1, 4 * REPEATS))
     stream = sbp.Stream(seed=SEED)
     stream.update(sources[rest], targets[rest])
     adding = [timed(stream.update, sources[k], targets[k])[1] for k in batches]
@@ -73,22 +76,48 @@ def small_updates(n_nodes):
     removing = [timed(stream.remove, sources[k], targets[k])[1] for k in batches]
     cold, seconds = timed(sbp.partition, planted.graph, seed=SEED)
     return (
-        *(f"{n_nodes:,}", f"{len(batches[0]):,}"),
-        *(f"{np.median(each) / seconds:.3f}" for each in (adding, removing)),
+        *(f"{n_nodes:,}", f"{seconds:.2f}"),
+        *(f"{np.median(each) / seconds:.4f}" for each in (adding, removing)),
         *(f"{score:.3f}", f"{sbp.evaluate(planted.truth, cold).pairwise_f1:.3f}"),
     )
 
 
-def main():
-    parser = options(__doc__)
-    parser.add_argument("--seeds", type=int, default=1, help="runs of each stream (default: 1)")
-    args = parser.parse_args()
-    warm_up()
-    _, stages, _ = next(hard_sets(500))
-    stream = sbp.Stream(seed=SEED)
-    for stage in stages[-3:]:  # Load the compiled kernels before any clock runs.
-        stream.update(*stage)
+def real_stream(path, window, seed, n_stages):
+    """A row: a log in equal stages, each followed at once by a cold fit of the same graph."""
+    results = sbp.replay(path, time=3, stages=n_stages, window=window, weights="ignore", seed=seed)
+    rows = []
+    for result in results:
+        cold, seconds = timed(sbp.partition, result.graph, weights="ignore", seed=seed)
+        ratio = result.description_length / cold.description_length
+        rows.append((result.seconds, seconds, ratio, len(result.changes.moved) / len(cold.labels)))
+    own, cold, ratios, moved = np.transpose(rows)
+    later = slice(n_stages // 2, None)
+    return (
+        *(window or "none", seed, f"{cold.sum():.1f}", f"{own.sum() / cold.sum():.2f}"),
+        *(f"{own[later].sum() / cold[later].sum():.2f}", f"{ratios.mean():.4f}"),
+        *(
+            f"{ratios[4::5].max():.4f}",
+            f"{np.median(moved[later]):.1%}",
+            f"{moved[later].max():.1%}",
+        ),
+    )
 
+
+def window_memory(n_stages):
+    """A row: the peak memory after each quarter of a long run, in which the nodes turn over."""
+    rng, stream, window, peaks = np.random.default_rng(SEED), sbp.Stream(seed=SEED), deque(), []
+    for stage in range(1, n_stages + 1):
+        ends = 10 * (rng.integers(500, size=(2, 1000)) + stage) + rng.integers(10, size=1000)
+        window.append(ends)
+        stream.update(*ends)
+        if len(window) > WINDOW_STAGES:
+            stream.remove(*window.popleft())
+        if stage % (n_stages // 4) == 0:
+            peaks.append(f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10:.0f}")
+    return peaks
+
+
+def run_challenge(args):
     sets = challenge_sets(args.data, 1_000 if args.quick else np.inf)
     generated = map(hard_sets, () if args.quick else (20_000, 200_000))
     header = (
@@ -100,9 +129,47 @@ def main():
     if not args.data.is_dir():
         print(f"\nThe challenge's streams are not in {args.data}.")
 
-    header = "nodes", "edges", "add", "remove", "F1", "cold F1"
-    row = small_updates(20_000 if args.quick else 200_000)
-    print_table("0.1% of the hard graph's edges (median costs in cold fits)", header, [row])
+
+def run_real(args):
+    if not (path := args.data / "large" / "sx-mathoverflow.txt.gz").exists():
+        print(f"\nThere is no {path}.")
+        return
+    header = (
+        *("window", "seed", "cold fits, s", "cost", "in the later half", "nats, mean"),
+        *("worst fifth stage", "moved, median", "most"),
+    )
+    seeds, n_stages = range(SEED, SEED + args.seeds), 5 if args.quick else 50
+    rows = (real_stream(path, w, seed, n_stages) for w in (None, "1y") for seed in seeds)
+    print_table("sx-mathoverflow (as ratios to a cold fit of every stage)", header, rows)
+
+
+def run_small(args):
+    header = "nodes", "cold fit, s", "add", "remove", "F1", "cold F1"
+    row = small_updates(20_000 if args.quick else 1_000_000)
+    print_table("100 of the hard graph's edges (median costs in cold fits)", header, [row])
+
+
+def run_memory(args):
+    n_stages = 40 if args.quick else 1000
+    header = [f"{n_stages * k // 4:,}" for k in range(1, 5)]
+    row = in_new_process(window_memory, n_stages)
+    print_table("Peak MiB after so many steps of a window", header, [row])
+
+
+PARTS = {"challenge": run_challenge, "real": run_real, "small": run_small, "memory": run_memory}
+
+
+def main():
+    parser = options(__doc__, PARTS)
+    parser.add_argument("--seeds", type=int, default=1, help="runs of each stream (default: 1)")
+    args = parser.parse_args()
+    warm_up()
+    _, stages, _ = next(hard_sets(500))
+    stream = sbp.Stream(seed=SEED)
+    for stage in stages[-3:]:  # Load the compiled kernels before any clock runs.
+        stream.update(*stage)
+    for part in args.only:
+        PARTS[part](args)
 
 
 if __name__ == "__main__":

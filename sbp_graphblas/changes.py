@@ -1,6 +1,7 @@
 """What a stage of a stream covers, and what happened in it."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,12 @@ class Period(NamedTuple):
 
     start: Any
     end: Any
+
+    def _for_json(self) -> dict[str, Any]:
+        return {
+            name: time.isoformat() if isinstance(time, datetime) else time
+            for name, time in self._asdict().items()
+        }
 
     def __str__(self) -> str:
         return " to ".join(str(time).removesuffix(" 00:00:00") for time in self)
@@ -57,6 +64,19 @@ class Changes:
     @property
     def n_left(self) -> int:
         return int(self.flows[self.flows[:, 1] == OUTSIDE, 2].sum())
+
+    def _for_json(self) -> dict[str, Any]:
+        return {
+            "summary": str(self),
+            "born": list(self.born),
+            "ended": list(self.ended),
+            "split": [[block, list(parts)] for block, parts in self.split.items()],
+            "merged": [[block, list(parts)] for block, parts in self.merged.items()],
+            "n_arrived": self.n_arrived,
+            "n_left": self.n_left,
+            "moved": [x if isinstance(x, int | str) else str(x) for x in self.moved.tolist()],
+            "flows": self.flows.tolist(),
+        }
 
     def __str__(self) -> str:
         events = {"born": self.born, "ended": self.ended, "split": self.split}

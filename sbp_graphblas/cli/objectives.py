@@ -4,6 +4,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from sbp_graphblas.cli.console import say
+from sbp_graphblas.cli.running import at_least
 from sbp_graphblas.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,6 +29,12 @@ def add_objective_options(group: Any) -> None:
         help="nested: write the groups of this level, from 0 for the blocks (the default), or "
         "'all' for a header and a column for each",
     )
+
+
+def add_bounds(group: Any) -> None:
+    count: dict[str, Any] = {"type": at_least(1), "metavar": "N"}
+    group.add_argument("--min-blocks", help="find at least this many blocks", **count)
+    group.add_argument("--max-blocks", help="find at most this many blocks", **count)
 
 
 def check_level(level: int | str, objective: str | None) -> None:

@@ -17,6 +17,7 @@ from sbp_graphblas.cli.methods import add_method_options, method_from_arguments
 from sbp_graphblas.cli.mpi import add_mpi_option, job_costs, on_ranks
 from sbp_graphblas.cli.objectives import (
     WEIGHT_MODES,
+    add_bounds,
     add_objective_options,
     check_level,
     write_blocks,
@@ -67,8 +68,8 @@ def _add_search_options(parser: argparse.ArgumentParser) -> None:
         "an edge; auto (the default): counts, unless amounts describe the graph better",
     )
     count: dict[str, Any] = {"type": at_least(1), "metavar": "N"}
-    add("--min-blocks", default=1, help="find at least this many blocks", **count)
-    add("--max-blocks", help="find at most this many blocks", **count)
+    add_bounds(group)
+    parser.set_defaults(min_blocks=1)
     add("--restarts", default=1, help="keep the best of this many searches (default: 1)", **count)
     add("--initial", metavar="FILE", help="start from this file of node and block")
 

@@ -12,7 +12,7 @@ from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments
 from sbp_graphblas.errors import InputError
 
 OF_A_PARTITION = ("adjacency", "block-graph", "node-link", "tree")
-OF_A_REPORT = ("history", "stages")
+OF_A_REPORT = ("history", "stages", "flow")
 FORMATS = ("png", "svg", "pdf")
 # Far more than any report; a longer line is some other file, and is not read into memory.
 LONGEST_REPORT_BYTES = 2**27
@@ -78,6 +78,8 @@ def _draw_report(args: argparse.Namespace) -> Any:
     reports = _read_reports(args.files[0])
     of_a_stream = len(reports) > 1 or "stage" in reports[0]
     try:
+        if args.kind == "flow":
+            return plot.flow(reports, title=args.title)
         if args.kind == "stages" or (args.kind is None and of_a_stream):
             return plot.stages(reports, title=args.title)
         return plot.history(reports[-1], title=args.title)

@@ -33,8 +33,8 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
     switch = argparse.BooleanOptionalAction
     add("--format", "format", formats, metavar="FORMAT")
-    add("--source-column", "source", "a name, or a number from 1", metavar="COLUMN", type=_column)
-    add("--target-column", "target", "likewise", metavar="COLUMN", type=_column)
+    add("--source-column", "source", "a name, or a number from 1", metavar="COLUMN", type=column)
+    add("--target-column", "target", "likewise", metavar="COLUMN", type=column)
     add("--weight-column", "weight", "likewise, or none", metavar="COLUMN", type=_weight_column)
     add("--bipartite", "bipartite", "sources and targets are numbered apart", action=switch)
     add("--separator", "separator", "one character, tab or space", metavar="CHARACTER")
@@ -48,7 +48,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         "sheet",
         "of a workbook: a name, or a number from 1",
         metavar="SHEET",
-        type=_column,
+        type=column,
     )
 
 
@@ -64,9 +64,9 @@ def graph_from_arguments(paths: str | Sequence[str], args: argparse.Namespace) -
     return read_graph(paths, directed=args.directed, **reading_options(args))
 
 
-def _column(text: str) -> str | int:
+def column(text: str) -> str | int:
     return int(text) if text.isdecimal() else text
 
 
 def _weight_column(text: str) -> str | int:
-    return False if text.lower() == "none" else _column(text)
+    return False if text.lower() == "none" else column(text)

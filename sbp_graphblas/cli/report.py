@@ -68,6 +68,7 @@ def _partition_rows(report: Report) -> list[tuple[str, str]]:
         ("blocks", f"{report['n_blocks']:,}"),
         *levels,
         *([("weights", reading)] if reading else []),
+        *([("changes", report["changes"]["summary"])] if "changes" in report else []),
         ("description length", f"{report['description_length']:,.2f} nats ({objective})"),
         ("seed", str(report["seed"])),
     ]

@@ -143,14 +143,12 @@ def _in_one_order(
     first, *others = readings.values()
     for value in dates:
         if any(other[value] != first[value] for other in others):
-            meanings = (
+            meanings = ", or ".join(
                 f"{EPOCH + ticks[value] * MICROSECOND:%Y-%m-%d} with date_order={order!r} "
                 f"(--date-order {order})"
                 for order, ticks in readings.items()
             )
-            raise InputError(
-                f"{_name(values, value)}, is ambiguous: it is {', or '.join(meanings)}"
-            )
+            raise InputError(f"{_name(values, value)}, is ambiguous: it is {meanings}")
     return first
 
 

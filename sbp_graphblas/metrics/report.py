@@ -33,8 +33,9 @@ def challenge_report(
 
 def describe(result: "Partition") -> dict[str, Any]:
     """The graph, and what the search found in it."""
-    graph = result.graph
+    graph, stage = result.graph, {"period": result.period, "changes": result.changes}
     return {
+        **{name: part._for_json() for name, part in stage.items() if part is not None},
         "n_nodes": graph.n_nodes,
         "n_edges": graph.n_edges,
         "total_weight": graph.total_weight,

@@ -15,7 +15,7 @@ from sbp_graphblas.stream.graphs import private_graph
 from sbp_graphblas.stream.snapshot import sorted_adjacency
 from sbp_graphblas.stream.state import Settings
 
-# A first descent must beat the blocks in hand by this share of their nats, which is beyond noise.
+# Unless it finds more blocks, a first descent must beat those in hand by this share of their nats.
 LEAD = 0.003
 
 
@@ -60,5 +60,6 @@ class _Contender:
         return search(problem, rng, self._check)
 
     def _check(self, descended: Blockmodel) -> None:
-        if descended.description_length > (1 - LEAD) * self.rival.description_length:
+        lead = 0 if descended.n_blocks > self.rival.n_blocks else LEAD
+        if descended.description_length > (1 - lead) * self.rival.description_length:
             raise _Outdone

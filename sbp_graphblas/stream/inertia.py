@@ -1,5 +1,7 @@
 """Steadiness: nodes go back to the block that they had, unless their move saves enough nats."""
 
+from functools import partial
+
 import numpy as np
 
 from sbp_graphblas.changes import OUTSIDE
@@ -15,28 +17,25 @@ from sbp_graphblas.stream.numbering import Overlaps
 
 # This share of the nodes may change block in a stage, and as many more as have just arrived.
 CALM = 0.1
-# Beyond that, a move must save this many nats a node. If that is not enough it must save twice
-# as many, unless the description would grow by over this share in all.
-INERTIA, MOST_LOSS = 1.0, 0.005
+# Beyond that, a move must save the first of these, in nats a node. The others apply in turn while
+# the share of the nodes that move is also above that of the edges that changed.
+INERTIAS = (1.0, 2.0, 4.0)
 # A node that goes back may draw others after it.
 N_SWEEPS = 2
 
 
-def steadied(descent: Descent, model: Blockmodel, before: np.ndarray) -> Blockmodel:
+def steadied(descent: Descent, model: Blockmodel, before: np.ndarray, changed: float) -> Blockmodel:
     """Undo the moves since the labels `before` that save least, if many nodes have moved."""
     if np.count_nonzero(before != model.labels) <= CALM * len(before):
         return model
     most = CALM * len(before) + np.count_nonzero(before == OUTSIDE)
-    for inertia, limit in (
-        (INERTIA, np.inf),
-        (2 * INERTIA, (1 + MOST_LOSS) * model.description_length),
-    ):
+    for inertia in INERTIAS:
         strays, homes = _strays(model, before)
         if len(strays) <= most:
             break
         trial = _undone(descent, model, before, strays, homes, inertia)
-        if trial.description_length <= limit and descent.problem.allows(trial):
-            model = trial
+        model = trial if descent.problem.allows(trial) else model
+        most = max(most, changed * len(before))
     return model
 
 
@@ -75,9 +74,9 @@ def _send_home(
     rivals[nodes, 0], nodes = homes, np.unique(nodes)
     rule = Rule(0, 0.0, model.block_price(model.n_blocks), False, rivals, by_node=True)
     for _ in range(N_SWEEPS):
-        terms = chain.terms()
+        propose = partial(chain.propose, chain.terms(), rule)
         for batch in random_batches(nodes, new_key(descent.rng)):
-            back = join(level.map_tiles(lambda tile: chain.propose(terms, rule, tile), batch))
+            back = join(level.map_tiles(propose, batch))
             movers = batch[back.deltas < inertia * level.totals[batch, SIZE]]
             if descent.problem.min_blocks > 1:
                 movers = movers[chain.sparing_blocks(movers, rivals[movers, 0])]

@@ -5,14 +5,12 @@ import numpy as np
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.search.auto.descent import FEW_MERGES, Descent
 from sbp_graphblas.search.auto.misfit import Misfit, find_misfit, is_testable
-from sbp_graphblas.search.auto.rounds import CLUSTER_SHARES, reseed, split_merge, split_suspects
+from sbp_graphblas.search.auto.rounds import reseed, split_merge, split_suspects
 
 # Up to this share of the edges are quicker to fit again than all are to test.
 LOCAL = 0.03
 # A round that gains over this share of what the blocks save is followed by another.
 LARGE_GAIN = 0.03
-# The rounds' clusters. The smallest cost most, and the sweeps of each stage do their work.
-SHARES = CLUSTER_SHARES[:2]
 
 
 def repair_locally(
@@ -35,23 +33,17 @@ def repair_suspects(
         if model.n_blocks <= (1 + FEW_MERGES) * tested.n_blocks:
             break
         misfit = find_misfit(model, descent.rng)
-    return _settled(
-        descent, start, _reseed_few(descent, model, renewed)
-    )  # The test may miss these.
+    return _settled(descent, start, _reseed_few(descent, model, renewed))
 
 
-def repair_all(
-    descent: Descent, model: Blockmodel, misfit: Misfit, n_rounds: int, turn: int
-) -> Blockmodel:
-    """Halve every block and merge again: first along its misfit, and then at random."""
+def repair_all(descent: Descent, model: Blockmodel, misfit: Misfit) -> Blockmodel:
+    """Halve every block and merge again: along its misfit, and at random while that gains much."""
     sides: np.ndarray | None = misfit.sides
-    while n_rounds > 0:
-        before, share = model, SHARES[turn % len(SHARES)]
-        model = split_merge(descent, model, np.arange(model.n_blocks), share, sides)
-        gain = before.description_length - model.description_length
-        n_rounds -= gain <= LARGE_GAIN * abs(model.saving)
-        sides, turn = None, turn + 1
-    return model
+    while True:
+        before, model = model, split_merge(descent, model, np.arange(model.n_blocks), sides=sides)
+        if before.description_length - model.description_length <= LARGE_GAIN * abs(model.saving):
+            return model
+        sides = None
 
 
 def is_explained(model: Blockmodel, misfit: Misfit) -> bool:

@@ -20,10 +20,8 @@ from sbp_graphblas.stream.sweeps import sweep_changes
 
 # Evidence has outgrown faint blocks once they save this much more than when they were sought,
 MORE_SAVING = 0.15
-# and may have outgrown any that the test cannot vouch for, if one stage adds this many more edges.
-MORE_EDGES = 0.4
-# Blocks of a graph too small to test get a further round for each such growth, up to this many.
-ROUND_GROWTH, MOST_ROUNDS = 0.08, 4
+# or if one stage adds this many more edges: to blocks that cannot be tested, and to those that fail.
+MORE_EDGES, MANY_MORE_EDGES = 0.15, 0.4
 # Where rounds over all blocks are the rule, stages that change this share soon bring the next.
 BRISK = 0.01
 
@@ -50,7 +48,7 @@ class Upkeep:
         if not problem.allows(model):
             model = descent.run(model)
 
-        level = model.level
+        level, share = model.level, float(changed.sum()) / model.level.n_entries
         if backlog.is_due(level):
             misfit = find_misfit(model, descent.rng)
             if self._is_outgrown(model, backlog, is_explained(model, misfit)):
@@ -63,30 +61,25 @@ class Upkeep:
                 is_whole = model.n_blocks <= before and not misfit.suspects.any()
                 backlog = backlog.cleared(level, is_whole=is_whole)
             else:
-                model = repair_all(descent, model, misfit, self._n_rounds(model), self.state.stage)
+                model = repair_all(descent, model, misfit)
                 backlog = backlog.cleared(level, is_rough=True)
-        elif not backlog.is_rough or changed.sum() < BRISK * level.n_entries:
+        elif not backlog.is_rough or share < BRISK:
             due, renewed = backlog.due_blocks(model), backlog.renewed_nodes(level, nodes, changed)
             backlog = backlog.without(model, due)
             model = repair_locally(descent, model, due, renewed)
 
-        model = steadied(descent, model, change.carried(old.labels, OUTSIDE))
+        model = steadied(descent, model, change.carried(old.labels, OUTSIDE), share)
         if problem.objective.name == NESTED and model.n_blocks != old.n_blocks:
             model = regroup(model, descent.rng)
         return without_idle_levels(model), backlog
 
-    @property
-    def _growth(self) -> float:
-        return self.descent.problem.level.n_entries / self.old.level.n_entries - 1
-
     def _is_outgrown(self, model: Blockmodel, backlog: Backlog, is_vouched_for: bool) -> bool:
         if is_faint(self.old) and model.saving >= (1 + MORE_SAVING) * backlog.searched:
             return True
-        return self._growth > MORE_EDGES and not is_vouched_for
-
-    def _n_rounds(self, model: Blockmodel) -> int:
-        further = 0 if is_testable(model) else int(max(self._growth, 0) / ROUND_GROWTH)
-        return min(1 + further, MOST_ROUNDS)
+        growth = model.level.n_entries / self.old.level.n_entries - 1
+        return not is_vouched_for and growth > (
+            MANY_MORE_EDGES if is_testable(model) else MORE_EDGES
+        )
 
     def _changed_edges(self) -> np.ndarray:
         """How many usual edges' worth of evidence came or went at each touched node."""

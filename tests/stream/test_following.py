@@ -6,8 +6,8 @@ import pytest
 import sbp_graphblas as sbp
 from sbp_graphblas.io import expand_paths, graph_from_edges, read_edges
 from sbp_graphblas.search.auto import misfit
-from sbp_graphblas.stream import backlog
-from sbp_graphblas.stream.numbering import NEW_NODE, lasting_numbers
+from sbp_graphblas.stream import upkeep
+from sbp_graphblas.stream.numbering import Overlaps, lasting_numbers
 
 
 @pytest.fixture
@@ -66,7 +66,6 @@ def test_new_nodes_join_their_neighbours_and_new_blocks_get_new_numbers():
     assert result.to_dict().items() >= joined.items()
     assert f1(groups, result) == 1
     assert set(result.labels.tolist()) == set(range(6))
-    assert "seed" not in [step.phase for step in result.history]
 
 
 @pytest.mark.usefixtures("as_if_large")
@@ -92,7 +91,7 @@ def test_a_small_block_is_split_without_a_look_at_the_others(monkeypatch):
     rng, small = np.random.default_rng(1), np.arange(40).reshape(2, -1)
     large, stream = np.arange(40, 8040).reshape(4, -1), sbp.Stream(seed=1)
     stream.update(*communities(rng, [small.ravel(), *large], 10))
-    monkeypatch.delattr(backlog, "find_misfit")
+    monkeypatch.delattr(upkeep, "find_misfit")
     for _ in range(8):
         result = stream.update(*communities(rng, small, 4))
     assert f1([*small, *large], result) == 1
@@ -142,9 +141,10 @@ def test_a_block_that_leaves_frees_its_number():
 
 
 def test_the_larger_share_of_a_block_keeps_its_number():
-    before = np.array([4, 4, 4, 4, 4, 0, 0, 2, NEW_NODE])
+    before = np.array([2, 2, 2, 2, 2, 0, 0, 1, -1])
     labels = np.array([0, 0, 1, 1, 1, 2, 2, 2, 3])
-    assert lasting_numbers(before, labels, np.array([0, 2, 4])).tolist() == [1, 4, 0, 3]
+    overlaps = Overlaps.of(before, labels, np.bincount(labels))
+    assert lasting_numbers(overlaps, np.array([0, 2, 4])).tolist() == [1, 4, 0, 3]
 
 
 @pytest.mark.usefixtures("as_if_large")

@@ -3,16 +3,17 @@
 import gc
 import pickle
 from collections import Counter
+from unittest.mock import patch
 
 import graphblas as gb
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import sbp_graphblas as sbp
-from sbp_graphblas.stream import backlog, stage
+from sbp_graphblas.stream import stage, upkeep
 
 CLIQUES = [(a, b) for a in range(24) for b in range(24) if a != b and a // 12 == b // 12]
 
@@ -33,36 +34,43 @@ def stream():
 @pytest.fixture
 def quick_search(monkeypatch):
     """Keep last stage's blocks, so that any fault in carrying them over shows."""
-    monkeypatch.setattr(stage, "is_poor_guide", lambda *_: False)
-    monkeypatch.setattr(backlog, "MOST_DOUBT", np.inf)
-    monkeypatch.setattr(backlog, "MOST_DRIFT", np.inf)
+    monkeypatch.setattr(upkeep.Backlog, "is_due", lambda *_: False)
+    monkeypatch.setattr(upkeep, "repair_locally", lambda descent, model, *_: model)
+    monkeypatch.setattr(upkeep.Descent, "merge", lambda descent, model, *_, **__: model)
+    monkeypatch.setattr(upkeep, "regroup", lambda model, _: model)
     monkeypatch.setattr(
-        stage, "_fit_afresh", lambda problem, *_: problem.model(np.arange(problem.max_blocks) % 3)
+        stage, "fit_afresh", lambda problem, *_: problem.model(np.arange(problem.max_blocks) % 3)
     )
 
 
 @pytest.mark.usefixtures("quick_search")
-@settings(max_examples=15)
+@settings(max_examples=40)
 @given(
+    small=st.sampled_from([0, np.inf]),
     directed=st.booleans(),
     mode=st.sampled_from(["auto", "count", "relative", "ignore"]),
-    objective=st.sampled_from([None, "challenge"]),
+    objective=st.sampled_from([None, "challenge", "assortative", "nested"]),
     name=st.sampled_from([int, str, lambda k: -(k**18), lambda k: (k, "x") if k % 2 else k]),
     seed=st.integers(0, 10**6),
 )
 def test_a_sliding_window_holds_its_edges_and_scores_them_exactly(
-    directed, mode, objective, name, seed
+    small, directed, mode, objective, name, seed
 ):
     rng = np.random.default_rng(seed)
-    stream = sbp.Stream(directed=directed, weights=mode, objective=objective, seed=1, threads=1)
     values = [1, 1, 1, 3] if mode == "count" or seed % 2 else [1, 0.25, 2]
+    if objective in ("assortative", "nested"):
+        assume(mode != "relative" and 0.25 not in values)
+    stream = sbp.Stream(directed=directed, weights=mode, objective=objective, seed=1, threads=1)
     batches = [
         [(*map(name, rng.integers(k, k + 7, 2).tolist()), rng.choice(values)) for _ in range(9)]
         for k in (3, 0, 4)
     ]
     held = Counter()
     for sign, k in [(1, 0), (1, 1), (-1, 0), (1, 2), (-1, 1), (-1, 2), (1, 0)]:
-        result = (stream.update if sign > 0 else stream.remove)(*zip(*batches[k], strict=True))
+        with patch(
+            "sbp_graphblas.stream.change.SMALL", small
+        ):  # Every stage replaces rows, or none does.
+            result = (stream.update if sign > 0 else stream.remove)(*zip(*batches[k], strict=True))
         for a, b, weight in batches[k]:
             for pair in {(a, b)} if directed else {(a, b), (b, a)}:
                 held[pair] += sign * weight

@@ -102,7 +102,8 @@ def _time_columns(table: Table, options: ReadOptions) -> tuple[int, ...]:
         so_far = [clock[0] if clock else "" for clock in clocks]
         for k in range(place + 1, len(table.names)):
             so_far = [f"{a} {b}".strip() for a, b in zip(so_far, columns[k], strict=True)]
-            if not (all(columns[k]) and all(map(CLOCK.fullmatch, so_far))):
+            is_clock = table.names[k] == "" or known.has_word(table.names[k], known.TIME_WORDS)
+            if not (is_clock and all(columns[k]) and all(map(CLOCK.fullmatch, so_far))):
                 break
             places.append(k)
     return tuple(places)
