@@ -15,8 +15,8 @@ from sbp_graphblas.stream.graphs import private_graph
 from sbp_graphblas.stream.snapshot import sorted_adjacency
 from sbp_graphblas.stream.state import Settings
 
-# Unless it finds more blocks, a first descent must beat those in hand by this share of their nats.
-LEAD = 0.003
+# The search goes on unless its first descent trails the blocks in hand by this share of their nats.
+NOISE = 0.0005
 
 
 def fit_afresh(
@@ -60,6 +60,5 @@ class _Contender:
         return search(problem, rng, self._check)
 
     def _check(self, descended: Blockmodel) -> None:
-        lead = 0 if descended.n_blocks > self.rival.n_blocks else LEAD
-        if descended.description_length > (1 - lead) * self.rival.description_length:
+        if descended.description_length > (1 + NOISE) * self.rival.description_length:
             raise _Outdone

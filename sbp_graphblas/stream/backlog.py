@@ -13,6 +13,8 @@ DUE = 0.25
 # Unless the test of fit has cleared the blocks, this share of the graph's is enough. Each of ten
 # equal stages brings as much.
 SOON = 0.09
+# Changes have a focus if this share lie in blocks that have this many times their part of them.
+FOCUSED, DENSER = 0.8, 1.5
 # A node may be part of something new once its changed edges pass the usual share by this share,
 RENEWED = 0.25
 # and by this many standard deviations plus this many edges.
@@ -61,6 +63,13 @@ class Backlog(NamedTuple):
         nodes = np.flatnonzero(self.unexamined > 0)
         changed = np.bincount(model.labels[nodes], self.unexamined[nodes], model.n_blocks)
         return np.flatnonzero(changed > DUE * np.bincount(model.labels, model.level.lengths))
+
+    def focus(self, model: Blockmodel) -> np.ndarray:
+        """The blocks that hold nearly all changes, or none if the changes are spread out."""
+        changed = np.bincount(model.labels, self.unexamined)
+        lengths = np.bincount(model.labels, model.level.lengths)
+        blocks = np.flatnonzero(changed * lengths.sum() > DENSER * changed.sum() * lengths)
+        return blocks if changed[blocks].sum() > FOCUSED * changed.sum() else blocks[:0]
 
     def renewed_nodes(self, level: Level, touched: np.ndarray, changed: np.ndarray) -> np.ndarray:
         """The nodes with unusually many changed edges, if it is time to try them as a block.

@@ -18,8 +18,8 @@ from sbp_graphblas.stream.numbering import Overlaps
 # This share of the nodes may change block in a stage, and as many more as have just arrived.
 CALM = 0.1
 # Beyond that, a move must save the first of these, in nats a node. The others apply in turn while
-# the share of the nodes that move is also above that of the edges that changed.
-INERTIAS = (1.0, 2.0, 4.0)
+# the share of the nodes that move is also above this, and above that of the changed edges.
+INERTIAS, RESTLESS = (1.0, 1.5, 2.0, 3.0), 0.145
 # A node that goes back may draw others after it.
 N_SWEEPS = 2
 
@@ -30,33 +30,32 @@ def steadied(descent: Descent, model: Blockmodel, before: np.ndarray, changed: f
         return model
     most = CALM * len(before) + np.count_nonzero(before == OUTSIDE)
     for inertia in INERTIAS:
-        strays, homes = _strays(model, before)
-        if len(strays) <= most:
+        if _overlaps(model, before).n_moved <= most:
             break
-        trial = _undone(descent, model, before, strays, homes, inertia)
+        trial = _undone(descent, model, before, inertia)
         model = trial if descent.problem.allows(trial) else model
-        most = max(most, changed * len(before))
+        most = max(most, max(changed, RESTLESS) * len(before))
     return model
 
 
-def _undone(
-    descent: Descent,
-    model: Blockmodel,
-    before: np.ndarray,
-    strays: np.ndarray,
-    homes: np.ndarray,
-    inertia: float,
-) -> Blockmodel:
+def _undone(descent: Descent, model: Blockmodel, before: np.ndarray, inertia: float) -> Blockmodel:
     """Nodes that went the same way may hold each other there, so they are also tried as one."""
+    strays, homes = _strays(model, before)
+    if len(strays) == 0:
+        return model
     flows = set_apart(model, strays, homes)
     coarse = _send_home(descent, lift(model, flows), flows.labels[strays], homes, inertia)
     model = lower(coarse, flows)
     return _send_home(descent, model, *_strays(model, before), inertia)
 
 
+def _overlaps(model: Blockmodel, before: np.ndarray) -> Overlaps:
+    return Overlaps.of(before, model.labels, model.blocks.totals[:, SIZE])
+
+
 def _strays(model: Blockmodel, before: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The nodes that are not in the heir of their old block, and that heir."""
-    matched = Overlaps.of(before, model.labels, model.blocks.totals[:, SIZE]).matching()
+    matched = _overlaps(model, before).matching()
     heirs = np.full(before.max() + 2, OUTSIDE, np.int32)
     heirs[matched.then] = matched.now
     homes = heirs.take(before)

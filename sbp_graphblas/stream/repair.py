@@ -5,7 +5,7 @@ import numpy as np
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.search.auto.descent import FEW_MERGES, Descent
 from sbp_graphblas.search.auto.misfit import Misfit, find_misfit, is_testable
-from sbp_graphblas.search.auto.rounds import reseed, split_merge, split_suspects
+from sbp_graphblas.search.auto.rounds import CLUSTER_SHARES, reseed, split_merge, split_suspects
 
 # Up to this share of the edges are quicker to fit again than all are to test.
 LOCAL = 0.03
@@ -36,14 +36,23 @@ def repair_suspects(
     return _settled(descent, start, _reseed_few(descent, model, renewed))
 
 
-def repair_all(descent: Descent, model: Blockmodel, misfit: Misfit) -> Blockmodel:
-    """Halve every block and merge again: along its misfit, and at random while that gains much."""
-    sides: np.ndarray | None = misfit.sides
+def repair_focus(
+    descent: Descent, start: Blockmodel, misfit: Misfit, focus: np.ndarray
+) -> Blockmodel:
+    """Cut the suspects among a few changed blocks node by node: clusters would hide two sides."""
+    chosen = focus[misfit.suspects[focus]]
+    return split_merge(descent, start, chosen, CLUSTER_SHARES[-1], misfit.sides)
+
+
+def repair_all(descent: Descent, model: Blockmodel) -> Blockmodel:
+    """Halve every block and merge again, for as long as that gains much."""
+    turn = int(descent.rng.integers(len(CLUSTER_SHARES)))
     while True:
-        before, model = model, split_merge(descent, model, np.arange(model.n_blocks), sides=sides)
+        before, share = model, CLUSTER_SHARES[turn % len(CLUSTER_SHARES)]
+        model = split_merge(descent, model, np.arange(model.n_blocks), share)
         if before.description_length - model.description_length <= LARGE_GAIN * abs(model.saving):
             return model
-        sides = None
+        turn += 1
 
 
 def is_explained(model: Blockmodel, misfit: Misfit) -> bool:

@@ -8,19 +8,25 @@ from sbp_graphblas.changes import OUTSIDE
 from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.model.objectives import NESTED
 from sbp_graphblas.search.auto.descent import Descent
-from sbp_graphblas.search.auto.misfit import find_misfit, is_faint, is_testable
+from sbp_graphblas.search.auto.misfit import Misfit, find_misfit, is_faint, is_testable
 from sbp_graphblas.search.nested.levels import regroup, without_idle_levels
 from sbp_graphblas.stream.afresh import outdo
 from sbp_graphblas.stream.backlog import Backlog
 from sbp_graphblas.stream.change import Change
 from sbp_graphblas.stream.inertia import steadied
-from sbp_graphblas.stream.repair import is_explained, repair_all, repair_locally, repair_suspects
+from sbp_graphblas.stream.repair import (
+    is_explained,
+    repair_all,
+    repair_focus,
+    repair_locally,
+    repair_suspects,
+)
 from sbp_graphblas.stream.state import State
 from sbp_graphblas.stream.sweeps import sweep_changes
 
 # Evidence has outgrown faint blocks once they save this much more than when they were sought,
 MORE_SAVING = 0.15
-# or if one stage adds this many more edges: to blocks that cannot be tested, and to those that fail.
+# or if one stage adds this many more edges: to blocks that cannot be tested, or that fail the test.
 MORE_EDGES, MANY_MORE_EDGES = 0.15, 0.4
 # Where rounds over all blocks are the rule, stages that change this share soon bring the next.
 BRISK = 0.01
@@ -55,14 +61,8 @@ class Upkeep:
                 if (fresh := outdo(model, problem, change, self.state.settings)) is not None:
                     return fresh, Backlog.of_search(fresh)
                 backlog = backlog._replace(searched=model.saving)
-            if is_explained(model, misfit):
-                renewed, before = backlog.renewed_nodes(level, nodes, changed), model.n_blocks
-                model = repair_suspects(descent, model, misfit, renewed)
-                is_whole = model.n_blocks <= before and not misfit.suspects.any()
-                backlog = backlog.cleared(level, is_whole=is_whole)
-            else:
-                model = repair_all(descent, model, misfit)
-                backlog = backlog.cleared(level, is_rough=True)
+            renewed = backlog.renewed_nodes(level, nodes, changed)
+            model, backlog = self._examine(model, misfit, backlog, renewed)
         elif not backlog.is_rough or share < BRISK:
             due, renewed = backlog.due_blocks(model), backlog.renewed_nodes(level, nodes, changed)
             backlog = backlog.without(model, due)
@@ -72,6 +72,18 @@ class Upkeep:
         if problem.objective.name == NESTED and model.n_blocks != old.n_blocks:
             model = regroup(model, descent.rng)
         return without_idle_levels(model), backlog
+
+    def _examine(
+        self, start: Blockmodel, misfit: Misfit, backlog: Backlog, renewed: np.ndarray
+    ) -> tuple[Blockmodel, Backlog]:
+        descent, level = self.descent, start.level
+        model = repair_focus(descent, start, misfit, backlog.focus(start))
+        misfit = misfit if model is start else find_misfit(model, descent.rng)
+        if not is_explained(model, misfit):
+            return repair_all(descent, model), backlog.cleared(level, is_rough=True)
+        model = repair_suspects(descent, model, misfit, renewed)
+        is_whole = model.n_blocks <= start.n_blocks and not misfit.suspects.any()
+        return model, backlog.cleared(level, is_whole=is_whole)
 
     def _is_outgrown(self, model: Blockmodel, backlog: Backlog, is_vouched_for: bool) -> bool:
         if is_faint(self.old) and model.saving >= (1 + MORE_SAVING) * backlog.searched:
