@@ -3,6 +3,8 @@
 import numpy as np
 
 from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.moves.split import halve, keep_best_cuts
+from sbp_graphblas.moves.sweep import Sweeps
 from sbp_graphblas.search.auto.descent import FEW_MERGES, Descent
 from sbp_graphblas.search.auto.misfit import Misfit, find_misfit, is_testable
 from sbp_graphblas.search.auto.rounds import CLUSTER_SHARES, reseed, split_merge, split_suspects
@@ -41,17 +43,20 @@ def repair_focus(
 ) -> Blockmodel:
     """Cut the suspects among a few changed blocks node by node: clusters would hide two sides."""
     chosen = focus[misfit.suspects[focus]]
-    return split_merge(descent, start, chosen, CLUSTER_SHARES[-1], misfit.sides)
+    if len(chosen) == 0:
+        return start
+    halves = halve(start, chosen, descent.rng, Sweeps(), misfit.sides)
+    return descent.problem.keep_better(start, keep_best_cuts(halves, descent.rng), "split")
 
 
-def repair_all(descent: Descent, model: Blockmodel) -> Blockmodel:
+def repair_all(descent: Descent, model: Blockmodel, renewed: np.ndarray) -> Blockmodel:
     """Halve every block and merge again, for as long as that gains much."""
     turn = int(descent.rng.integers(len(CLUSTER_SHARES)))
     while True:
         before, share = model, CLUSTER_SHARES[turn % len(CLUSTER_SHARES)]
         model = split_merge(descent, model, np.arange(model.n_blocks), share)
         if before.description_length - model.description_length <= LARGE_GAIN * abs(model.saving):
-            return model
+            return _reseed_few(descent, model, renewed)
         turn += 1
 
 

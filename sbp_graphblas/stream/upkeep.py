@@ -80,7 +80,7 @@ class Upkeep:
         model = repair_focus(descent, start, misfit, backlog.focus(start))
         misfit = misfit if model is start else find_misfit(model, descent.rng)
         if not is_explained(model, misfit):
-            return repair_all(descent, model), backlog.cleared(level, is_rough=True)
+            return repair_all(descent, model, renewed), backlog.cleared(level, is_rough=True)
         model = repair_suspects(descent, model, misfit, renewed)
         is_whole = model.n_blocks <= start.n_blocks and not misfit.suspects.any()
         return model, backlog.cleared(level, is_whole=is_whole)

@@ -1,9 +1,11 @@
 """Periods and windows against plain bookkeeping, and runs that resume."""
 
 import json
+import shutil
 from collections import Counter
 from datetime import datetime, timedelta
 from itertools import islice, pairwise
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -204,3 +206,15 @@ def test_the_bands_of_a_flow_are_as_thick_as_the_blocks(log):
     assert sorted(np.ptp(bar[:, 1]).round() for bar in bars) == [30, 30, 30, 30, 60]
     with pytest.raises(sbp.InputError, match="lacks its changes"):
         sbp.plot.flow([sbp.partition([(1, 2)])])
+
+
+def test_a_checkpoint_of_version_3_still_resumes(tmp_path):
+    pairs = [(a, b) for a in range(16) for b in range(16) if a != b and a // 8 == b // 8]
+    rows = [(a, b, MARCH + day * DAY) for day in range(4) for a, b in pairs if (a + b + day) % 2]
+    saved = shutil.copy(Path(__file__).with_name("version-3.checkpoint"), tmp_path)
+    results = list(
+        sbp.replay(rows, time=3, every="1d", window="2d", max_blocks=5, checkpoint=saved)
+    )
+    assert [result.period.start.day for result in results] == [3, 4]
+    assert edges_of(results[-1]) == dict.fromkeys(pairs, 1)
+    assert results[-1].n_blocks == 2
