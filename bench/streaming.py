@@ -1,6 +1,5 @@
 """Streams beside cold fits of the same edges: `python -m bench.streaming`."""
 
-import resource
 from collections import deque
 from itertools import chain
 
@@ -10,6 +9,7 @@ import sbp_graphblas as sbp
 from bench.common import in_new_process, options, print_table, stand_in, timed, warm_up
 from sbp_graphblas.generate.streaming import edge_list
 from sbp_graphblas.io import expand_paths, graph_from_edges, read_edges
+from sbp_graphblas.metrics.cost import peak_memory_bytes
 
 TRUTH_ENDING = "_truePartition.tsv"
 SEED = 1
@@ -113,7 +113,7 @@ def window_memory(n_stages):
         if len(window) > WINDOW_STAGES:
             stream.remove(*window.popleft())
         if stage % (n_stages // 4) == 0:
-            peaks.append(f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10:.0f}")
+            peaks.append(f"{peak_memory_bytes() / 2**20:.0f}")
     return peaks
 
 

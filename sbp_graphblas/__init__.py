@@ -12,7 +12,10 @@ from sbp_graphblas.errors import InputError
 if TYPE_CHECKING:
     from sbp_graphblas import distributed, generate, ops, plot
     from sbp_graphblas.api import description_length, partition, quality
+    from sbp_graphblas.belief import MixingWarning, Posterior, posterior
     from sbp_graphblas.graph import Graph
+    from sbp_graphblas.integrations.cells import annotate
+    from sbp_graphblas.integrations.estimator import BlockClustering
     from sbp_graphblas.io import read_graph, read_labels
     from sbp_graphblas.metrics import evaluate
     from sbp_graphblas.result import Partition
@@ -25,13 +28,17 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Baseline",
+    "BlockClustering",
     "Divided",
     "Graph",
     "InputError",
     "InputWarning",
+    "MixingWarning",
     "Partition",
+    "Posterior",
     "Sampled",
     "Stream",
+    "annotate",
     "description_length",
     "distributed",
     "evaluate",
@@ -39,6 +46,7 @@ __all__ = [
     "ops",
     "partition",
     "plot",
+    "posterior",
     "quality",
     "read_graph",
     "read_labels",
@@ -48,14 +56,19 @@ __all__ = [
 _SUBMODULES = ("distributed", "generate", "ops", "plot")
 _HOMES = {
     "Baseline": "search.baseline",
+    "BlockClustering": "integrations.estimator",
     "Divided": "search.divided",
     "Graph": "graph",
+    "MixingWarning": "belief",
     "Partition": "result",
+    "Posterior": "belief",
     "Sampled": "search.sampled",
     "Stream": "stream",
+    "annotate": "integrations.cells",
     "description_length": "api",
     "evaluate": "metrics",
     "partition": "api",
+    "posterior": "belief",
     "quality": "api",
     "read_graph": "io",
     "read_labels": "io",

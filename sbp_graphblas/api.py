@@ -113,7 +113,7 @@ def partition(
         report("result", model)
         numbers = largest_first(model.labels)
         above = upper_levels(model, numbers)
-    return Partition(
+    result = Partition(
         graph,
         numbers[model.labels],
         description_length=model.description_length,
@@ -124,6 +124,8 @@ def partition(
         seconds=time.perf_counter() - began,
         above=above,
     )
+    result._bounds = bounds[0], max_blocks and bounds[1]
+    return result
 
 
 def description_length(
@@ -149,8 +151,9 @@ def description_length(
 class Quality:
     """Scores of a partition that need no truth.
 
-    `pqs` is the share of the description length of one block per node that the partition saves
-    (Wanye et al., equation 4). It compares partitions of one graph, not different graphs.
+    `pqs`, the partition quality score, is the share of the description length of one block per
+    node that the partition saves (Wanye et al., equation 4). It compares partitions of one graph,
+    not different graphs.
     """
 
     n_blocks: int
@@ -178,6 +181,11 @@ def quality(
         if model.objective.weights == "ignore":
             graph = Graph._adopt(graph.adjacency.apply("one").new(), graph.nodes, graph.directed)
         return Quality(model.n_blocks, length, pqs, modularity(graph, model.labels))
+
+
+def fitted_model(result: Partition) -> Blockmodel | None:
+    """The model of a result, unless it has no nodes."""
+    return _model(result.graph, result, "auto", None)
 
 
 def _model(graph: Graph, labels: Any, weights: str, objective: str | None) -> Blockmodel | None:

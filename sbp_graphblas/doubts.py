@@ -16,11 +16,15 @@ class Doubt(str):
     __slots__ = ()
 
 
-class InputWarning(UserWarning):
-    """The input was read, but perhaps not as it was meant. The message names the remedy."""
+class OptionWarning(UserWarning):
+    """Its message names an option as the remedy, in Python's way unless a command prints it."""
 
     def __str__(self) -> str:
         return for_python(super().__str__())
+
+
+class InputWarning(OptionWarning):
+    """The input was read, but perhaps not as it was meant. The message names the remedy."""
 
 
 def for_python(message: str) -> str:

@@ -14,6 +14,7 @@ from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.metrics.structure import block_totals
 from sbp_graphblas.progress import Step
+from sbp_graphblas.threads import using_threads
 from sbp_graphblas.wording import (
     counted,
     describe_graph,
@@ -25,6 +26,8 @@ from sbp_graphblas.wording import (
 
 if TYPE_CHECKING:
     import pandas
+
+    from sbp_graphblas.io.paths import PathLike
 
 # As many block sizes as fit on one line of the summary.
 SIZES_SHOWN = 8
@@ -46,6 +49,9 @@ class Partition:
     _above: tuple[tuple[np.ndarray, float], ...] = ()
     changes: Changes | None = None  # since the stage before, in the result of a stream's stage
     period: Period | None = None  # in a result of `replay`
+    # What a fit needs to find the like again: its bounds, and how many levels up this one is.
+    _bounds: tuple[int, int | None] = (1, None)
+    _depth: int = 0
 
     def __init__(
         self,
@@ -101,7 +107,7 @@ class Partition:
 
     def _coarsened(self) -> "Partition":
         (groups, length), *above = self._above
-        return Partition(
+        coarser = Partition(
             self.graph,
             groups[self.labels],
             description_length=length,
@@ -112,6 +118,8 @@ class Partition:
             seconds=self.seconds,
             above=above,
         )
+        coarser._bounds, coarser._depth = self._bounds, self._depth + 1
+        return coarser
 
     @cached_property
     def assignment(self) -> Matrix:
@@ -152,6 +160,29 @@ class Partition:
         except ImportError as error:
             raise ImportError("to_frame needs pandas: pip install pandas") from error
         return pandas.DataFrame({"node": self.nodes} | self._columns())
+
+    def save(self, path: "PathLike", *, confidence: Any = None) -> None:
+        """Write a file, whole or not at all, in the format that its suffix names.
+
+        - .sbp: the whole result with its graph, for `Partition.load`.
+        - .tsv, .csv, .parquet, .json: the columns of `to_frame`, under a header.
+        - .graphml, .gexf: the graph, with those columns as attributes of its nodes.
+        - .html: a page to look through the blocks.
+
+        `confidence` is this result's posterior, or a number for each node. All but .sbp show it.
+        """
+        from sbp_graphblas.export import save
+
+        with using_threads(None):
+            save(self, path, confidence)
+
+    @staticmethod
+    def load(path: "PathLike") -> "Partition":
+        """The result in a .sbp file. Later releases read every earlier version of the format."""
+        from sbp_graphblas.export import archive
+
+        with using_threads(None):
+            return archive.read(path, Partition)
 
     def _columns(self) -> dict[str, np.ndarray]:
         """Each node's block or group at every level, by the name that tables give it."""

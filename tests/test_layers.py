@@ -5,7 +5,19 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1] / "sbp_graphblas"
 FROM_THE_TOP = [
-    *("__main__", "cli", "distributed", "plot", "stream", "posterior", "api", "result", "changes"),
+    *(
+        "__main__",
+        "cli",
+        "distributed",
+        "plot",
+        "integrations",
+        "stream",
+        "belief",
+        "api",
+        "result",
+        "export",
+        "changes",
+    ),
     *("search", "moves"),
     *("model", "generate", "metrics", "io", "ops", "graph", "adjacency", "arrays", "threads"),
     *("machine", "randomness", "jit", "progress", "wording", "doubts", "errors"),

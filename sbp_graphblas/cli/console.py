@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sbp_graphblas.doubts import InputWarning, for_command
+from sbp_graphblas.doubts import OptionWarning, for_command
 from sbp_graphblas.wording import printable
 
 COMPILE_NOTICE = "Compiling for this machine. The result is cached, so later runs start at once."
@@ -23,7 +23,7 @@ def plain_warnings() -> Iterator[None]:
     """Print warnings as one line each, with flags for options and no place in the source."""
 
     def show(warning: Any, *where: Any, **more: Any) -> None:
-        text = for_command(warning.args[0]) if isinstance(warning, InputWarning) else warning
+        text = for_command(warning.args[0]) if isinstance(warning, OptionWarning) else warning
         say(f"sbp: warning: {text}")
 
     with warnings.catch_warnings():

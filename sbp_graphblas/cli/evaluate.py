@@ -4,7 +4,13 @@ import argparse
 from typing import Any
 
 from sbp_graphblas.cli.console import say
-from sbp_graphblas.cli.files import add_labels_encoding, labels_for, read_labels
+from sbp_graphblas.cli.files import (
+    add_labels_encoding,
+    add_truth_attribute,
+    labels_for,
+    read_labels,
+    read_truth,
+)
 from sbp_graphblas.cli.report import format_report, print_json
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.wording import counted
@@ -19,6 +25,7 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument("truth", metavar="TRUTH", help="a file of node and true block")
     parser.add_argument("partition", metavar="PARTITION", help="a file of node and block")
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    add_truth_attribute(parser)
     add_labels_encoding(parser, "--encoding")
     parser.set_defaults(run=run)
 
@@ -26,7 +33,7 @@ def add_parser(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> None:
     from sbp_graphblas.metrics.report import score
 
-    truth, labels = read_labels(args.truth, args), read_labels(args.partition, args)
+    truth, labels = read_truth(args), read_labels(args.partition, args)
     if not truth:
         raise InputError(f"{args.truth} labels no nodes")
     report = score(truth, labels_for(labels, truth, args.partition))

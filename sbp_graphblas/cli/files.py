@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from sbp_graphblas.cli.reading import column
 from sbp_graphblas.errors import InputError
 
 
@@ -25,12 +26,25 @@ def add_labels_encoding(parser: argparse.ArgumentParser, *aliases: str) -> None:
     parser.add_argument("--labels-encoding", *aliases, metavar="NAME", help=meaning)
 
 
+def add_truth_attribute(parser: argparse.ArgumentParser, more: str = "") -> None:
+    meaning = f"the truth's column, or the node attribute of a GML, GraphML or GEXF file{more}"
+    parser.add_argument("--truth-attribute", metavar="NAME", type=column, help=meaning)
+
+
 def read_labels(path: str, args: argparse.Namespace) -> dict[Any, Any]:
     return read_levels(path, args, all_levels=False)[0]
 
 
+def read_truth(args: argparse.Namespace) -> dict[Any, Any] | None:
+    if args.truth is None:
+        if args.truth_attribute is not None:
+            raise InputError("--truth-attribute needs --truth")
+        return None
+    return read_levels(args.truth, args, all_levels=False, label=args.truth_attribute)[0]
+
+
 def read_levels(
-    path: str, args: argparse.Namespace, all_levels: bool = True
+    path: str, args: argparse.Namespace, all_levels: bool = True, label: str | int | None = None
 ) -> list[dict[Any, Any]]:
     """A file's labels, and those of any columns for the levels above them.
 
@@ -39,10 +53,16 @@ def read_levels(
     from sbp_graphblas.io import ReadOptions
     from sbp_graphblas.io.labels import read_label_file
 
+    if path.lower().endswith(".sbp"):
+        from sbp_graphblas.result import Partition
+
+        result = Partition.load(path)
+        columns, nodes = result._columns().values(), result.nodes.tolist()
+        return [dict(zip(nodes, column.tolist(), strict=True)) for column in columns]
     encoding = args.labels_encoding or getattr(args, "read_encoding", None)
     try:
         return read_label_file(
-            path, ReadOptions(), fallback_encoding=encoding, all_levels=all_levels
+            path, ReadOptions(), label=label, fallback_encoding=encoding, all_levels=all_levels
         )
     except InputError as error:
         raise InputError(str(error).replace("encoding (--encoding)", "--labels-encoding")) from None

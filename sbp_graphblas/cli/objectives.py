@@ -8,6 +8,7 @@ from sbp_graphblas.cli.running import at_least
 from sbp_graphblas.errors import InputError
 
 if TYPE_CHECKING:
+    from sbp_graphblas.belief import Posterior
     from sbp_graphblas.result import Partition
 
 ALL = "all"
@@ -42,16 +43,16 @@ def check_level(level: int | str, objective: str | None) -> None:
         raise InputError(f"--level {level} needs --objective nested")
 
 
-def write_blocks(result: "Partition", args: argparse.Namespace) -> None:
+def write_blocks(result: "Partition", belief: "Posterior | None", args: argparse.Namespace) -> None:
     from sbp_graphblas.io import write_labels
 
     levels = list(result._columns().values())
-    if args.level == ALL:
-        write_labels(args.output, result.nodes, levels)
-        return
-    if args.level >= len(levels):  # The depth was not known before the search, which is not lost.
-        say(f"sbp: warning: level {len(levels) - 1} is the top, and is written for {args.level}")
-    write_labels(args.output, result.nodes, levels[min(args.level, len(levels) - 1)])
+    level = 0 if args.level == ALL else min(args.level, len(levels) - 1)
+    if args.level not in (ALL, level):  # The depth was not known before the search.
+        say(f"sbp: warning: level {level} is the top, and is written for {args.level}")
+    confidence = None if belief is None else belief._support(level)
+    labels = levels if args.level == ALL else levels[level]
+    write_labels(args.output, result.nodes, labels, confidence=confidence)
 
 
 def _level(text: str) -> int | str:

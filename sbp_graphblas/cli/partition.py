@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from sbp_graphblas.cli.files import (
     add_labels_encoding,
-    check_output,
+    add_truth_attribute,
     hierarchy_for,
     labels_for,
-    read_labels,
     read_levels,
+    read_truth,
 )
 from sbp_graphblas.cli.methods import add_method_options, method_from_arguments
 from sbp_graphblas.cli.mpi import add_mpi_option, job_costs, on_ranks
@@ -20,12 +20,17 @@ from sbp_graphblas.cli.objectives import (
     add_bounds,
     add_objective_options,
     check_level,
-    write_blocks,
 )
 from sbp_graphblas.cli.reading import add_reading_options, reading_options
 from sbp_graphblas.cli.report import publish_report
 from sbp_graphblas.cli.running import add_run_options, at_least, run_and_report, shows_progress
-from sbp_graphblas.errors import InputError
+from sbp_graphblas.cli.saving import (
+    add_saving_options,
+    check_outputs,
+    describe_belief,
+    sample,
+    write_outputs,
+)
 
 if TYPE_CHECKING:
     from sbp_graphblas.graph import Graph
@@ -39,14 +44,18 @@ def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "partition",
         help="find the blocks of a graph",
-        usage="%(prog)s GRAPH... [-o OUT] [--truth FILE] [options]",
+        usage="%(prog)s GRAPH... [-o OUT] [--save FILE] [--truth FILE] [options]",
         description="Find a graph's blocks and write node<TAB>block, with blocks numbered from 1. "
         "The report goes to standard error.",
     )
     add = parser.add_argument
     add("graph", nargs="+", metavar="GRAPH", help="a file, its parts, their stem, or - for stdin")
-    add("-o", "--output", metavar="OUT", help="default: standard output, unless --json is given")
+    add(
+        "-o", "--output", metavar="OUT", help="default: standard output, unless --json or --save is"
+    )
     add("--truth", metavar="FILE", help="a file of node and block to score against")
+    add_truth_attribute(parser, "; without --truth, of the graph's own")
+    add_saving_options(parser)
     add_run_options(parser)
     add_mpi_option(parser, "spread the graph over the ranks")
     _add_search_options(parser)
@@ -75,6 +84,8 @@ def _add_search_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    if args.truth is None and args.truth_attribute is not None and args.graph[1:] == []:
+        args.truth = args.graph[0]
     if args.mpi:
         _run_on_ranks(args)
         return
@@ -98,6 +109,7 @@ def _run_on_ranks(args: argparse.Namespace) -> None:
         ranks.from_leader(partial(_check_outputs, args))
         job = spread(ranks, method_from_arguments(args), args.threads)
         args.threads, args.truth = job.threads, args.truth if ranks.leads else None
+        args.truth_attribute = args.truth_attribute if ranks.leads else None
         read = partial(job.read, args.graph, args.directed, ReadOptions(**reading_options(args)))
         result, report = _search(args, read, job.search)
         report |= job_costs(ranks, job.threads, report)
@@ -106,17 +118,14 @@ def _run_on_ranks(args: argparse.Namespace) -> None:
 
 def _check_outputs(args: argparse.Namespace) -> None:
     check_level(args.level, args.objective)
-    if args.json and args.output == "-":
-        raise InputError("--json takes standard output; give -o a file")
-    if args.output is not None:
-        check_output(args.output, [*args.graph, args.truth])
+    check_outputs(args, [*args.graph, args.truth])
 
 
 def _search(
     args: argparse.Namespace, read: Callable[[], "Graph"], search: Callable[..., "Partition"]
 ) -> tuple["Partition", dict[str, Any]]:
     # The small files come first, so that a slip in their names does not wait for a large graph.
-    truth = None if args.truth is None else read_labels(args.truth, args)
+    truth = read_truth(args)
     initial = None if args.initial is None else read_levels(args.initial, args)
     graph = read()
     if truth is not None:
@@ -129,6 +138,6 @@ def _search(
 
 
 def _publish(args: argparse.Namespace, result: "Partition", report: dict[str, Any]) -> None:
-    if args.output is not None or not args.json:
-        write_blocks(result, args)
-    publish_report(report, args)
+    belief = sample(result, args)
+    write_outputs(result, belief, args)
+    publish_report(report | describe_belief(belief), args)

@@ -7,7 +7,13 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from sbp_graphblas.cli.files import add_labels_encoding, check_output, hierarchy_for, read_levels
+from sbp_graphblas.cli.files import (
+    add_labels_encoding,
+    check_output,
+    hierarchy_for,
+    labels_for,
+    read_levels,
+)
 from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments
 from sbp_graphblas.errors import InputError
 
@@ -35,6 +41,7 @@ def add_parser(subparsers: Any) -> None:
         choices=OF_A_PARTITION + OF_A_REPORT,
         help="default: adjacency for a partition, history for a search, stages for a stream",
     )
+    add("--confidence", action="store_true", help="adjacency, node-link: show that column too")
     add("--title", metavar="TEXT", help="replaces the picture's own title")
     add_reading_options(parser)
     add_labels_encoding(parser)
@@ -49,6 +56,8 @@ def run(args: argparse.Namespace) -> None:
     if args.kind not in (None, *(OF_A_REPORT if of_a_report else OF_A_PARTITION)):
         needs = "a graph and its partition" if of_a_report else "one file, a JSON report"
         raise InputError(f"--kind {args.kind} needs {needs}")
+    if args.confidence and (of_a_report or args.kind not in (None, "adjacency", "node-link")):
+        raise InputError("--confidence needs a graph and its partition, as adjacency or node-link")
 
     from sbp_graphblas.io import atomic_write
     from sbp_graphblas.plot.canvas import require_matplotlib
@@ -67,9 +76,14 @@ def _draw_partition(args: argparse.Namespace) -> Any:
     levels = read_levels(partition_path, args)
     graph = graph_from_arguments(graph_paths, args)
     draw = getattr(plot, (args.kind or "adjacency").replace("-", "_"))
-    return draw(
-        graph, hierarchy_for(levels, graph.nodes.tolist(), partition_path), title=args.title
-    )
+    nodes, options = graph.nodes.tolist(), {"title": args.title}
+    if args.confidence:
+        from sbp_graphblas.io.labels import read_confidences
+
+        given = read_confidences(partition_path, args.labels_encoding)
+        found = labels_for(given, nodes, partition_path)
+        options["confidence"] = [found.get(node, 0.0) for node in nodes]
+    return draw(graph, hierarchy_for(levels, nodes, partition_path), **options)
 
 
 def _draw_report(args: argparse.Namespace) -> Any:

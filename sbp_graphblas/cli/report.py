@@ -70,6 +70,7 @@ def _partition_rows(report: Report) -> list[tuple[str, str]]:
         *([("weights", reading)] if reading else []),
         *([("changes", report["changes"]["summary"])] if "changes" in report else []),
         ("description length", f"{report['description_length']:,.2f} nats ({objective})"),
+        *([("confidence", _confidence(report["confidence"]))] if "confidence" in report else []),
         ("seed", str(report["seed"])),
     ]
 
@@ -104,6 +105,11 @@ def _cost_rows(report: Report) -> list[tuple[str, str]]:
         ("energy", energy),
         ("rate per watt", _measured(report["edges_per_second_per_watt"], "{:,.0f} edges/s/W")),
     ]
+
+
+def _confidence(figures: Report) -> str:
+    mixed = "mixed" if figures["mixed"] else "not mixed"
+    return f"{figures['mean']:.3f} on average, from {counted(figures['sweeps'], 'sweep')}; {mixed}"
 
 
 def _measured(value: float | None, layout: str) -> str:

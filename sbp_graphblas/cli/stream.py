@@ -1,24 +1,28 @@
 """`sbp stream`: follow the blocks of a graph that arrives in parts, or over time."""
 
 import argparse
-import os
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sbp_graphblas.cli.console import say
-from sbp_graphblas.cli.files import add_labels_encoding, check_output, labels_for, read_labels
+from sbp_graphblas.cli.files import (
+    add_labels_encoding,
+    add_truth_attribute,
+    labels_for,
+    read_truth,
+)
 from sbp_graphblas.cli.objectives import (
     WEIGHT_MODES,
     add_bounds,
     add_objective_options,
     check_level,
-    write_blocks,
 )
 from sbp_graphblas.cli.periods import add_time_options, check_time_options, replay_from_arguments
 from sbp_graphblas.cli.reading import add_reading_options, reading_options
 from sbp_graphblas.cli.report import publish_report
 from sbp_graphblas.cli.running import add_run_options, run_and_report
+from sbp_graphblas.cli.saving import add_saving_options, check_outputs, sample, write_outputs
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.wording import counted
 
@@ -44,9 +48,13 @@ def add_parser(subparsers: Any) -> None:
     )
     add = parser.add_argument
     add("parts", nargs="+", metavar="PART", help="a file for each stage, or their stem")
-    add("-o", "--output", metavar="OUT", help="default: standard output, unless --json is given")
+    add(
+        "-o", "--output", metavar="OUT", help="default: standard output, unless --json or --save is"
+    )
     add("--truth", metavar="FILE", help="a file of node and block to score each stage against")
     add("--checkpoint", metavar="FILE", help="save after each stage; if it exists, resume from it")
+    add_truth_attribute(parser)
+    add_saving_options(parser)
     add_run_options(parser)
     add_time_options(parser)
     group = parser.add_argument_group("the search, as in 'sbp partition'")
@@ -64,10 +72,11 @@ def run(args: argparse.Namespace) -> None:
     check_time_options(args)
     paths = expand_paths(args.parts)
     _check_outputs(args)
-    truth = None if args.truth is None else read_labels(args.truth, args)
+    truth = read_truth(args)
     stream = (_follow_parts if args.time_column is None else _follow_periods)(args, paths, truth)
-    if stream and (args.output is not None or not args.json):
-        write_blocks(stream.result, args)
+    if stream:
+        result = stream.result
+        write_outputs(result, sample(result, args), args)
 
 
 def _follow_parts(args: argparse.Namespace, paths: list[Path], truth: Any) -> "Stream | None":
@@ -110,15 +119,9 @@ def _settings(args: argparse.Namespace) -> dict[str, Any]:
 def _check_outputs(args: argparse.Namespace) -> None:
     from sbp_graphblas.stream.checkpoint import check_name
 
-    if args.json and args.output == "-":
-        raise InputError("--json takes standard output; give -o a file")
     if args.checkpoint is not None:
         check_name(args.checkpoint)
-    outputs = [name for name in (args.output, args.checkpoint) if name is not None]
-    for name in outputs:
-        check_output(name, [*args.parts, args.truth])
-    if len({os.path.realpath(os.path.expanduser(name)) for name in outputs}) < len(outputs):
-        raise InputError(f"cannot write {args.output}: it is also the checkpoint")
+    check_outputs(args, [*args.parts, args.truth], args.checkpoint)
 
 
 def _read(path: Path, args: argparse.Namespace) -> "EdgeList":

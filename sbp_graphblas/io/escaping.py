@@ -6,13 +6,14 @@ import re
 _FORMULA = re.compile(r"(?![+-][0-9.]+\Z|@\w+\Z)\s*[=+\-@]")
 # Separators, quotes, comment marks, padding, and what would pass for several numbers.
 _NEEDS_QUOTES = re.compile(r'[\t\n\r"]|\A[\s#%]|\s\Z|\A[0-9.eE+-]+ [0-9.eE+ -]+\Z|\A\Z')
+_SEPARATORS = re.compile("[,;|]")
 
 
-def escape(text: str) -> str:
+def escape(text: str, separator: str = "\t") -> str:
     """The field for an id: a formula gets the spreadsheets' apostrophe, and quotes are CSV's."""
     if _FORMULA.match(text.lstrip("'")):
         text = "'" + text
-    if _NEEDS_QUOTES.search(text):
+    if _NEEDS_QUOTES.search(text) or (separator != "\t" and _SEPARATORS.search(text)):
         text = '"' + text.replace('"', '""') + '"'
     return text
 

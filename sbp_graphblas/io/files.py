@@ -113,6 +113,12 @@ def is_plain_edge_list(head: bytes, suffix: str, options: ReadOptions) -> bool:
     return not notes and _text_format(text, suffix, options.format) is _TEXT_FORMATS["edges"]
 
 
+def attributed_module(text: bytes, suffix: str) -> str | None:
+    """The reader of this text, if it is in a format whose nodes have attributes."""
+    formats = {name: _TEXT_FORMATS[name] for name in ("gexf", "graphml", "gml")}
+    return form.module if (form := _choose(formats, text, suffix, None)) else None
+
+
 def _binary_format(data: bytes, name: str | None) -> _Format | None:
     if name in (None, *SHAPES) and is_workbook(data):
         return _BINARY_FORMATS["xlsx"]

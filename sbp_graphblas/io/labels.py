@@ -1,13 +1,20 @@
 """Files of node and label."""
 
+import json
+import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
 from typing import Any
 
+import numpy as np
+
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.io.attributes import labels_in_file, labels_in_library
 from sbp_graphblas.io.edges import id_column
 from sbp_graphblas.io.escaping import unescape
+from sbp_graphblas.io.files import attributed_module
 from sbp_graphblas.io.ids import ids_from_texts
 from sbp_graphblas.io.options import Column, ReadOptions
 from sbp_graphblas.io.paths import PathLike, expand_paths
@@ -15,18 +22,22 @@ from sbp_graphblas.io.source import PARQUET_MAGIC, is_workbook, load, naming
 from sbp_graphblas.io.tables import names as known
 from sbp_graphblas.io.tables.columns import Table, usable_columns
 from sbp_graphblas.io.tables.dialect import detect_dialect
+from sbp_graphblas.io.tables.frames import Frame
 from sbp_graphblas.io.tables.top import read_top
 from sbp_graphblas.io.text import decode
 from sbp_graphblas.wording import level_names
 
 _LABEL_SHEETS = ("nodes", "vertices", "labels", "blocks")
+_JSON_RECORDS = re.compile(rb'\s*+\[\s*+(?:\{\s*+"|\]\s*+\Z)')
+# As `sbp partition --confidence` writes it.
+_CONFIDENCE = re.compile(r"[01]\.[0-9]{4}")
 
 # The place of each row for messages, its node, and its label at each level.
 _Rows = tuple[list[str], list[Any], list[list[Any]]]
 
 
 def read_labels(
-    path: PathLike,
+    path: Any,
     *,
     node: Column | None = None,
     label: Column | None = None,
@@ -41,7 +52,12 @@ def read_labels(
 
     `node` and `label` choose columns by name or by number from 1. The other options, and what is
     detected without them, are those of `read_graph`. A column of integers gives integers.
+
+    From a GML, GraphML or GEXF file, or a networkx or igraph graph, `label` names an attribute of
+    the nodes.
     """
+    if (labels := labels_in_library(path, label)) is not None:
+        return labels
     options = ReadOptions(
         separator=separator,
         header=header,
@@ -66,9 +82,11 @@ def read_label_file(
     if others:
         raise InputError(f"{path} names {len(others) + 1} files, but labels come from one")
     with naming(file):
-        data = load(file).data
+        data, suffix, _ = load(file)
         if data.startswith(PARQUET_MAGIC):
-            return _as_dicts(*_parquet_rows(data, node, label, all_levels))
+            from sbp_graphblas.io.formats.parquet import read_table
+
+            return _as_dicts(*_frame_rows(read_table(data), node, label, all_levels))
         if is_workbook(data):
             from sbp_graphblas.io.formats.workbook import sheet_text
 
@@ -76,7 +94,22 @@ def read_label_file(
             options = replace(options, separator="\t")
         else:
             text, _ = decode(data, options.encoding, fallback_encoding)
+            if module := attributed_module(text, suffix):
+                return [labels_in_file(text, module, label)]
+            if _JSON_RECORDS.match(text):
+                return _as_dicts(*_frame_rows(_json_frame(text), node, label, all_levels))
         return _as_dicts(*_text_rows(text, options, node, label, all_levels))
+
+
+def read_confidences(path: PathLike, fallback_encoding: str | None) -> dict[Any, float]:
+    """The last column of what `sbp partition --confidence` wrote."""
+    for column in ("confidence", 3):
+        with suppress(ValueError):
+            (found,) = read_label_file(path, ReadOptions(), 1, column, fallback_encoding)
+            values = {node: float(value) for node, value in found.items()}
+            if all(0 <= value <= 1 for value in values.values()):
+                return values
+    raise InputError(f"{path} has no column of confidence; write it with --confidence")
 
 
 def _text_rows(
@@ -97,12 +130,20 @@ def _text_rows(
     return places, ids_from_texts(nodes).tolist(), [ids_from_texts(x).tolist() for x in levels]
 
 
-def _parquet_rows(
-    data: bytes, node: Column | None, label: Column | None, all_levels: bool
-) -> _Rows:
-    from sbp_graphblas.io.formats.parquet import read_table
+def _json_frame(text: bytes) -> Frame:
+    """A list of objects with the same keys."""
+    try:
+        records = json.loads(text)
+        names = list(records[0]) if records else ["node", "block"]
+        columns = [np.fromiter((row[name] for row in records), object) for name in names]
+    except (ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"it is not a JSON list of objects ({error})") from None
+    except KeyError as error:
+        raise InputError(f"one of its objects lacks the key {error}") from None
+    return Frame(names, len(records), lambda k, part: columns[k][part])
 
-    frame = read_table(data)
+
+def _frame_rows(frame: Frame, node: Column | None, label: Column | None, all_levels: bool) -> _Rows:
     node_place, *label_places = _choose(frame.table(), node, label, all_levels)
     nodes = id_column(frame.column(node_place, slice(None)), "node").tolist()
     levels = [id_column(frame.column(k, slice(None)), "label").tolist() for k in label_places]
@@ -117,6 +158,12 @@ def _choose(table: Table, node: Column | None, label: Column | None, all_levels:
         known.choose(names, label, known.BLOCK, "label"),
     ]
     free = [k for k in usable_columns(table) if k not in chosen]
+    if (
+        free == [0, 1, 2]
+        and not any(names)
+        and all(map(_CONFIDENCE.fullmatch, table.head.columns[2]))
+    ):
+        free.pop()
     if len(free) < chosen.count(None):  # The nodes of a pandas frame may be its index.
         free = [k for k in table.row_labels if k not in chosen] + free
     if len(free) < chosen.count(None) or (chosen[0] is not None and chosen[0] == chosen[1]):

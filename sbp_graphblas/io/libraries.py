@@ -42,17 +42,22 @@ def _from_networkx(graph: Any, options: ReadOptions) -> EdgeList:
 
 def _from_igraph(graph: Any, options: ReadOptions) -> EdgeList:
     name, note = weight_attribute(set(graph.es.attributes()), options, ("weight",))
-    nodes, notes = np.arange(graph.vcount()), [note]
+    nodes, notes = igraph_nodes(graph)
+    ends = np.array(graph.get_edgelist(), dtype=np.int64)
+    weights = None if name is None else graph.es[name]
+    return _edge_list(nodes, ends, weights, graph.is_directed(), [note, *notes])
+
+
+def igraph_nodes(graph: Any) -> tuple[np.ndarray, list[str]]:
+    """The ids, and any note on them."""
+    notes = []
     for attribute in ("_nx_name", "name"):  # The first is left by Graph.from_networkx.
         if attribute in graph.vs.attributes():
             names = graph.vs[attribute]
             if None not in names and len(set(names)) == len(names):
-                nodes, notes = node_array(names), [note]
-                break
-            notes = [note, "Vertex names are missing or repeated, so nodes go by their numbers."]
-    ends = np.array(graph.get_edgelist(), dtype=np.int64)
-    weights = None if name is None else graph.es[name]
-    return _edge_list(nodes, ends, weights, graph.is_directed(), notes)
+                return node_array(names), []
+            notes = ["Vertex names are missing or repeated, so nodes go by their numbers."]
+    return np.arange(graph.vcount()), notes
 
 
 def _edge_list(

@@ -2,6 +2,7 @@
 
 import sys
 from collections import Counter
+from functools import partial
 from io import TextIOBase
 from itertools import chain
 from typing import IO, Any
@@ -20,7 +21,13 @@ from sbp_graphblas.wording import level_names
 _ROWS_AT_ONCE = 2**18
 
 
-def write_labels(destination: PathLike | IO[Any] | None, nodes: Any, labels: ArrayLike) -> None:
+def write_labels(
+    destination: PathLike | IO[Any] | None,
+    nodes: Any,
+    labels: ArrayLike,
+    *,
+    confidence: np.ndarray | None = None,
+) -> None:
     """Write node<TAB>block, with label 0 as block 1, to a path, an open file or standard output.
 
     Where `labels` has a row for each level of a hierarchy, each is a column under a header.
@@ -30,6 +37,9 @@ def write_labels(destination: PathLike | IO[Any] | None, nodes: Any, labels: Arr
         _check_distinct_texts(ids)
     columns = [ids, *np.atleast_2d(np.asarray(labels, dtype=np.int64) + 1)]
     header = ["node", *level_names(len(columns) - 1)] if np.ndim(labels) == 2 else None
+    if confidence is not None:
+        columns.append(np.array([f"{value:.4f}" for value in confidence.tolist()], object))
+        header = header and [*header, "confidence"]
     if destination is None or destination == STANDARD_STREAM:
         destination = sys.stdout
     if hasattr(destination, "write"):
@@ -37,6 +47,22 @@ def write_labels(destination: PathLike | IO[Any] | None, nodes: Any, labels: Arr
     else:
         with atomic_write(destination) as file:
             _write_rows(file, columns, header)
+
+
+def write_table(
+    path: PathLike, nodes: np.ndarray, columns: dict[str, np.ndarray], separator: str
+) -> None:
+    if nodes.dtype == object:
+        _check_distinct_texts(nodes)
+    with atomic_write(path) as file:
+        _write_rows(file, [nodes, *columns.values()], ["node", *columns], separator)
+
+
+def id_texts(nodes: np.ndarray) -> list[str]:
+    """The ids as text that UTF-8 can hold, and that still tells them apart."""
+    if nodes.dtype == object:
+        _check_distinct_texts(nodes)
+    return [str(node).encode(errors="backslashreplace").decode() for node in nodes.tolist()]
 
 
 def write_edges(file: IO[bytes], sources: Any, targets: Any, weights: ArrayLike | None) -> None:
@@ -53,31 +79,37 @@ def _check_distinct_texts(ids: np.ndarray) -> None:
             raise InputError(f"{count} different nodes would all be written as {text!r}")
 
 
-def _write_rows(file: Any, columns: list[np.ndarray], header: list[str] | None = None) -> None:
+def _write_rows(
+    file: Any, columns: list[np.ndarray], header: list[str] | None = None, separator: str = "\t"
+) -> None:
     if len({len(column) for column in columns}) > 1:
         raise InputError(f"the columns differ in length: {[len(column) for column in columns]}")
     if hasattr(file, "buffer"):  # Bypass a text stream's own encoding and line ends.
         file.flush()
         file = file.buffer
     starts = range(0, len(columns[0]), _ROWS_AT_ONCE)
-    texts = (_format([column[at : at + _ROWS_AT_ONCE] for column in columns]) for at in starts)
-    for text in chain(["\t".join(header).encode() + b"\n"] if header else [], texts):
+    texts = (
+        _format([column[at : at + _ROWS_AT_ONCE] for column in columns], separator) for at in starts
+    )
+    for text in chain([separator.join(header).encode() + b"\n"] if header else [], texts):
         file.write(text.decode() if isinstance(file, TextIOBase) else text)
     file.flush()
 
 
-def _format(columns: list[np.ndarray]) -> bytes:
+def _format(columns: list[np.ndarray], separator: str) -> bytes:
     if all(column.dtype != object for column in columns):
-        return _format_numbers(columns)
+        return _format_numbers(columns, separator)
     fields = [
-        map(escape, map(str, column)) if column.dtype == object else map(str, column.tolist())
+        map(partial(escape, separator=separator), map(str, column))
+        if column.dtype == object
+        else map(str, column.tolist())
         for column in columns
     ]
-    lines = "".join("\t".join(row) + "\n" for row in zip(*fields, strict=True))
+    lines = "".join(separator.join(row) + "\n" for row in zip(*fields, strict=True))
     return lines.encode(errors="backslashreplace")
 
 
-def _format_numbers(columns: list[np.ndarray]) -> bytes:
+def _format_numbers(columns: list[np.ndarray], separator: str) -> bytes:
     import pyarrow as pa
     from pyarrow import csv
 
@@ -86,5 +118,5 @@ def _format_numbers(columns: list[np.ndarray]) -> bytes:
     names = [str(place) for place in range(len(columns))]
     table = pa.RecordBatch.from_arrays([from_numpy(column) for column in columns], names=names)
     sink = pa.BufferOutputStream()
-    csv.write_csv(table, sink, csv.WriteOptions(include_header=False, delimiter="\t"))
+    csv.write_csv(table, sink, csv.WriteOptions(include_header=False, delimiter=separator))
     return sink.getvalue().to_pybytes()

@@ -44,11 +44,21 @@ class Chain:
 
     def propose(self, terms: MoveTerms, rule: Rule, nodes: np.ndarray) -> Proposals:
         """Score the moves of `nodes`."""
-        if not isinstance(terms, AmountTerms) or self.layered is None:
-            return propose(terms, self.state, rule, nodes, self.profiles(nodes))
-        profiles, layered = with_layers(self.level, nodes, self.diagonal, self.n_blocks)
-        terms = terms._replace(table=self.layered, profiles=layered)  # A move may rehash the table.
+        terms, profiles = self.scoring(terms, nodes)
         return propose(terms, self.state, rule, nodes, profiles)
+
+    def scoring(self, terms: MoveTerms, nodes: np.ndarray) -> tuple[MoveTerms, Rows]:
+        """The terms and the profiles that score the moves of `nodes`."""
+        if not isinstance(terms, AmountTerms) or self.layered is None:
+            return terms, self.profiles(nodes)
+        profiles, layered = with_layers(self.level, nodes, self.diagonal, self.n_blocks)
+        # A move may rehash the table.
+        return terms._replace(table=self.layered, profiles=layered), profiles
+
+    def renew_levels(self, model: Blockmodel | None = None) -> None:
+        """Bring the levels above up to the `model` as it stands, in which no block has emptied."""
+        if self.start.parents:
+            self._terms = move_terms(model or self.model(), self.origins)
 
     def move(self, nodes: np.ndarray, targets: np.ndarray) -> None:
         """Move `nodes` at once: ΔM = ΔΓᵀAΓ + (ΔΓᵀAᵀΓ)ᵀ."""

@@ -1,7 +1,7 @@
 """Batched nodal MCMC: sweeps in which each node may take another block."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -98,16 +98,20 @@ class Sweeper:
 
     def probe(self) -> float:
         """About how many nats a greedy sweep would gain."""
-        chain, terms = self.chain, self.chain.terms()
+        terms, N = self.chain.terms(), self.chain.level.n_nodes
         rule = self._next_rule(terms, 0.0)
-
-        def score(tile: np.ndarray) -> np.ndarray:
-            return chain.propose(terms, rule, tile).deltas
-
-        N = chain.level.n_nodes
         sample = np.sort(self.rng.choice(N, min(N_PROBED, N), replace=False))
-        deltas = np.concatenate(chain.level.map_tiles(score, sample))
-        return -float(np.minimum(deltas, 0).mean()) * N
+        return -float(np.minimum(self._scored(terms, rule, sample).deltas, 0).mean()) * N
+
+    def survey(self, nodes: np.ndarray, temperature: float) -> Proposals:
+        """Each node's best other block under noise, whether or not it beats the node's own."""
+        terms = self.chain.terms()
+        return self._scored(
+            terms, self._next_rule(terms, temperature)._replace(is_move=False), nodes
+        )
+
+    def _scored(self, terms: MoveTerms, rule: Rule, nodes: np.ndarray) -> Proposals:
+        return join(self.chain.level.map_tiles(partial(self.chain.propose, terms, rule), nodes))
 
     def _next_rule(self, terms: MoveTerms, temperature: float) -> Rule:
         rule, chain, objective = self.rule, self.chain, self.chain.start.objective

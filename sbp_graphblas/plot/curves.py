@@ -56,7 +56,8 @@ def history(
     phases = np.array([short_name(step.get("phase", "step")) for step in steps], object)
 
     figure, ax = axes_for(ax, 7.2, 4.6)
-    ax.plot(blocks, lengths, color=GREY, linewidth=0.8, zorder=1)
+    for run in _descents(blocks[:-1], phases):
+        ax.plot(blocks[run], lengths[run], color=GREY, linewidth=0.8, zorder=1)
     names = list(dict.fromkeys(phases))
     for name, colour in zip(names, block_colours(len(names)), strict=True):
         chosen = np.flatnonzero(phases == name)
@@ -102,6 +103,12 @@ def stages(
     note = "Each stage is measured on the nodes and edges seen so far"
     set_heading(axes[0], title or f"A stream of {counted(len(reports), 'stage')}", note)
     return figure
+
+
+def _descents(blocks: np.ndarray, phases: np.ndarray) -> list[np.ndarray]:
+    """Runs of steps. A seed, or a rise in the number of blocks, starts anew and is not joined."""
+    starts = (np.diff(blocks) > 0) | (phases[1:] == "seed")
+    return np.split(np.arange(len(blocks)), 1 + np.flatnonzero(starts))
 
 
 def _draw_panel(ax: "Axes", label: str, numbers: np.ndarray, reports: list[Report]) -> None:

@@ -18,18 +18,30 @@ OUTLINED_SHARE, NAMED_SHARE = 0.004, 0.032
 
 
 def adjacency(
-    graph: Any, labels: Any = None, *, ax: "Axes | None" = None, title: str | None = None
+    graph: Any,
+    labels: Any = None,
+    *,
+    ax: "Axes | None" = None,
+    title: str | None = None,
+    confidence: Any = None,
 ) -> "Figure":
     """Draw the adjacency matrix with its nodes in block order, for a graph of any size.
 
     Pass a `Partition`, or a graph and its labels. A cell's colour is the mean weight of the node
     pairs in it, and one GraphBLAS product, PᵀAP, sums all cells. The blocks of a nested result
     stand by their groups, which are outlined too.
+
+    Given `confidence`, a posterior or a number for each node, a block's surest nodes come first,
+    and a curve beside the rows shows it.
     """
-    subject = as_subject(graph, labels).in_tree_order()
+    subject = as_subject(graph, labels, confidence).in_tree_order()
     figure, ax = axes_for(ax, 7.2, 6.6)
-    density, n = _binned_density(subject), subject.graph.n_nodes
-    _draw_cells(figure, ax, density, n)
+    bins, n = _bins(subject), subject.graph.n_nodes
+    sizes = np.bincount(bins)
+    density = subject.binned(bins, len(sizes)) / np.outer(sizes, sizes)
+    _draw_cells(figure, ax, density, n, 1.03 if subject.confidence is None else 1.2)
+    if subject.confidence is not None:
+        _draw_confidence(ax, np.bincount(bins, subject.confidence) / sizes, n)
     _outline(ax, subject)
     _name_rows(ax, subject)
     cell = "one node" if len(density) == n else f"about {n / len(density):,.0f} nodes"
@@ -38,18 +50,29 @@ def adjacency(
     return figure
 
 
-def _binned_density(subject: Subject) -> np.ndarray:
+def _bins(subject: Subject) -> np.ndarray:
     n = subject.graph.n_nodes
     n_bins = int(np.clip(np.sqrt(subject.graph.n_edges) / 2, FEWEST_BINS, MOST_BINS))
     if n < 2 * n_bins:
         n_bins = n
     bins = np.empty(n, np.int64)
-    bins[np.argsort(subject.labels, kind="stable")] = np.arange(n) * n_bins // n
-    sizes = np.bincount(bins)
-    return subject.binned(bins, n_bins) / np.outer(sizes, sizes)
+    surest_first = [] if subject.confidence is None else [-subject.confidence]
+    bins[np.lexsort([*surest_first, subject.labels])] = np.arange(n) * n_bins // n
+    return bins
 
 
-def _draw_cells(figure: "Figure", ax: "Axes", density: np.ndarray, n_nodes: int) -> None:
+def _draw_confidence(ax: "Axes", means: np.ndarray, n_nodes: int) -> None:
+    strip, borders = ax.inset_axes((1.03, 0, 0.12, 1)), np.linspace(0, n_nodes, len(means) + 1)
+    strip.stairs(means, borders, orientation="horizontal", fill=True, color=GREY, alpha=0.55)
+    strip.set(xlim=(0, 1), ylim=(n_nodes, 0), xticks=(0, 1), yticks=())
+    strip.set_xlabel("confidence", size=9)
+    strip.tick_params(labelsize=8, length=2, color=GREY)
+    strip.spines[:].set_color(FAINT)
+
+
+def _draw_cells(
+    figure: "Figure", ax: "Axes", density: np.ndarray, n_nodes: int, bar_place: float
+) -> None:
     from matplotlib import colormaps, colors, ticker
 
     filled = density[density > 0] if density.any() else np.ones(1)
@@ -64,7 +87,7 @@ def _draw_cells(figure: "Figure", ax: "Axes", density: np.ndarray, n_nodes: int)
         interpolation="nearest",
     )
     if varied:
-        bar = figure.colorbar(image, cax=ax.inset_axes((1.03, 0.2, 0.025, 0.6)))
+        bar = figure.colorbar(image, cax=ax.inset_axes((bar_place, 0.2, 0.025, 0.6)))
         steps = (1, 2, 5) if filled.max() < 1000 * filled.min() else (1,)
         bar.set_ticks(ticker.LogLocator(subs=steps))
         bar.formatter = ticker.StrMethodFormatter("{x:g}")

@@ -7,6 +7,7 @@ from graphblas import binary, monoid, select
 from scipy.sparse import csr_array
 
 from sbp_graphblas.arrays import dense
+from sbp_graphblas.belief.posterior import SURE
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.plot.canvas import (
     GREY,
@@ -35,13 +36,19 @@ LENGTH_BETWEEN_BLOCKS = 2.5
 
 
 def node_link(
-    graph: Any, labels: Any = None, *, ax: "Axes | None" = None, title: str | None = None
+    graph: Any,
+    labels: Any = None,
+    *,
+    ax: "Axes | None" = None,
+    title: str | None = None,
+    confidence: Any = None,
 ) -> "Figure":
     """Draw every node and edge, coloured by block, for up to 2,000 nodes and 100,000 edges.
 
     Pass a `Partition`, or a graph and its labels. Directions and loops are not drawn.
+    Given `confidence`, a posterior or a number for each node, unsure nodes are pale and ringed.
     """
-    subject = as_subject(graph, labels)
+    subject = as_subject(graph, labels, confidence)
     n = subject.graph.n_nodes
     if n > MOST_NODES or subject.graph.n_edges > MOST_EDGES:
         raise InputError(
@@ -66,6 +73,7 @@ def node_link(
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     note = "Colour: block; size: degree; grey edges run between blocks"
+    note += "" if subject.confidence is None else "; pale and ringed: unsure"
     set_heading(ax, title or subject.title, note)
     return figure
 
@@ -86,7 +94,11 @@ def _draw_nodes(
     n = len(points)
     areas = min(300, 3000 / np.sqrt(n)) * (0.1 + 0.9 * degrees / (degrees.max() or 1))
     x, y = points.T
-    ax.scatter(x, y, areas, colours[subject.labels], edgecolors="white", linewidths=0.5, zorder=2)
+    fills, rims = colours[subject.labels], np.ones((n, 4))
+    if subject.confidence is not None:
+        sure = subject.confidence[:, None] ** 2
+        fills, rims[subject.confidence < SURE, :3] = sure * fills + (1 - sure), 0.15
+    ax.scatter(x, y, areas, fills.clip(0, 1), edgecolors=rims, linewidths=0.6, zorder=2)
     if n <= MOST_NAMED_NODES:
         _name_nodes(ax, [short_name(node) for node in subject.graph.nodes.tolist()], points, areas)
 

@@ -7,7 +7,9 @@ import numpy as np
 
 from sbp_graphblas import ops
 from sbp_graphblas.arrays import dense
+from sbp_graphblas.belief import Posterior
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.export import confidences
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import as_graph
 from sbp_graphblas.metrics.labelings import Hierarchy, Labeling, align, as_hierarchy, number_labels
@@ -26,6 +28,7 @@ class Subject(NamedTuple):
     names: list[str]
     ancestors: np.ndarray  # a row for each level above the blocks, with the group of each block
     group_names: Sequence[np.ndarray] = ()  # for each of those levels, if not the numbers
+    confidence: np.ndarray | None = None
 
     @property
     def title(self) -> str:
@@ -66,9 +69,15 @@ class Subject(NamedTuple):
         return dense(ops.block_matrix(self.graph.adjacency, P))
 
 
-def as_subject(graph: Any, labels: Any) -> Subject:
+def as_subject(graph: Any, labels: Any, confidence: Any = None) -> Subject:
     """Read a `Partition`, or a graph with labels. Nodes with no label form the block "none"."""
     require_matplotlib()
+    if isinstance(graph, Posterior):
+        graph, confidence = graph.result, graph._support() if confidence is None else confidence
+    if confidence is not None and isinstance(
+        result := graph if labels is None else labels, Partition
+    ):
+        confidence = confidences(confidence, result.labels)
     if isinstance(graph, Partition):
         graph, labels = graph.graph, graph if labels is None else labels
     elif labels is None:
@@ -89,4 +98,5 @@ def as_subject(graph: Any, labels: Any) -> Subject:
     for k, groups in enumerate(upper):
         blocks = groups[blocks.astype(np.int64)]
         ancestors[k], ancestors[k, : len(blocks)] = blocks.max() + 1, blocks
-    return Subject(graph, compact, names, ancestors, given_names[1:])
+    confidence = None if confidence is None else confidences(confidence, compact)
+    return Subject(graph, compact, names, ancestors, given_names[1:], confidence)

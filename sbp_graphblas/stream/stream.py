@@ -133,7 +133,7 @@ class Stream:
 def _partition(state: State) -> Partition:
     settings, model = state.settings, state.model
     weights, objective = choose_model(settings.weights, settings.objective, np.zeros(0))
-    return Partition(
+    result = Partition(
         Snapshot(state.store, state.index),
         state.labels if state.index.is_sorted else state.labels.take(state.index.order),
         description_length=model.description_length if model else 0.0,
@@ -142,3 +142,5 @@ def _partition(state: State) -> Partition:
         seed=settings.seed,
         above=upper_levels(model, state.numbers) if model else (),
     )
+    result._bounds = settings.bounds(max(state.store.n_nodes, 1))[0], settings.max_blocks
+    return result

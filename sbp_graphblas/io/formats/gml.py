@@ -5,13 +5,16 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList
-from sbp_graphblas.io.formats.declared import Edge, Node, check_depth, link
+from sbp_graphblas.io.formats.declared import Edge, Node, check_depth, link, node_ids
 from sbp_graphblas.io.formats.lines import at_line
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.text import shown
 
+_NAMING = ("label", "name")
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]\n]|[^\s\[\]"]+')
 # A bare ampersand is common in real files, so only whole references count.
 _REFERENCE = re.compile(r"&(?:#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|[a-zA-Z]{2,8});")
@@ -38,12 +41,8 @@ class _List(NamedTuple):
 
 
 def read(text: bytes, options: ReadOptions) -> EdgeList:
-    graphs = _parse(text.decode()).named("graph")
-    if len(graphs) != 1:
-        raise InputError(f"expected one 'graph [ ... ]', but there are {len(graphs)}")
-    (graph,) = graphs
+    graph, nodes = _graph(text)
     directed = graph.is_directed(False)
-    nodes = [Node(node.line, node.required("id"), node.values) for node in graph.named("node")]
     edges = [
         Edge(
             edge.line,
@@ -54,7 +53,22 @@ def read(text: bytes, options: ReadOptions) -> EdgeList:
         )
         for edge in graph.named("edge")
     ]
-    return link(nodes, edges, directed, ("label", "name"), options)
+    return link(nodes, edges, directed, _NAMING, options)
+
+
+def read_nodes(text: bytes) -> tuple[np.ndarray, list[Node]]:
+    _, nodes = _graph(text)
+    return node_ids(nodes, _NAMING)[0], nodes
+
+
+def _graph(text: bytes) -> tuple[_List, list[Node]]:
+    graphs = _parse(text.decode()).named("graph")
+    if len(graphs) != 1:
+        raise InputError(f"expected one 'graph [ ... ]', but there are {len(graphs)}")
+    (graph,) = graphs
+    return graph, [
+        Node(node.line, node.required("id"), node.values) for node in graph.named("node")
+    ]
 
 
 def _parse(text: str) -> _List:

@@ -2,9 +2,11 @@
 
 import re
 
+import numpy as np
+
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList
-from sbp_graphblas.io.formats.declared import Edge, Node, link
+from sbp_graphblas.io.formats.declared import Edge, Node, link, node_ids
 from sbp_graphblas.io.formats.markup import Document, Element
 from sbp_graphblas.io.options import ReadOptions
 
@@ -12,10 +14,19 @@ from sbp_graphblas.io.options import ReadOptions
 def read(text: bytes, options: ReadOptions) -> EdgeList:
     document = _GraphML()
     document.parse(text)
-    # igraph and yEd make up the keys n0, n1, ..., and keep the real names in an attribute.
-    made_up = all(re.fullmatch("n[0-9]+", node.key) for node in document.nodes)
-    naming = ("name", "label") if made_up else ()
+    naming = _naming(document.nodes)
     return link(document.nodes, document.edges, bool(document.directed), naming, options)
+
+
+def read_nodes(text: bytes) -> tuple[np.ndarray, list[Node]]:
+    document = _GraphML()
+    document.parse(text)
+    return node_ids(document.nodes, _naming(document.nodes))[0], document.nodes_with_defaults()
+
+
+def _naming(nodes: list[Node]) -> tuple[str, ...]:
+    """igraph and yEd make up the keys n0, n1, ..., and keep the real names in an attribute."""
+    return ("name", "label") if all(re.fullmatch("n[0-9]+", node.key) for node in nodes) else ()
 
 
 class _GraphML(Document):
@@ -48,9 +59,9 @@ class _GraphML(Document):
             key = element.given.get("key", "")
             parent.data[self._names.get(key, key)] = text
         elif element.tag == "default" and parent.tag == "key":
-            is_for_edges = parent.given.get("for", "all") in ("edge", "all")
-            if is_for_edges:
-                self.edge_defaults[self._names[parent.given["id"]]] = text
+            for kind, defaults in self.defaults.items():
+                if parent.given.get("for", "all") in (kind, "all"):
+                    defaults[self._names[parent.given["id"]]] = text
 
 
 def _is_directed(graph: Element) -> bool:

@@ -28,7 +28,7 @@ class Document:
     def __init__(self) -> None:
         self.nodes: list[Node] = []
         self.edges: list[Edge] = []
-        self.edge_defaults: dict[str, str] = {}
+        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.directed: bool | None = None
         self.open: list[Element] = []  # the ancestors of the element at hand
         self._text: list[str] = []
@@ -55,7 +55,11 @@ class Document:
             raise InputError(f"line {parser.CurrentLineNumber + n_skipped}: {cause}") from None
         if self.directed is None:
             raise InputError("there is no <graph> in it")
-        self.edges = [e._replace(attributes=self.edge_defaults | e.attributes) for e in self.edges]
+        defaults = self.defaults["edge"]
+        self.edges = [edge._replace(attributes=defaults | edge.attributes) for edge in self.edges]
+
+    def nodes_with_defaults(self) -> list[Node]:
+        return [n._replace(attributes=self.defaults["node"] | n.attributes) for n in self.nodes]
 
     def open_graph(self, directed: bool) -> None:
         if self.directed is not None:

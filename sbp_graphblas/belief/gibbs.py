@@ -1,0 +1,114 @@
+"""A Gibbs step for each node of a batch, over a few blocks that stand for all.
+
+A node's likely blocks are listed, and the list never depends on the block that it is in. The rest
+are stood for by a few drawn at random, each weighted by the number that it stands for. A node
+that is in an unlisted block takes one draw's place. That keeps the posterior exactly.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sbp_graphblas.jit import kernel
+from sbp_graphblas.moves.delta import MoveTerms, State, joining, leaving
+from sbp_graphblas.moves.delta.state import is_last
+from sbp_graphblas.moves.voting import Ballot, Guide, count_votes
+from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.randomness import mix, uniform
+
+# The blocks that a node's neighbours vote for, and those that are drawn.
+N_VOTED, N_DRAWN = 3, 2
+NO_BLOCK = -1
+
+
+class Menu(NamedTuple):
+    """Where the nodes' lists come from."""
+
+    fixed: np.ndarray  # a row of blocks for each node, padded with NO_BLOCK
+    guide: Guide
+    n_voted: int
+    n_drawn: int
+
+    @property
+    def width(self) -> int:
+        return self.fixed.shape[1] + self.n_voted + self.n_drawn
+
+    def new_ballot(self) -> Ballot:
+        n, leaders = len(self.guide.spans) + 1, np.empty(self.n_voted, np.int32)
+        tops = np.empty(self.n_voted, np.float32)
+        return Ballot(leaders, tops, np.zeros(n, np.float32), np.empty(n, np.int32))
+
+
+class Chances(NamedTuple):
+    """A row for each node: the blocks that its last step chose among, and their probabilities."""
+
+    blocks: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def certain(cls, labels: np.ndarray, width: int) -> "Chances":
+        shape = len(labels), width
+        chances = cls(np.zeros(shape, np.int32), np.zeros(shape, np.float32))
+        chances.blocks[:, 0], chances.values[:, 0] = labels, 1
+        return chances
+
+
+class Batch(NamedTuple):
+    nodes: np.ndarray
+    profiles: Rows
+    key: int
+    temperature: float
+
+
+@kernel
+def draw_blocks(
+    terms: MoveTerms, state: State, menu: Menu, ballot: Ballot, batch: Batch, chances: Chances
+) -> np.ndarray:
+    """Each node's new block. The last node of a block stays, so that the blocks stay as many."""
+    B, profiles = len(state.block_totals), batch.profiles
+    targets, nats = np.empty(len(batch.nodes), np.int32), np.empty(chances.blocks.shape[1])
+    for row, node in enumerate(batch.nodes):
+        home, key, n = state.labels[node], mix(batch.key, node), 0
+        blocks, values = chances.blocks[node], chances.values[node]
+        if is_last(state, node):
+            blocks[0], n, n_listed = home, 1, 1
+        elif len(blocks) >= B:
+            for block in range(B):
+                blocks[block] = block
+            n = n_listed = B
+        else:
+            # A loop would vote for the node's own block. No vote is for block B.
+            n_voted = menu.n_voted if state.loops[node] == 0 else 0
+            if n_voted:
+                count_votes(menu.guide, profiles, row, B, ballot)
+            for turn in range(-n_voted, menu.fixed.shape[1]):
+                block = ballot.leaders[~turn] if turn < 0 else menu.fixed[node, turn]
+                if block != NO_BLOCK and block not in blocks[:n]:
+                    blocks[n], n = block, n + 1
+            n_listed = n
+            for turn in range(menu.n_drawn):
+                stands_in = turn == 0 and home not in blocks[:n_listed]
+                block = home if stands_in else mix(key, turn) % B
+                if block not in blocks[:n_listed]:
+                    blocks[n], n = block, n + 1
+
+        departure, least = leaving(terms, state, profiles, row, node), np.inf
+        for at in range(n):
+            nats[at] = 0.0
+            if blocks[at] != home:
+                arrival = joining(terms, state, profiles, row, node, blocks[at], np.inf)
+                nats[at] = (departure + arrival) / batch.temperature
+            if at >= n_listed:
+                nats[at] -= math.log(B / menu.n_drawn)
+            least = min(least, nats[at])
+        total = 0.0
+        for at in range(n):
+            nats[at] = math.exp(least - nats[at])
+            total += nats[at]
+        targets[row], remaining = home, uniform(key, -1) * total
+        for at in range(len(values)):
+            values[at] = nats[at] / total if at < n else 0.0
+            if at < n and remaining > 0:
+                targets[row], remaining = blocks[at], remaining - nats[at]
+    return targets

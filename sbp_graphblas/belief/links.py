@@ -1,0 +1,120 @@
+"""How many edges the sampled blockmodels expect between two nodes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from graphblas import Matrix, binary, semiring
+
+from sbp_graphblas import adjacency
+from sbp_graphblas.belief.ranking import Cells, Ranked, best_pairs
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.ops.rows import Rows, row_indices, take_columns
+from sbp_graphblas.ops.sums import matrix_of
+
+# A node's degree counts as this much more, so that one without edges may yet get some.
+PRIOR_DEGREE = 1.0
+# Any two nodes expect at least this share of what they would without blocks.
+FLOOR = 0.02
+
+
+class _Sample(NamedTuple):
+    labels: np.ndarray
+    rates: Rows  # M, divided by the degrees of each row's and each column's block
+
+
+class Links:
+    """In one sample, nodes i and j expect d_i · rates[b_i, b_j] · d_j edges."""
+
+    def __init__(self, graph: Graph, models: list[Blockmodel]) -> None:
+        self.graph = graph
+        self._samples: list[_Sample] = []
+        for model in models:
+            self.keep(model)
+
+    def keep(self, model: Blockmodel) -> None:
+        level, B = model.level, model.n_blocks
+        if not self._samples:
+            self._degrees = [level.totals[:, k] + PRIOR_DEGREE for k in (0, len(level.sides) - 1)]
+            self._floor = FLOOR * max(level.totals[:, 0].sum(), 1) / self._degrees[0].sum() ** 2
+        M = take_columns(model.blocks.own_profiles, 0, B)
+        out, into = (np.bincount(model.labels, degrees) for degrees in self._degrees)
+        rates = M._replace(weights=M.weights / (out[row_indices(M)] * into[M.columns]))
+        self._samples.append(_Sample(model.labels.astype(np.min_scalar_type(B)), rates))
+
+    def scores(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        """The mean over the samples, for nodes by position."""
+        total = np.zeros(len(sources))
+        if len(sources) == 0:
+            return total
+        for labels, rates in self._samples:
+            total += np.maximum(_entries(rates, labels[sources], labels[targets]), self._floor)
+        return total / len(self._samples) * (self._degrees[0][sources] * self._degrees[1][targets])
+
+    def likeliest(self, k: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The k best absent pairs, from each sample's best pairs (Fagin's threshold algorithm).
+
+        A pair that is on no sample's list cannot beat the mean of the lists' last scores.
+        """
+        N, depth = self.graph.n_nodes, 4 * k + 1024
+        if not self._samples:
+            return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
+        orders = [np.argsort(-degrees, kind="stable") for degrees in self._degrees]
+        while True:
+            keys, bound = np.zeros(0, np.int64), 0.0
+            for sample in self._samples:
+                sources, targets, last = self._best_in(sample, orders, depth)
+                keys, bound = np.union1d(keys, sources * N + targets), bound + last
+            sources, targets = self._absent(*np.divmod(keys, N))
+            scores = self.scores(sources, targets)
+            best = np.argsort(-scores, kind="stable")[:k]
+            bound *= (1 - 1e-9) / len(self._samples)
+            if bound == 0 or (len(best) == k and scores[best[-1]] >= bound):
+                return sources[best], targets[best], scores[best]
+            depth *= 4
+
+    def _best_in(
+        self, sample: _Sample, orders: list[np.ndarray], depth: int
+    ) -> tuple[np.ndarray, np.ndarray, float]:
+        """One sample's best pairs, linked or not, and the last one's score, or 0 if it has no more.
+
+        The floor is one more cell, between two copies of a block that holds all nodes.
+        """
+        (labels, rates), B, N = sample, sample.rates.n_rows, len(sample.labels)
+        starts = np.concatenate([[0], np.cumsum(np.bincount(labels)), [2 * N]])
+        sides = []
+        for order, degrees in zip(orders, self._degrees, strict=True):
+            nodes = np.append(order[np.argsort(labels[order], kind="stable")], order)
+            sides.append(Ranked(starts, nodes, degrees[nodes]))
+        rows, columns = np.append(row_indices(rates), B), np.append(rates.columns, B)
+        cells = Cells(rows, columns, np.append(rates.weights, self._floor))
+        sources, targets, last = best_pairs(cells, sides[0], sides[1], depth)
+        if not self.graph.directed:
+            sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+        return sources[sources != targets], targets[sources != targets], last
+
+    def _absent(self, sources: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The pairs under the complement of A as a mask."""
+        A = self.graph.adjacency
+        pairs = adjacency.build(sources, targets, None, A.shape)
+        pairs(~A.S, replace=True) << pairs.apply(binary.first, right=0.0)
+        rows, columns, _ = pairs.to_coo(values=False)
+        pairs.clear()
+        return rows.astype(np.int64), columns.astype(np.int64)
+
+
+def _entries(rates: Rows, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """⟨Γ_targets⟩ Γ_sources · rates: the mask keeps one entry of each pair's row."""
+    n, B = len(rows), rates.n_rows
+    sources, targets = (
+        matrix_of(Rows(np.arange(n + 1), blocks.astype(np.int32), np.ones(n)), B)
+        for blocks in (rows, columns)
+    )
+    W, product, found = matrix_of(rates, B), Matrix(float, n, B), np.zeros(n)
+    transposed = W.T.new()  # So each entry is one dot product, however long the rows of W.
+    product(targets.S) << sources.mxm(transposed.T, semiring.plus_times)
+    pairs, _, values = product.to_coo(columns=False)
+    found[pairs] = values
+    for matrix in (sources, targets, W, transposed, product):
+        matrix.clear()
+    return found

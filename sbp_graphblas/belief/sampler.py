@@ -1,0 +1,80 @@
+"""One Markov chain at temperature 1, and what it has seen."""
+
+import numpy as np
+from scipy import sparse
+
+from sbp_graphblas.belief.gibbs import Batch, Chances, draw_blocks
+from sbp_graphblas.belief.plan import FEW_NODES, Plan
+from sbp_graphblas.belief.tally import Tally
+from sbp_graphblas.metrics.matching import match_blocks
+from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.moves.chain import Chain
+from sbp_graphblas.moves.delta import with_own_room
+from sbp_graphblas.ops.tally import count_pairs
+from sbp_graphblas.randomness import new_key
+
+TEMPERATURE = 1.0
+# While the chain warms up, a node that is found this likely to leave is visited in every sweep.
+RESTLESS = 0.005
+
+
+class Sampler:
+    def __init__(self, start: Blockmodel, plan: Plan, rng: np.random.Generator) -> None:
+        self.start, self.plan, self.rng, self.chain = start, plan, rng, Chain(start)
+        N, B = start.level.n_nodes, start.n_blocks
+        self.model, self.tally = start, Tally.empty(N, B)
+        self._chances = Chances.certain(start.labels, min(plan.menu.width, B))
+        self._periods, self._n_sweeps = plan.periods.copy(), 0
+        self._phases = rng.integers(self._periods.max(), size=N, dtype=np.int8)
+
+    def sweep(self, is_recorded: bool) -> None:
+        self._n_sweeps += 1
+        turn = np.int8(self._n_sweeps % self._periods.max())
+        nodes = np.flatnonzero((self._phases ^ turn) & (self._periods - 1) == 0)  # Powers of two.
+        batches, is_small = self.plan.batches[nodes], len(self._periods) <= FEW_NODES
+        for batch in self.rng.permutation(int(self.plan.batches.max()) + 1):
+            if self._step(nodes[batches == batch]) and is_small:
+                self.chain.renew_levels()
+        self.model = self.chain.model()
+        self.chain.renew_levels(self.model)
+        if not is_recorded:
+            self._periods[nodes[self._chances.values[nodes].max(axis=1) < 1 - RESTLESS]] = 1
+        elif is_small:  # Blocks may swap within a sweep, which only its end is aligned for.
+            self.tally.add(Chances.certain(self.model.labels, 1), self._names())
+        else:
+            self.tally.add(self._chances, self._names())
+
+    def _step(self, nodes: np.ndarray) -> bool:
+        """Draw new blocks for one batch, and say whether any node moved."""
+        if len(nodes) == 0:
+            return False
+        chain, menu = self.chain, self.plan.menu
+        shared, key = chain.terms(), new_key(self.rng)
+
+        def draw(tile: np.ndarray) -> np.ndarray:
+            terms, profiles = chain.scoring(shared, tile)
+            batch, ballot = Batch(tile, profiles, key, TEMPERATURE), menu.new_ballot()
+            return draw_blocks(
+                with_own_room(terms), chain.state, menu, ballot, batch, self._chances
+            )
+
+        targets = np.concatenate(chain.level.map_tiles(draw, nodes))
+        moves = targets != chain.state.labels[nodes]
+        if not moves.any():
+            return False
+        nodes, targets = nodes[moves], targets[moves]
+        allowed = chain.sparing_blocks(nodes, targets)
+        chain.move(nodes[allowed], targets[allowed])
+        return True
+
+    def _names(self) -> np.ndarray:
+        """The block of the start that each block now stands for: most nodes keep their name."""
+        B = self.start.n_blocks
+        now, then, counts = count_pairs(self.model.labels, self.start.labels, B)
+        stayed = np.bincount(now, counts * (now == then), B)
+        names = np.arange(B, dtype=np.int32)
+        if (counts > stayed[now]).any():
+            now, then, _ = match_blocks(sparse.csr_array((counts, (now, then)), shape=(B, B)))
+            names[np.setdiff1d(np.arange(B), now)] = np.setdiff1d(np.arange(B), then)
+            names[now] = then
+        return names

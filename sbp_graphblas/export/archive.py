@@ -1,0 +1,111 @@
+"""A whole result in a .sbp file. docs/saving.md describes the format, which must stay readable."""
+
+from dataclasses import astuple
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sbp_graphblas.changes import OUTSIDE, Changes, Period
+from sbp_graphblas.doubts import Doubt
+from sbp_graphblas.errors import whole_number
+from sbp_graphblas.graph import Graph, node_array
+from sbp_graphblas.io.container import (
+    GRAPH_ARRAYS,
+    Arrays,
+    Container,
+    Header,
+    id_from_json,
+    ids_to_json,
+    pack_graph,
+    require,
+    unpack_adjacency,
+    unpack_nodes,
+)
+from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.model.binding import choose_model
+from sbp_graphblas.progress import Step
+
+if TYPE_CHECKING:
+    from sbp_graphblas.result import Partition
+
+FORMAT = Container(
+    noun="result",
+    kind="a result that was saved as .sbp",
+    signature=b"sbp-graphblas result ",
+    version=1,
+    arrays=GRAPH_ARRAYS | {"labels": "<i4"},
+)
+
+
+def write(path: PathLike, result: "Partition", _: Arrays) -> None:
+    graph, changes = result.graph, result.changes
+    header, arrays = pack_graph(graph, graph.nodes)
+    header |= {
+        "directed": bool(graph.directed),
+        "notes": [[note, isinstance(note, Doubt)] for note in graph.notes],
+        "description_length": result.description_length,
+        "objective": result.objective,
+        "weights": result.weights,
+        "seed": result.seed,
+        "seconds": result.seconds,
+        "history": [astuple(step) for step in result.history],
+        "levels": [[groups.tolist(), length] for groups, length in result._above],
+        "bounds": result._bounds,
+        "depth": result._depth,
+        "period": result.period and result.period._for_json(),
+        "changes": changes and [ids_to_json(changes.moved), changes.flows.tolist()],
+    }
+    FORMAT.write(path, header, arrays | {"labels": result.labels})
+
+
+def read(path: PathLike, kind: "type[Partition]") -> "Partition":
+    return FORMAT.read(path, lambda header, arrays: _result(header, arrays, kind))
+
+
+def _result(header: Header, arrays: Arrays, kind: "type[Partition]") -> "Partition":
+    labels, directed, seed = arrays["labels"], header["directed"], header["seed"]
+    require(isinstance(directed, bool), "its direction is not true or false")
+    require((labels >= 0).all(), "a block number is negative")
+    choose_model(header["weights"] or "auto", header["objective"] or "", np.zeros(0))
+    nodes = unpack_nodes(header, arrays, len(labels))
+    graph = Graph._adopt(unpack_adjacency(arrays, len(nodes), directed), nodes, directed)
+    graph.notes = tuple(Doubt(note) if doubt else str(note) for note, doubt in header["notes"])
+    steps = (Step(str(a), int(b), float(c), float(d)) for a, b, c, d in header["history"])
+    result = kind(
+        graph,
+        labels,
+        description_length=header["description_length"],
+        objective=header["objective"],
+        weights=header["weights"],
+        seed=None if seed is None else whole_number("seed", seed, least=0),
+        history=tuple(steps),
+        seconds=float(header["seconds"]),
+        above=_levels(header["levels"], labels),
+    )
+    least, most = header["bounds"]
+    result._bounds, result._depth = (int(least), most and int(most)), int(header["depth"])
+    if (period := header["period"]) is not None:
+        result.period = Period(_time(period["start"]), _time(period["end"]))
+    if header["changes"] is not None:
+        moved, listed = header["changes"]
+        flows = np.array(listed, np.int64).reshape(-1, 3)
+        require(((flows >= OUTSIDE) & (flows < 2**31)).all(), "a flow of nodes is out of range")
+        result.changes = Changes.of(flows, node_array(map(id_from_json, moved)))
+    return result
+
+
+def _levels(listed: list[Any], below: np.ndarray) -> list[tuple[np.ndarray, float]]:
+    levels = []
+    for given, length in listed:
+        groups = np.array(given, np.int64)
+        fits = groups.shape == (below.max() + 1,) and 0 <= groups.min() <= groups.max() < len(
+            groups
+        )
+        require(fits, "a level does not fit the one below it")
+        levels.append((below := groups, float(length)))
+    return levels
+
+
+def _time(stored: Any) -> Any:
+    return datetime.fromisoformat(stored) if isinstance(stored, str) else stored

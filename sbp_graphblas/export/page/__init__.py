@@ -1,0 +1,31 @@
+"""One HTML file to look through a result, which needs no server and no network."""
+
+import json
+from importlib.resources import files
+from string import Template
+from typing import TYPE_CHECKING
+
+from sbp_graphblas.export.page.contents import page_contents
+from sbp_graphblas.export.tables import Columns
+from sbp_graphblas.io import atomic_write
+from sbp_graphblas.io.paths import PathLike
+
+if TYPE_CHECKING:
+    from sbp_graphblas.result import Partition
+
+SCRIPTS = ("tree.js", "matrix.js", "panels.js")
+
+
+def write(path: PathLike, result: "Partition", columns: Columns) -> None:
+    contents = json.dumps(page_contents(result, columns.get("confidence")), separators=(",", ":"))
+    page = Template(_source("page.html")).substitute(
+        style=_source("page.css"),
+        script="\n".join(map(_source, SCRIPTS)),
+        contents=contents.replace("<", "\\u003c"),  # So no id can end the script that holds it.
+    )
+    with atomic_write(path) as file:
+        file.write(page.encode())
+
+
+def _source(name: str) -> str:
+    return files(__name__).joinpath(name).read_text("utf-8")

@@ -1,0 +1,110 @@
+"""A scikit-learn clusterer of a precomputed adjacency matrix."""
+
+from typing import Any, Self
+
+import numpy as np
+from graphblas import Matrix
+
+from sbp_graphblas.api import partition
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.graph import Graph
+
+try:
+    from sklearn.base import BaseEstimator, ClusterMixin
+    from sklearn.utils.validation import check_array, check_non_negative
+
+    _BASES: tuple[type, ...] = (ClusterMixin, BaseEstimator)
+except ImportError:
+    _BASES = ()
+
+
+class BlockClustering(*_BASES):  # type: ignore[misc]
+    """Cluster the nodes of a square adjacency or affinity matrix into blocks.
+
+    The parameters are those of `partition`, with `random_state` for `seed` and `n_jobs` for
+    `threads`; None or −1 uses every processor. `fit` sets `labels_`, `n_clusters_`,
+    `description_length_` and `result_`, the whole `Partition`.
+
+    >>> import sbp_graphblas as sbp
+    >>> cliques = np.kron(np.eye(2), np.ones((12, 12)))
+    >>> sbp.BlockClustering(random_state=1).fit(cliques).n_clusters_
+    2
+    """
+
+    def __init__(
+        self,
+        *,
+        objective: str | None = None,
+        weights: str = "auto",
+        directed: bool | None = None,
+        method: Any = "auto",
+        min_blocks: int = 1,
+        max_blocks: int | None = None,
+        restarts: int = 1,
+        random_state: Any = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.objective, self.weights, self.directed = objective, weights, directed
+        self.method, self.min_blocks, self.max_blocks = method, min_blocks, max_blocks
+        self.restarts, self.random_state, self.n_jobs = restarts, random_state, n_jobs
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Find the blocks of `X`. `y` is ignored."""
+        self.result_ = result = partition(
+            self._graph(X),
+            objective=self.objective,
+            weights=self.weights,
+            method=self.method,
+            min_blocks=self.min_blocks,
+            max_blocks=self.max_blocks,
+            restarts=self.restarts,
+            seed=_seed(self.random_state),
+            threads=_threads(self.n_jobs),
+        )
+        self.labels_, self.n_clusters_ = result.labels, result.n_blocks
+        self.description_length_, self.n_features_in_ = (
+            result.description_length,
+            len(result.labels),
+        )
+        return self
+
+    def fit_predict(self, X: Any, y: Any = None) -> np.ndarray:
+        """The block of each row of `X`, from 0."""
+        return self.fit(X).labels_
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.pairwise = tags.input_tags.sparse = tags.input_tags.positive_only = True
+        return tags
+
+    def _more_tags(self) -> dict[str, bool]:  # scikit-learn before 1.6
+        return {"pairwise": True, "requires_positive_X": True}
+
+    def _graph(self, X: Any) -> Graph:
+        if _BASES and not isinstance(X, Matrix):
+            X = check_array(X, accept_sparse="csr", estimator=self)
+            check_non_negative(X, type(self).__name__)
+        X = X if hasattr(X, "shape") else np.asarray(X)
+        if len(X.shape) != 2 or X.shape[0] != X.shape[1]:
+            raise InputError(
+                f"X must be a square adjacency matrix, not of shape {X.shape}; make one from "
+                "features with sklearn.neighbors.kneighbors_graph"
+            )
+        return Graph(X, directed=self.directed)
+
+
+def _seed(random_state: Any) -> Any:
+    if isinstance(random_state, np.random.RandomState):
+        return int(random_state.randint(2**31 - 1))
+    if isinstance(random_state, np.random.Generator):
+        return int(random_state.integers(2**32))
+    return random_state
+
+
+def _threads(n_jobs: int | None) -> int | None:
+    """As in joblib, −2 leaves one processor free."""
+    from sbp_graphblas.threads import default_threads
+
+    if isinstance(n_jobs, int) and n_jobs < 0:
+        return max(default_threads() + 1 + n_jobs, 1)
+    return n_jobs
