@@ -11,21 +11,16 @@ from sbp_graphblas.metrics.cost import peak_memory_bytes
 from sbp_graphblas.metrics.matching import match_blocks
 
 HIDDEN, N_BINS, SEEDS = 0.1, 10, (1, 2, 3)
+EQUAL = {"size_variation": 0, "directed": False}
 PLANTED = {
-    "4 blocks, undirected": {
-        "n_blocks": 4,
-        "overlap": 0.25,
-        "edges_per_node": 5,
-        "directed": False,
+    "4 blocks": EQUAL | {"n_blocks": 4, "overlap": 0.25, "edges_per_node": 4},
+    "10 blocks": EQUAL | {"n_blocks": 10, "overlap": 0.35, "edges_per_node": 5},
+    "30 blocks": EQUAL | {"n_blocks": 30, "overlap": 0.25, "edges_per_node": 4},
+    "20 blocks, directed, even degrees": {
+        **{"n_blocks": 20, "overlap": 0.42, "edges_per_node": 4},
+        **{"size_variation": 0, "degree_exponent": np.inf},
     },
-    "10 blocks": {"n_blocks": 10, "overlap": 0.35, "edges_per_node": 6},
-    "30 blocks": {"n_blocks": 30, "overlap": 0.25, "edges_per_node": 4},
-    "20 of unequal size": {
-        "n_blocks": 20,
-        "overlap": 0.3,
-        "edges_per_node": 5,
-        "size_variation": 0.5,
-    },
+    "10 blocks, directed": {"n_blocks": 10, "overlap": 0.35, "edges_per_node": 6},
 }
 REAL = {
     "polblogs": "real/polblogs.gml",
@@ -37,7 +32,7 @@ REAL = {
 
 def calibration(name, n_nodes):
     """A row, over several graphs. Blocks get the names of the true ones that the fit's match."""
-    confidences, rights, fitted = [], [], []
+    confidences, rights, fitted, sizes = [], [], [], []
     for seed in SEEDS:
         planted = sbp.generate.dcsbm(n_nodes, seed=seed, **PLANTED[name])
         result = sbp.partition(planted.graph, seed=seed)
@@ -45,6 +40,7 @@ def calibration(name, n_nodes):
         table = sparse.csr_array((np.ones(n_nodes), (result.labels, planted.truth)))
         found, true, _ = match_blocks(table)
         names[found] = true
+        sizes.append(str(result.n_blocks))
         confidences.append(belief.confidence)
         rights.append(names[belief.labels] == planted.truth)
         fitted.append(names[result.labels] == planted.truth)
@@ -52,7 +48,13 @@ def calibration(name, n_nodes):
     bins = np.minimum((N_BINS * confidence).astype(int), N_BINS - 1)
     counts, gaps = np.bincount(bins), np.abs(np.bincount(bins, confidence - right))
     return (
-        *(name, f"{np.mean(fitted):.4f}", f"{right.mean():.4f}", f"{confidence.mean():.4f}"),
+        *(
+            name,
+            ", ".join(sizes),
+            f"{np.mean(fitted):.4f}",
+            f"{right.mean():.4f}",
+            f"{confidence.mean():.4f}",
+        ),
         *(
             f"{gaps.sum() / counts.sum():.3f}",
             f"{np.mean(gaps[counts > 0] / counts[counts > 0]):.3f}",
@@ -119,8 +121,14 @@ def main():
     warnings.simplefilter("ignore")
     real = {name: args.data / path for name, path in REAL.items() if (args.data / path).exists()}
     if "calibration" in args.only:
-        header = "graph", "right in the fit", "in the likeliest labels", "mean confidence"
-        rows = (calibration(name, 2_000 if args.quick else 10_000) for name in PLANTED)
+        header = (
+            "graph",
+            "blocks found",
+            "right in the fit",
+            "in the likeliest labels",
+            "mean confidence",
+        )
+        rows = (calibration(name, 2_000 if args.quick else 20_000) for name in PLANTED)
         print_table("Calibration", (*header, "gap, by node", "gap, by bin"), rows)
     if "links" in args.only:
         rows = (prediction(*each) for each in list(real.items())[: 2 if args.quick else None])

@@ -22,6 +22,7 @@ N_BATCHES, FEW_NODES = 12, 32
 N_RIVALS, TEMPERATURE = 3, 2.0
 # A node whose best rival is over so many nats away is visited once in so many sweeps.
 PERIODS = {6.0: 4, 11.0: 32}
+LONGEST = max(PERIODS.values())
 
 
 class Plan(NamedTuple):

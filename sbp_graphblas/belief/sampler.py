@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from sbp_graphblas.belief.gibbs import Batch, Chances, draw_blocks
-from sbp_graphblas.belief.plan import FEW_NODES, Plan
+from sbp_graphblas.belief.plan import FEW_NODES, LONGEST, Plan
 from sbp_graphblas.belief.tally import Tally
 from sbp_graphblas.metrics.matching import match_blocks
 from sbp_graphblas.model.blockmodel import Blockmodel
@@ -25,11 +25,11 @@ class Sampler:
         self.model, self.tally = start, Tally.empty(N, B)
         self._chances = Chances.certain(start.labels, min(plan.menu.width, B))
         self._periods, self._n_sweeps = plan.periods.copy(), 0
-        self._phases = rng.integers(self._periods.max(), size=N, dtype=np.int8)
+        self._phases = rng.integers(LONGEST, size=N, dtype=np.int8)
 
     def sweep(self, is_recorded: bool) -> None:
         self._n_sweeps += 1
-        turn = np.int8(self._n_sweeps % self._periods.max())
+        turn = np.int8(self._n_sweeps % LONGEST)
         nodes = np.flatnonzero((self._phases ^ turn) & (self._periods - 1) == 0)  # Powers of two.
         batches, is_small = self.plan.batches[nodes], len(self._periods) <= FEW_NODES
         for batch in self.rng.permutation(int(self.plan.batches.max()) + 1):

@@ -10,7 +10,7 @@ from sbp_graphblas.api import fitted_model
 from sbp_graphblas.belief.links import Links
 from sbp_graphblas.belief.mixing import Mixing
 from sbp_graphblas.belief.plan import Plan
-from sbp_graphblas.belief.posterior import MixingWarning, Posterior
+from sbp_graphblas.belief.result import MixingWarning, Posterior
 from sbp_graphblas.belief.sampler import Sampler
 from sbp_graphblas.belief.tally import marginal_rows
 from sbp_graphblas.doubts import warn_caller
@@ -29,9 +29,9 @@ N_CHAINS = 2
 WARM_UP = 1 / 3
 # By default a chain does as much work as this many sweeps over all nodes, within these bounds.
 # Small graphs get more, since their fits take many more rounds.
-FULL_SWEEPS, SPARE_WORK, FEWEST_SWEEPS, MOST_SWEEPS = 10, 10_000_000, 24, 200
-# A batch's calls cost as much as this many entries.
-BATCH_WORK = 1500
+FULL_SWEEPS, SPARE_WORK, FEWEST_SWEEPS, MOST_SWEEPS = 5, 5_000_000, 24, 120
+# A batch's calls, and the record of each node, cost as much as so many entries.
+BATCH_WORK, NODE_WORK = 1500, 3
 # The partitions of each chain that link scores average over.
 N_KEPT = 12
 # Between these entries, batches are too small for threads to share, so each chain takes one.
@@ -90,7 +90,7 @@ def posterior(
 
 def _default_sweeps(plan: Plan, level: Level) -> int:
     budget = FULL_SWEEPS * (level.n_entries + ROW_WORK * level.n_nodes) + SPARE_WORK
-    cost = plan.work(level) + BATCH_WORK * (int(plan.batches.max()) + 1)
+    cost = plan.work(level) + NODE_WORK * level.n_nodes + BATCH_WORK * (int(plan.batches.max()) + 1)
     return int(np.clip(budget / cost, FEWEST_SWEEPS, MOST_SWEEPS))
 
 

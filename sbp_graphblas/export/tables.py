@@ -37,7 +37,7 @@ def write_parquet(path: PathLike, result: "Partition", columns: Columns) -> None
 
 
 def write_json(path: PathLike, result: "Partition", columns: Columns) -> None:
-    """A list of objects, one to a line. JavaScript would round an id beyond 2⁵³, so that is text."""
+    """An object to a line. JavaScript would round an id beyond 2⁵³, so that is text."""
     nodes, names = result.nodes, ["node", *columns]
     are_numbers = nodes.dtype != object and ((nodes > -(2**53)) & (nodes < 2**53)).all()
     ids = nodes.tolist() if are_numbers else id_texts(nodes)

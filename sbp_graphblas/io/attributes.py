@@ -43,7 +43,8 @@ def _chosen(nodes: Attributed, name: Any) -> dict[Any, Any]:
             )
             listed = ", ".join(map(repr, names[:12]))
             raise InputError(
-                f"the nodes have the attributes {listed}, and {problem}; set label (--truth-attribute)"
+                f"the nodes have the attributes {listed}, and {problem}; "
+                "set label (--truth-attribute)"
                 if names
                 else "the nodes have no attributes to take labels from"
             )

@@ -22,7 +22,8 @@ from sbp_graphblas.io.destination import atomic_write
 from sbp_graphblas.io.paths import PathLike
 
 Content = TypeVar("Content")
-Header, Arrays = dict[str, Any], dict[str, np.ndarray]
+Header = dict[str, Any]
+Arrays = dict[str, np.ndarray]
 
 GRAPH_ARRAYS = {"ids": "<i8", "row_starts": "<i8", "columns": "<i4", "weights": "<f8"}
 DIGEST_BYTES = 32

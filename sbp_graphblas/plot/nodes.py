@@ -7,7 +7,7 @@ from graphblas import binary, monoid, select
 from scipy.sparse import csr_array
 
 from sbp_graphblas.arrays import dense
-from sbp_graphblas.belief.posterior import SURE
+from sbp_graphblas.belief.result import SURE
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.plot.canvas import (
     GREY,
@@ -98,7 +98,7 @@ def _draw_nodes(
     if subject.confidence is not None:
         sure = subject.confidence[:, None] ** 2
         fills, rims[subject.confidence < SURE, :3] = sure * fills + (1 - sure), 0.15
-    ax.scatter(x, y, areas, fills.clip(0, 1), edgecolors=rims, linewidths=0.6, zorder=2)
+    ax.scatter(x, y, areas, fills.clip(0, 1), edgecolors=list(rims), linewidths=0.6, zorder=2)
     if n <= MOST_NAMED_NODES:
         _name_nodes(ax, [short_name(node) for node in subject.graph.nodes.tolist()], points, areas)
 

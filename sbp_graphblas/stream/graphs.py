@@ -24,3 +24,12 @@ def private_graph(sides: list[Matrix], nodes: np.ndarray, directed: bool) -> Gra
 def sides_of(graph: Graph) -> list[Matrix]:
     """A, and Aᵀ if directed."""
     return [graph.adjacency, graph.transposed] if graph.directed else [graph.adjacency]
+
+
+def __getattr__(name: str) -> type:
+    """Pickled results look for the class of their graph here."""
+    if name != "Snapshot":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from sbp_graphblas.stream.snapshot import Snapshot
+
+    return Snapshot

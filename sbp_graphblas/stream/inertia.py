@@ -28,7 +28,7 @@ def steadied(descent: Descent, model: Blockmodel, before: np.ndarray, changed: f
     """Undo the moves since the labels `before` that save least, if many nodes have moved."""
     if np.count_nonzero(before != model.labels) <= CALM * len(before):
         return model
-    most = CALM * len(before) + np.count_nonzero(before == OUTSIDE)
+    most = CALM * len(before) + int(np.count_nonzero(before == OUTSIDE))
     for inertia in INERTIAS:
         if _overlaps(model, before).n_moved <= most:
             break

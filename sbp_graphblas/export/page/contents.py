@@ -28,7 +28,8 @@ def page_contents(result: "Partition", confidence: np.ndarray | None) -> dict[st
     if graph.directed and len(labels):
         degrees = degrees + row_sums(graph.transposed)
     levels, members, order = [], labels, _alike_together(M)
-    ancestors, matrix = [order.argsort()], M
+    ancestors: list[np.ndarray] = [order.argsort()]
+    matrix = M
     for groups in (*result.levels[1:], None):
         levels.append(_level(matrix, numbers, members, confidence))
         if groups is None:

@@ -1,5 +1,5 @@
 // The lists, and what a click does. Ids only ever become text nodes, never markup.
-const MEMBERS_AT_ONCE = 30, MOST_FOUND = 40;
+const MEMBERS_AT_ONCE = 30, MOST_FOUND = 40, SHORT_LIST = 30;
 const nodes = contents.nodes, isPartial = nodes.ids.length < contents.nNodes;
 let chosen = root, shown = root;
 
@@ -52,15 +52,26 @@ function showPath() {
   fill("path", path);
 }
 
+// As many levels are listed as fit in a short list, and at least one.
 function showChildren() {
-  const children = [...shown.children].sort((a, b) => b.size - a.size);
+  const { children } = shown, largest = children.reduce((most, child) => Math.max(most, child.size), 0);
+  let depth = 1;
+  for (let below = children, n = below.length; ; depth++) {
+    below = below.flatMap((group) => group.children);
+    if (below.length === 0 || (n += below.length) > SHORT_LIST) break;
+  }
+  const rows = (groups, indent) => [...groups].sort((a, b) => b.size - a.size).flatMap((group) => {
+    const made = row(group.name, count(group.size, "node"), {
+      note: leaders(group),
+      share: group.size / largest,
+      onclick: () => choose(group),
+      isChosen: group.first === chosen.first && group.end === chosen.end,
+    });
+    made.style.paddingLeft = `${6 + 16 * indent}px`;
+    return indent + 1 < depth && group.children.length > 1 ? [made, ...rows(group.children, indent + 1)] : [made];
+  });
   byId("list-title").textContent = `${shown.name}: ${count(children.length, children[0]?.depth ? "group" : "block")}`;
-  fill("children", children.map((child) => row(child.name, count(child.size, "node"), {
-    note: leaders(child),
-    share: child.size / children[0].size,
-    onclick: () => choose(child),
-    isChosen: child.first === chosen.first && child.end === chosen.end,
-  })));
+  fill("children", rows(children, 0));
   byId("children").querySelector(".chosen")?.scrollIntoView({ block: "nearest" });
 }
 

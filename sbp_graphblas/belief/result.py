@@ -141,7 +141,7 @@ class Posterior:
         return stability_of(self.result, self.seed, self._threads)
 
     def _support(self, level: int = 0) -> np.ndarray:
-        """The probability of each node's block in the result, or of its group at a `level` above."""
+        """The probability of each node's block in the result, or of its group at that level."""
         owners, blocks, own = row_indices(self._rows), self._rows.columns, self.result.labels
         for groups in self.result.levels[1 : level + 1]:
             blocks, own = groups[blocks], groups[own]
@@ -152,6 +152,6 @@ class Posterior:
     def _advice(self) -> str:
         return (
             f"R̂ is {self.rhat:.2f} (at most {MOST_RHAT} is good) and their probabilities differ by "
-            f"{self.disagreement:.3f} ({MOST_DISAGREEMENT}); for more than {self.sweeps:,} samples, "
-            "set sweeps (--sweeps)"
+            f"{self.disagreement:.3f} ({MOST_DISAGREEMENT}); take more than {self.sweeps:,} "
+            "samples with sweeps (--sweeps)"
         )

@@ -1,0 +1,67 @@
+"""Link scores against dense arithmetic, and the best links against all pairs."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sklearn.metrics import roc_auc_score
+
+import sbp_graphblas as sbp
+from bench.posterior import hide_edges
+from sbp_graphblas.arrays import dense
+from sbp_graphblas.belief import links
+
+pytestmark = pytest.mark.filterwarnings("ignore::sbp_graphblas.MixingWarning")
+
+
+def sampled(directed, seed):
+    planted = sbp.generate.dcsbm(90, n_blocks=3, edges_per_node=4, directed=directed, seed=seed)
+    options = {"description_length": 0, "objective": "microcanonical", "seed": 1}
+    result = sbp.Partition(planted.graph, planted.truth, **options)
+    return sbp.posterior(result, sweeps=4, seed=1), dense(planted.graph.adjacency)
+
+
+def all_scores(belief):
+    N = len(belief.nodes)
+    return belief.link_scores(belief.nodes.repeat(N), np.tile(belief.nodes, N)).reshape(N, N)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_a_score_is_the_mean_of_the_samples_expected_edges(directed):
+    belief, A = sampled(directed, 1)
+    out, into, expected = A.sum(axis=1) + 1, A.sum(axis=0) + 1, []
+    for labels, _ in belief._links._samples:
+        gamma = np.eye(3)[labels]
+        rates = gamma.T @ A @ gamma / np.outer(out @ gamma, into @ gamma)
+        rates = np.maximum(rates, links.FLOOR * A.sum() / out.sum() ** 2)
+        expected.append(np.outer(out, into) * (gamma @ rates @ gamma.T))
+    assert all_scores(belief) == pytest.approx(np.mean(expected, axis=0))
+
+
+@settings(max_examples=12)
+@given(st.booleans(), st.integers(0, 99), st.sampled_from([0, 1, 20, 900, 10**9]))
+def test_the_likely_links_are_the_best_of_all_absent_pairs(directed, seed, k):
+    belief, A = sampled(directed, seed)
+    is_absent = (A == 0) & (~np.eye(90, dtype=bool) if directed else ~np.tri(90, dtype=bool))
+    sources, targets, scores = belief.likely_links(k)
+    assert scores == pytest.approx(np.sort(all_scores(belief)[is_absent])[::-1][:k])
+    assert scores == pytest.approx(belief.link_scores(sources, targets))
+    pairs = belief.nodes.searchsorted(sources), belief.nodes.searchsorted(targets)
+    assert is_absent[pairs].all() and len(set(zip(*pairs, strict=True))) == len(scores)
+
+
+def test_pairs_go_by_id():
+    belief = sbp.posterior(sbp.partition([("a", "b"), ("b", "c")], directed=False))
+    assert [column.tolist() for column in belief.likely_links(5)[:2]] == [["a"], ["c"]]
+    with pytest.raises(sbp.InputError, match="no node 'z'"):
+        belief.link_scores(["a"], ["z"])
+    with pytest.raises(sbp.InputError, match="differ in length"):
+        belief.link_scores(["a"], [])
+
+
+def test_hidden_edges_of_a_real_graph_score_high(data):
+    graph = sbp.read_graph(data / "real" / "cora.cites", directed=False)
+    A, *pairs = hide_edges(graph, np.random.default_rng(1))
+    belief = sbp.posterior(sbp.partition(A, seed=1), sweeps=30, seed=1)
+    scores = [belief.link_scores(*ends) for ends in pairs]
+    assert roc_auc_score(np.repeat([1, 0], list(map(len, scores))), np.concatenate(scores)) > 0.87

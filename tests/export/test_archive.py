@@ -1,0 +1,71 @@
+"""Whole results in files, among them files that earlier releases wrote."""
+
+import hashlib
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import sbp_graphblas as sbp
+
+# These must load for ever, so never write them again.
+VERSION_1 = Path(__file__).with_name("version-1.sbp")
+PICKLED = Path(__file__).parents[1] / "results-0d7074a.pickle"
+
+
+def whole(result):
+    graph, changes = result.graph, result.changes
+    return (
+        *(result.to_dict(), [x.tolist() for x in result.levels], result.history, str(result)),
+        *(result.level(-1).description_length, result.seed, result.seconds, result.period),
+        *([x.tolist() for x in graph.adjacency.to_coo()], graph.notes, graph.doubts),
+        changes and (changes.flows.tolist(), changes.moved.tolist()),
+    )
+
+
+def test_a_loaded_result_is_the_saved_one(odd, tmp_path):
+    rows = [((1, "a"), 2.5, "2024-03-01"), (2.5, "c", "2024-03-02")]
+    *_, stage = sbp.replay(rows, time=3, every="1d", window="1d")
+    for result in (odd, odd.level(1), stage, sbp.partition(np.zeros((0, 0)))):
+        result.save(tmp_path / "result.sbp")
+        assert whole(sbp.Partition.load(tmp_path / "result.sbp")) == whole(result)
+
+
+def test_the_first_version_still_loads():
+    result = sbp.Partition.load(VERSION_1)
+    assert (result.level_sizes, result.graph.n_edges, result.seed) == ((2, 1), 133, 1)
+    assert result.communities()[1] == {f"n{k}" for k in range(12, 24)}
+    assert sbp.description_length(result.graph, result) == pytest.approx(result.description_length)
+
+
+def test_a_result_pickled_by_the_first_release_loads_and_saves(tmp_path):
+    stored = pickle.loads(PICKLED.read_bytes())
+    for result in stored["partition"], stored["stage"]:
+        for suffix in ("sbp", "html", "gexf", "csv"):
+            result.save(tmp_path / f"old.{suffix}")
+        assert whole(sbp.Partition.load(tmp_path / "old.sbp")) == whole(result)
+
+
+def test_a_damaged_a_newer_and_another_file_are_named_as_such(tmp_path):
+    good, path = VERSION_1.read_bytes(), tmp_path / "file.sbp"
+    cases = [(good.replace(b" 1\n", b" 2\n", 1), "version 2.*upgrade"), (b"1 2\n", "not a result")]
+    for at in range(0, len(good), 53):
+        cases += [(good[:at], "damaged"), (good[:at] + b"\xff" + good[at + 1 :], "damaged")]
+    for content, message in cases:
+        path.write_bytes(content)
+        with pytest.raises(sbp.InputError, match=message):
+            sbp.Partition.load(path)
+
+
+def test_nonsense_with_a_right_checksum_is_refused_or_harmless(tmp_path):
+    rng, body, refused = np.random.default_rng(1), VERSION_1.read_bytes()[:-32], 0
+    for _ in range(300):
+        changed = bytearray(body)
+        changed[rng.integers(25, len(body))] = rng.choice(list(b"019-\0\xff["))
+        (tmp_path / "file").write_bytes(changed + hashlib.sha256(changed).digest())
+        try:
+            assert "24 nodes" in str(sbp.Partition.load(tmp_path / "file").level(-1))
+        except sbp.InputError:
+            refused += 1
+    assert refused > 100
