@@ -126,7 +126,7 @@ def main(args):
     n_blocks, wanye = (500, (30_000, 200)) if args.quick else (5000, (300_000, 2048))
     cases = [
         ("80% from r to r + 1", cyclic, (10_000,), {}),
-        ("like Wanye's S11", like_wanye, wanye, {}),
+        ("sparse, with skewed degrees", like_wanye, wanye, {}),
         ("blocks of 40, repeated edges", small_blocks, (n_blocks, 200, 0.01, True), {}),
         ("blocks of 40, simple", small_blocks, (n_blocks, 20, 0.1, False), {}),
         (

@@ -104,7 +104,7 @@ def planted_rows(args):
         "LFR, μ 0.3": lambda: lfr(n, 0.3),
         "LFR, μ 0.6": lambda: lfr(n, 0.6),
         "blocks of 40, simple": lambda: parts(small_blocks(n // 20, 20, 0.1, False)),
-        "hard stand-in": lambda: parts(stand_in(n // 2)),
+        "hard planted": lambda: parts(stand_in(n // 2)),
         "80% from r to r + 1": lambda: parts(sbp.generate.dcsbm(10_000, interaction=cycle, seed=1)),
         "random": lambda: parts(
             sbp.generate.dcsbm(10_000, n_blocks=1, edges_per_node=5, degree_exponent=np.inf, seed=1)

@@ -1,4 +1,4 @@
-"""Time, F1, NMI and peak memory on the hard stand-in, beside igraph Leiden and NetworKit PLM."""
+"""Time, F1, NMI and peak memory on the hard planted graph, beside igraph Leiden and NetworKit PLM."""
 
 from statistics import median
 from typing import NamedTuple
@@ -92,7 +92,7 @@ def main(args):
                 )
 
     header = "nodes", "edges", "program", "seconds", "× PLM", "ns an edge", "F1", "NMI", "blocks"
-    print_table("The hard stand-in", (*header, "peak GB"), rows())
+    print_table("The hard planted graph", (*header, "peak GB"), rows())
     if args.pictures:
         plot(results, args.pictures / "performance.png")
 

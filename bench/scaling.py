@@ -65,7 +65,7 @@ def row(name, graph, n_threads):
 
 def graphs(args):
     n_nodes = 50_000 if args.quick else 200_000
-    yield f"hard stand-in, {n_nodes:,}", stand_in(n_nodes).graph
+    yield f"hard planted, {n_nodes:,}", stand_in(n_nodes).graph
     for name in ("facebook-cornell", "dblp") if args.data.is_dir() and not args.quick else ():
         yield name, large_graph(args.data, name)
 

@@ -21,38 +21,35 @@ WITH_EXAMPLES = [
 ]
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page].read_text("utf-8"), re.M | re.S)
+def examples(page):
+    """Programs and commands in the order given. A page's Python is one program."""
+    text, steps = PAGES[page].read_text("utf-8"), []
+    found = re.findall(r"^```(python|sh)\n(.*?)^```", text, re.M | re.S)
+    program = "\n".join(code for language, code in found if language == "python")
+    for language, code in found:
+        if language == "python" and program:
+            steps.append((["-c", program], ""))
+            program = ""
+        for line in code.splitlines() if language == "sh" else ():
+            if line.startswith("sbp "):
+                command, _, output = line.partition(" > ")
+                words = shlex.split(command, comments=True)[1:]
+                steps.append((["-m", "sbp_graphblas", *words], output))
+    return steps
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    """A working folder with the graph.tsv that examples read."""
     monkeypatch.chdir(tmp_path)
-    sbp.generate.dcsbm(500, seed=1).write("graph")
     return tmp_path
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
-def test_python_examples(page, folder):
-    program = "\n".join(blocks(page, "python"))
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-
-
-@pytest.mark.parametrize("page", ["README.md", "api.md", "objectives.md", "plots.md"])
-def test_commands(page, folder):
-    lines = [line for text in blocks(page, "sh") for line in text.splitlines()]
-    commands = [line.partition(" > ") for line in lines if line.startswith("sbp ")]
-    assert commands
-    for command, _, output in commands:
-        arguments = [
-            sys.executable,
-            "-m",
-            "sbp_graphblas",
-            *shlex.split(command, comments=True)[1:],
-        ]
-        done = subprocess.run(arguments, capture_output=True, text=True)
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
+def test_examples_run_in_order(page, folder):
+    if page == "streaming.md":  # Its parts must not be confused with the README's files.
+        sbp.generate.dcsbm(100, seed=1).write("graph")
+    for arguments, output in examples(page):
+        done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         if output:
             (folder / output).write_text(done.stdout)
@@ -66,5 +63,11 @@ def test_docstring_examples(module, folder):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links(page):
-    targets = re.findall(r"\]\(([\w/.-]+)(?:#[\w-]+)?\)", PAGES[page].read_text("utf-8"))
-    assert [target for target in targets if not (PAGES[page].parent / target).exists()] == []
+    for name, anchor in re.findall(
+        r"\]\(([\w/.-]*)(?:#([\w-]+))?\)", PAGES[page].read_text("utf-8")
+    ):
+        target = PAGES[page].parent / (name or page)
+        assert target.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]

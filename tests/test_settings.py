@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+import warnings
 
 import graphblas as gb
 import numpy as np
@@ -71,6 +72,10 @@ def use_everything(folder):
     ]
     for draw in (sbp.plot.adjacency, sbp.plot.block_graph, sbp.plot.node_link):
         draw(result)
+    for suffix in ("html", "gexf", "sbp"):
+        result.save(folder / f"result.{suffix}")
+    with warnings.catch_warnings(action="ignore"):
+        belief = sbp.posterior(sbp.Partition.load(folder / "result.sbp"), sweeps=2, seed=1)
     return (
         [str(each.graph) + str(each.to_dict()) for each in pickle.loads(pickle.dumps(results))],
         [[part.tolist() for part in each.to_coo()] for each in matrices],
@@ -78,7 +83,8 @@ def use_everything(folder):
         sbp.description_length(fractions, result),
         sbp.evaluate(planted.truth, result.labels).pairwise_f1,
         result.block_table()["out_degree"].tolist(),
-        repr(M),
+        repr(M) if type(M) is not gb.Matrix else "",  # Before pandas 3 it prints in its own way.
+        str(belief.marginals.to_coo()) + str(belief.likely_links(3)) + str(belief.stability),
     )
 
 

@@ -1,11 +1,17 @@
-"""Draw the pictures of docs/plots.md again: `python docs/images/draw.py`."""
+"""Draw the pictures of the manual again: `python docs/images/draw.py`."""
 
+import subprocess
+from itertools import pairwise
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+import networkx as nx
 import numpy as np
 
-from sbp_graphblas import Stream, generate, partition, plot
+from sbp_graphblas import Stream, generate, partition, plot, posterior, replay
 from sbp_graphblas.metrics.report import describe, score
+
+HERE = Path(__file__).resolve().parent
 
 
 def found_in(n_nodes, **options):
@@ -23,6 +29,30 @@ def stage_reports(n_nodes):
         yield report
 
 
+def drifting_log():
+    """A year of messages among groups, of which one splits, two merge, one ends and one is new."""
+    rng, rows = np.random.default_rng(1), []
+    for month in range(1, 13):
+        cuts = [0, *[90] * (month > 3), 200, *[300] * (month < 8), 380, *[450] * (month < 10)]
+        groups = [np.arange(a, b) for a, b in pairwise(cuts)]
+        groups += [np.arange(500, 420 + 20 * month)] * (month > 5)
+        for group in groups:
+            ends = rng.choice(group, (5 * len(group), 2)).tolist()
+            rows += [(a, b, f"2024-{month:02}-15") for a, b in ends]
+    return replay(rows, time=3, every="1mo", window="2mo", seed=1)
+
+
+def photograph_page(belief):
+    """The page with its largest block open, as Chromium shows it."""
+    with TemporaryDirectory() as folder:
+        belief.result.save(page := Path(folder, "page.html"), confidence=belief)
+        with page.open("a") as file:
+            file.write('<script>document.querySelector("#children button").click()</script>')
+        flags = ["--headless", "--no-sandbox", "--hide-scrollbars", "--window-size=1200,740"]
+        flags += [f"--user-data-dir={folder}", f"--screenshot={HERE / 'page.png'}"]
+        subprocess.run(["chromium", *flags, page.as_uri()], check=True, capture_output=True)
+
+
 def main():
     hard = found_in(5_000, preset="hard")
     cycle = 0.01 + np.roll(np.eye(9), 1, axis=1) + np.eye(9) / 2
@@ -32,6 +62,9 @@ def main():
     omega = sum(rate * (blocks[:, None] // size == blocks // size) for size, rate in rates)
     graph = generate.dcsbm(3_000, interaction=omega, size_variation=0.4, seed=1).graph
     nested = partition(graph, objective="nested", seed=1)
+    sparse = found_in(3_000, n_blocks=6, overlap=0.25, edges_per_node=3.5, directed=False)
+    characters = posterior(partition(nx.les_miserables_graph(), seed=1), seed=1)
+    photograph_page(characters)
     figures = {
         "tree": plot.tree(nested),
         "nested-adjacency": plot.adjacency(nested),
@@ -39,10 +72,13 @@ def main():
         "block-graph": plot.block_graph(found_in(3_000, interaction=cycle, size_variation=0.5)),
         "node-link": plot.node_link(small),
         "history": plot.history(hard),
+        "confidence": plot.adjacency(posterior(sparse, seed=1)),
+        "flow": plot.flow(drifting_log()),
+        "tutorial": plot.node_link(characters),
         "stages": plot.stages(stage_reports(3_000)),
     }
     for name, figure in figures.items():
-        figure.savefig(Path(__file__).with_name(f"{name}.png"), dpi=100)
+        figure.savefig(HERE / f"{name}.png", dpi=100)
 
 
 if __name__ == "__main__":

@@ -96,7 +96,7 @@ def _draw_nodes(
     x, y = points.T
     fills, rims = colours[subject.labels], np.ones((n, 4))
     if subject.confidence is not None:
-        sure = subject.confidence[:, None] ** 2
+        sure = 0.3 + 0.7 * subject.confidence[:, None] ** 2
         fills, rims[subject.confidence < SURE, :3] = sure * fills + (1 - sure), 0.15
     ax.scatter(x, y, areas, fills.clip(0, 1), edgecolors=list(rims), linewidths=0.6, zorder=2)
     if n <= MOST_NAMED_NODES:

@@ -2,9 +2,10 @@
 
 import subprocess
 import sys
+from types import SimpleNamespace
 
-import anndata
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 from sklearn.datasets import make_blobs
@@ -47,6 +48,7 @@ assert BlockClustering().fit_predict([[0, 1], [1, 0]]).tolist() == [0, 0]"""
 
 
 def test_annotations_are_categorical_and_survive_a_file(tmp_path):
+    anndata = pytest.importorskip("anndata")  # It is no extra, since it would hold pandas back.
     adata = anndata.AnnData(np.zeros((45, 2)), obsp={"connectivities": CLIQUES})
     assert "sbp" in sbp.annotate(adata, copy=True).obs and "sbp" not in adata.obs
     assert sbp.annotate(adata, seed=1, objective="nested", confidence=True, restarts=2) is None
@@ -62,10 +64,15 @@ def test_annotations_are_categorical_and_survive_a_file(tmp_path):
     assert list(again.obs) == ["sbp"]
 
 
-def test_the_graph_of_other_neighbours():
-    adata = anndata.AnnData(np.zeros((45, 2)), obsp={"other": CLIQUES})
+def test_the_graph_of_other_neighbours_and_a_second_run():
+    adata = SimpleNamespace(obs=pd.DataFrame(index=range(45)), obsp={"other": CLIQUES}, uns={})
     with pytest.raises(sbp.InputError, match=r"run scanpy\.pp\.neighbors"):
         sbp.annotate(adata)
     adata.uns["near"] = {"connectivities_key": "other"}
-    sbp.annotate(adata, key_added="blocks", neighbors_key="near", seed=1)
+    sbp.annotate(adata, key_added="blocks", neighbors_key="near", seed=1, objective="nested")
     assert adata.obs["blocks"].cat.categories.tolist() == ["0", "1", "2"]
+    assert list(adata.obs) == ["blocks", "blocks_level_1"]
+    sbp.annotate(adata, key_added="blocks", obsp="other", seed=2, confidence=True)
+    assert list(adata.obs) == ["blocks", "blocks_confidence"]
+    assert adata.obs["blocks"].tolist() == list(map(str, TRUTH))
+    assert adata.uns["blocks"]["params"]["seed"] == 2

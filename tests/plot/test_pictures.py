@@ -71,8 +71,10 @@ def test_node_link_draws_each_block_together_and_no_node_on_another():
 
 def test_history_shows_each_step():
     steps = Step("seed", 40, 120.0, 0.1), Step("merge", 3, 95.0, 0.2)
+    steps += Step("merge", 6, 99.0, 0.3), Step("split", 4, 94.0, 0.4), Step("seed", 3, 98.0, 0.5)
     figure = plot.history(result_of(Graph(np.eye(2)), [0, 1], history=steps))
-    assert figure.axes[0].lines[0].get_xydata().tolist() == [[40, 120], [3, 95], [2, 90]]
+    lines = [line.get_xydata().tolist() for line in figure.axes[0].lines]
+    assert lines == [[[40, 120], [3, 95]], [[6, 99], [4, 94]], [[3, 98]]]
     assert rendered(figure, "pdf").startswith(b"%PDF")
 
 
