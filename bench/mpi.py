@@ -113,7 +113,7 @@ def main(args):
     traffic["the whole search"] = runs[4]["bytes_exchanged"] / 4 - traffic["reading the graph"]
 
     print_table(
-        f"The hard planted graph: {n_nodes:,} nodes, {runs[0]['n_edges']:,} edges, one thread a rank",
+        f"Hard planted: {n_nodes:,} nodes, {runs[0]['n_edges']:,} edges, one thread a rank",
         ["ranks", "seconds", "vs plain", "vs 1 rank", "peak MiB a rank", "share", "same file"],
         cost_rows(runs),
     )

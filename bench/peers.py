@@ -1,4 +1,4 @@
-"""Time, F1, NMI and peak memory on the hard planted graph, beside igraph Leiden and NetworKit PLM."""
+"""Time, F1, NMI and peak memory on hard planted graphs, beside Leiden and NetworKit PLM."""
 
 from statistics import median
 from typing import NamedTuple

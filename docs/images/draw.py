@@ -63,7 +63,8 @@ def main():
     graph = generate.dcsbm(3_000, interaction=omega, size_variation=0.4, seed=1).graph
     nested = partition(graph, objective="nested", seed=1)
     sparse = found_in(3_000, n_blocks=6, overlap=0.25, edges_per_node=3.5, directed=False)
-    characters = posterior(partition(nx.les_miserables_graph(), seed=1), seed=1)
+    meetings = list(nx.les_miserables_graph().edges(data="weight"))
+    characters = posterior(partition(meetings, directed=False, seed=1), seed=1)
     photograph_page(characters)
     figures = {
         "tree": plot.tree(nested),

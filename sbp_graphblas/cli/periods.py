@@ -23,7 +23,7 @@ def add_time_options(parser: argparse.ArgumentParser) -> None:
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="where the dates leave it open")
     add(
         "--time-unit",
-        choices=("d", "h", "min", "s", "ms", "us", "ns"),
+        choices=("d", "h", "min", "s", "ms", "us", "ns", "spreadsheet"),
         help="of a column of numbers (default: by their size)",
     )
 

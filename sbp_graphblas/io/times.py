@@ -19,6 +19,8 @@ TIME_UNITS = {"d": 864e8, "h": 36e8, "min": 6e7, "s": 1e6, "ms": 1e3, "us": 1.0,
 # that follows.
 EPOCH_SECONDS = (1e8, 1e11)
 YEARS = (1000, 2200)
+# A spreadsheet counts days, and has these numbers for 1970 and 2100.
+SPREADSHEET, SPREADSHEET_DAYS = "spreadsheet", (25_569, 73_051)
 EARLIEST, LATEST = microseconds(datetime.min), microseconds(datetime.max)
 
 
@@ -32,8 +34,8 @@ class Times(NamedTuple):
 def check_time_options(date_order: str | None, time_unit: str | None) -> None:
     if date_order not in (None, *DATE_ORDERS):
         raise InputError(f"date_order must be one of {', '.join(DATE_ORDERS)}, not {date_order!r}")
-    if time_unit not in (None, *TIME_UNITS):
-        raise InputError(f"time_unit must be one of {', '.join(TIME_UNITS)}, not {time_unit!r}")
+    if time_unit not in (None, *(units := (*TIME_UNITS, SPREADSHEET))):
+        raise InputError(f"time_unit must be one of {', '.join(units)}, not {time_unit!r}")
 
 
 def read_times(column: np.ndarray, date_order: str | None, time_unit: str | None) -> Times:
@@ -68,6 +70,11 @@ def as_dates(times: Times, in_months: bool) -> Times:
             )
         years = (values.astype(np.int64) - 1970).astype("M8[Y]")
         return Times(years.astype("M8[us]").view(np.int64), True, None, ("The times are years.",))
+    if SPREADSHEET_DAYS[0] <= values.min() <= values.max() <= SPREADSHEET_DAYS[1]:
+        raise InputError(
+            f"times such as {values[0]:g} may be a spreadsheet's dates or seconds; pass "
+            "time_unit='spreadsheet' (--time-unit spreadsheet) or time_unit='s' (--time-unit s)"
+        )
     largest = float(np.abs(values).max())
     power = sum(largest >= EPOCH_SECONDS[1] * 1000**k for k in range(3))
     times = _counted_in(values, ("s", "ms", "us", "ns")[power])
@@ -78,6 +85,9 @@ def as_dates(times: Times, in_months: bool) -> Times:
 
 
 def _counted_in(values: np.ndarray, unit: str) -> Times:
+    if unit == SPREADSHEET:  # Its fractions of a day are rounded, so midnight could be missed.
+        seconds = np.round((values - SPREADSHEET_DAYS[0]) * 86_400.0)
+        return Times(_counted_in(seconds, "s").values, True, TIME_UNITS["d"])
     size = TIME_UNITS[unit]
     _within_calendar(values * size)
     if values.dtype.kind == "f":

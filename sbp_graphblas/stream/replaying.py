@@ -41,7 +41,7 @@ def replay(
       Or else `stages`: that many, of equally many edges.
     - `window`: edges leave once they are this old. By default they stay.
     - `date_order`: "dmy", "mdy" or "ymd", where the dates leave it open.
-    - `time_unit`: "d", "h", "min", "s", "ms", "us" or "ns", where the numbers' size does not tell.
+    - `time_unit`: "d", "h", "min", "s", "ms", "us", "ns" or "spreadsheet", for a column of numbers.
     - `checkpoint`: a file to save to after each period. If it exists, the replay resumes from it.
     - The other `options` are those of `Stream` and of `read_graph`.
 

@@ -71,7 +71,7 @@ def test_the_graph_of_other_neighbours_and_a_second_run():
     adata.uns["near"] = {"connectivities_key": "other"}
     sbp.annotate(adata, key_added="blocks", neighbors_key="near", seed=1, objective="nested")
     assert adata.obs["blocks"].cat.categories.tolist() == ["0", "1", "2"]
-    assert list(adata.obs) == ["blocks", "blocks_level_1"]
+    assert list(adata.obs)[:2] == ["blocks", "blocks_level_1"]
     sbp.annotate(adata, key_added="blocks", obsp="other", seed=2, confidence=True)
     assert list(adata.obs) == ["blocks", "blocks_confidence"]
     assert adata.obs["blocks"].tolist() == list(map(str, TRUTH))

@@ -133,6 +133,13 @@ def test_small_numbers_are_seconds_with_a_warning():
     assert len(periods([(1, 2, 0), (2, 3, 3)], every="1d", time_unit="d")) == 4
 
 
+def test_the_serial_dates_of_a_spreadsheet_must_be_named():
+    rows = [(1, 2, 45352.4166666667), (2, 3, 45352.9999999999)]
+    with pytest.raises(sbp.InputError, match="--time-unit spreadsheet"):
+        periods(rows, every="1d")
+    assert periods(rows, every="1d", time_unit="spreadsheet")[1] == "2024-03-02 to 2024-03-03"
+
+
 def test_tables_with_their_own_types_of_time(log, tmp_path):
     log["when"] = pd.to_datetime(log["when"], unit="s")
     zoned = log.assign(when=log["when"].dt.tz_localize("UTC").dt.tz_convert("Etc/GMT-9"))
