@@ -1,5 +1,6 @@
 """A search from fresh seeds, as `partition` makes it with the stream's seed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,8 +16,11 @@ from sbp_graphblas.stream.graphs import private_graph
 from sbp_graphblas.stream.snapshot import sorted_adjacency
 from sbp_graphblas.stream.state import Settings
 
-# The search goes on unless its first descent trails the blocks in hand by this share of their nats.
-NOISE = 0.0005
+# The search goes on if its first descent leads the swept blocks by this share of their nats, or
+# else beats the repaired ones by a nat.
+CLEAR_LEAD = 0.012
+# Where blocks save under so many nats a node, its rounds may yet make up this share.
+CLEAR_SAVING, NOISE = 5.0, 0.004
 
 
 def fit_afresh(
@@ -34,18 +38,30 @@ def fit_afresh(
 
 
 def outdo(
-    model: Blockmodel, problem: Problem, change: Change, settings: Settings
+    swept: Blockmodel,
+    repair: Callable[[], Blockmodel],
+    problem: Problem,
+    change: Change,
+    settings: Settings,
 ) -> Blockmodel | None:
-    """A better model from fresh seeds, unless their first descent shows `model` a good guide."""
-    if problem.objective.name == ASSORTATIVE or problem.level.layers is not None:
-        method = None  # Their first descent is not yet of this objective.
-    else:
-        method = _Contender(problem.model(model.labels) if model.parents else model)
+    """A fit from fresh seeds, unless their first descent shows that `repair` does better."""
+
+    def flat_length(model: Blockmodel) -> float:
+        return (problem.model(model.labels) if model.parents else model).description_length
+
+    def check(descended: Blockmodel) -> None:
+        length = descended.description_length
+        if length > (1 - CLEAR_LEAD) * flat_length(swept):
+            is_clear = descended.saving > CLEAR_SAVING * descended.level.n_nodes
+            if length >= (1 + (0 if is_clear else NOISE)) * flat_length(repair()) - 1:
+                raise _Outdone
+
+    # Under these, a first descent is not yet of the stream's objective.
+    is_whole = problem.objective.name == ASSORTATIVE or problem.level.layers is not None
     try:
-        fresh = fit_afresh(problem, change, settings, method)
+        return fit_afresh(problem, change, settings, None if is_whole else _Checked(check))
     except _Outdone:
         return None
-    return fresh if problem.best(model, fresh) is fresh else None
 
 
 class _Outdone(Exception):
@@ -53,12 +69,8 @@ class _Outdone(Exception):
 
 
 @dataclass(frozen=True)
-class _Contender:
-    rival: Blockmodel
+class _Checked:
+    check: Callable[[Blockmodel], None]
 
     def _fit(self, problem: Problem, rng: np.random.Generator) -> Blockmodel:
-        return search(problem, rng, self._check)
-
-    def _check(self, descended: Blockmodel) -> None:
-        if descended.description_length > (1 + NOISE) * self.rival.description_length:
-            raise _Outdone
+        return search(problem, rng, self.check)

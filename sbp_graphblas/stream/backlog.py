@@ -12,7 +12,7 @@ from sbp_graphblas.stream.change import Change
 DUE = 0.25
 # Unless the test of fit has cleared the blocks, this share of the graph's is enough. Each of ten
 # equal stages brings as much.
-SOON = 0.09
+SOON = 0.07
 # Changes have a focus if this share lie in blocks that have this many times their part of them.
 FOCUSED, DENSER = 0.8, 1.5
 # A node may be part of something new once its changed edges pass the usual share by this share,
@@ -23,6 +23,8 @@ DEVIATIONS, FEWEST_EDGES = 4, 3
 SMALLEST_BLOCK = 8
 # They are fitted again each time that their changes have grown by this factor.
 RETRY = 1.25
+# Once fresh seeds have lost, they wait until the blocks save this many times as much.
+PATIENCE = 3
 
 
 class Backlog(NamedTuple):
@@ -30,7 +32,7 @@ class Backlog(NamedTuple):
 
     unexamined: np.ndarray  # at each node, since its block was last examined
     drift: float  # in all, since every block was
-    searched: float  # in nats: the least that the blocks have saved since they were last sought
+    searched: float  # the saving, in nats, beyond which fresh seeds may be tried again
     is_rough: bool = False  # whether the test of fit could not say which blocks needed repair
 
     @classmethod
@@ -47,7 +49,7 @@ class Backlog(NamedTuple):
         unexamined, (stays, nodes) = change.carried(self.unexamined, 0), change.survivors()
         unexamined[nodes] += changed[stays]
         drift = self.drift + float(changed.sum())
-        return Backlog(unexamined, drift, min(self.searched, saving), self.is_rough)
+        return Backlog(unexamined, drift, min(self.searched, PATIENCE * saving), self.is_rough)
 
     def without(self, model: Blockmodel, blocks: np.ndarray) -> "Backlog":
         if len(blocks) == 0:

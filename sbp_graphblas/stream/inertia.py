@@ -1,6 +1,7 @@
 """Steadiness: nodes go back to the block that they had, unless their move saves enough nats."""
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -15,38 +16,32 @@ from sbp_graphblas.search.auto.descent import Descent
 from sbp_graphblas.search.auto.dissolve import lift, lower, set_apart
 from sbp_graphblas.stream.numbering import Overlaps
 
-# This share of the nodes may change block in a stage, and as many more as have just arrived.
-CALM = 0.1
-# Beyond that, a move must save the first of these, in nats a node. The others apply in turn while
-# the share of the nodes that move is also above this, and above that of the changed edges.
-INERTIAS, RESTLESS = (1.0, 1.5, 2.0, 3.0), 0.145
-# A node that goes back may draw others after it.
-N_SWEEPS = 2
+# This share of the nodes may change block in a stage, or this many times that of the changed edges.
+CALM, FOR_CHANGES = 0.14, 2
+# Beyond that, moves are undone if they save less than each of these in turn, in nats a node.
+INERTIAS = (0.4, 1.0, 3.0)
 
 
 def steadied(descent: Descent, model: Blockmodel, before: np.ndarray, changed: float) -> Blockmodel:
-    """Undo the moves since the labels `before` that save least, if many nodes have moved."""
-    if np.count_nonzero(before != model.labels) <= CALM * len(before):
+    """Undo the moves since the labels `before` that save least, until few enough are left.
+
+    Nodes that went the same way may hold each other there, so they are also tried as one.
+    """
+    most = max(CALM, FOR_CHANGES * changed) * len(before)
+    if np.count_nonzero(before != model.labels) <= most:
         return model
-    most = CALM * len(before) + int(np.count_nonzero(before == OUTSIDE))
-    for inertia in INERTIAS:
-        if _overlaps(model, before).n_moved <= most:
+    for inertia, as_one in product(INERTIAS, (False, True)):
+        strays, homes = _strays(model, before)
+        if (excess := _overlaps(model, before).n_moved - most) <= 0 or len(strays) == 0:
             break
-        trial = _undone(descent, model, before, inertia)
+        if as_one:
+            flows = set_apart(model, strays, homes)
+            coarse, strays = lift(model, flows), flows.labels[strays]
+            trial = lower(_send_home(descent, coarse, strays, homes, inertia, excess), flows)
+        else:
+            trial = _send_home(descent, model, strays, homes, inertia, excess)
         model = trial if descent.problem.allows(trial) else model
-        most = max(most, max(changed, RESTLESS) * len(before))
     return model
-
-
-def _undone(descent: Descent, model: Blockmodel, before: np.ndarray, inertia: float) -> Blockmodel:
-    """Nodes that went the same way may hold each other there, so they are also tried as one."""
-    strays, homes = _strays(model, before)
-    if len(strays) == 0:
-        return model
-    flows = set_apart(model, strays, homes)
-    coarse = _send_home(descent, lift(model, flows), flows.labels[strays], homes, inertia)
-    model = lower(coarse, flows)
-    return _send_home(descent, model, *_strays(model, before), inertia)
 
 
 def _overlaps(model: Blockmodel, before: np.ndarray) -> Overlaps:
@@ -64,21 +59,25 @@ def _strays(model: Blockmodel, before: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def _send_home(
-    descent: Descent, model: Blockmodel, nodes: np.ndarray, homes: np.ndarray, inertia: float
+    descent: Descent,
+    model: Blockmodel,
+    nodes: np.ndarray,
+    homes: np.ndarray,
+    inertia: float,
+    excess: float,
 ) -> Blockmodel:
-    if len(nodes) == 0:
-        return model
+    """The cheapest go first, until they stand for `excess` of the user's nodes."""
     chain, level = Chain(model), model.level
-    rivals = np.zeros((level.n_nodes, 1), np.int32)
+    rivals, sizes = np.zeros((level.n_nodes, 1), np.int32), level.totals[:, SIZE]
     rivals[nodes, 0], nodes = homes, np.unique(nodes)
     rule = Rule(0, 0.0, model.block_price(model.n_blocks), False, rivals, by_node=True)
-    for _ in range(N_SWEEPS):
-        propose = partial(chain.propose, chain.terms(), rule)
-        for batch in random_batches(nodes, new_key(descent.rng)):
-            back = join(level.map_tiles(propose, batch))
-            movers = batch[back.deltas < inertia * level.totals[batch, SIZE]]
-            if descent.problem.min_blocks > 1:
-                movers = movers[chain.sparing_blocks(movers, rivals[movers, 0])]
-            chain.move(movers, rivals[movers, 0])
-        nodes = nodes[chain.state.labels[nodes] != rivals[nodes, 0]]
+    for batch in random_batches(nodes, new_key(descent.rng)):
+        back = join(level.map_tiles(partial(chain.propose, chain.terms(), rule), batch))
+        prices = back.deltas / sizes[batch]
+        movers = batch[np.argsort(prices, kind="stable")[: np.count_nonzero(prices < inertia)]]
+        movers = np.sort(movers[np.cumsum(sizes[movers]) - sizes[movers] < excess])
+        if descent.problem.min_blocks > 1:
+            movers = movers[chain.sparing_blocks(movers, rivals[movers, 0])]
+        chain.move(movers, rivals[movers, 0])
+        excess -= sizes[movers].sum()
     return chain.model()

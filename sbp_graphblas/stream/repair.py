@@ -6,13 +6,24 @@ from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.moves.split import halve, keep_best_cuts
 from sbp_graphblas.moves.sweep import Sweeps
 from sbp_graphblas.search.auto.descent import FEW_MERGES, Descent
+from sbp_graphblas.search.auto.dissolve import dissolve, lift, lower
 from sbp_graphblas.search.auto.misfit import Misfit, find_misfit, is_testable
-from sbp_graphblas.search.auto.rounds import CLUSTER_SHARES, reseed, split_merge, split_suspects
+from sbp_graphblas.search.auto.rounds import (
+    CLUSTER_SHARES,
+    COOLING,
+    reseed,
+    split_merge,
+    split_suspects,
+)
 
 # Up to this share of the edges are quicker to fit again than all are to test.
 LOCAL = 0.03
 # A round that gains over this share of what the blocks save is followed by another.
-LARGE_GAIN = 0.03
+LARGE_GAIN = 0.07
+# The rounds' clusters. The smallest cost most, and each stage's sweeps do their work.
+SHARES = CLUSTER_SHARES[:2]
+# This share of the rounds cut along the misfit, after these sweeps, and the rest at random.
+INFORMED, CUTTING = 0.35, Sweeps((0.5, 0.0))
 
 
 def repair_locally(
@@ -49,15 +60,29 @@ def repair_focus(
     return descent.problem.keep_better(start, keep_best_cuts(halves, descent.rng), "split")
 
 
-def repair_all(descent: Descent, model: Blockmodel, renewed: np.ndarray) -> Blockmodel:
-    """Halve every block and merge again, for as long as that gains much."""
-    turn = int(descent.rng.integers(len(CLUSTER_SHARES)))
-    while True:
-        before, share = model, CLUSTER_SHARES[turn % len(CLUSTER_SHARES)]
-        model = split_merge(descent, model, np.arange(model.n_blocks), share)
-        if before.description_length - model.description_length <= LARGE_GAIN * abs(model.saving):
-            return _reseed_few(descent, model, renewed)
-        turn += 1
+def repair_all(
+    descent: Descent, model: Blockmodel, renewed: np.ndarray, n_rounds: int
+) -> Blockmodel:
+    """Rounds over every block. Alone, one kind would leave too few blocks, the other too many."""
+    while n_rounds > 0:
+        before, share = model, descent.rng.choice(SHARES)
+        if descent.rng.random() < INFORMED:
+            model = _cut_and_cool(descent, model, share)
+        else:
+            model = split_merge(descent, model, np.arange(model.n_blocks), share)
+        gain = before.description_length - model.description_length
+        n_rounds -= gain <= LARGE_GAIN * abs(model.saving)
+    return _reseed_few(descent, model, renewed)
+
+
+def _cut_and_cool(descent: Descent, start: Blockmodel, share: float) -> Blockmodel:
+    """Keep the cuts along the misfit that pay, let clusters change blocks, and merge."""
+    rng, everywhere = descent.rng, np.arange(start.n_blocks)
+    halves = halve(start, everywhere, rng, CUTTING, find_misfit(start, rng).sides)
+    model, nodes = keep_best_cuts(halves, rng), np.arange(start.level.n_nodes)
+    clusters = dissolve(model, nodes, share * float(model.blocks.degrees.mean()), rng)
+    coarse = descent.merge(descent.sweep(lift(model, clusters), COOLING))
+    return descent.problem.keep_better(start, descent.sweep(lower(coarse, clusters)), "split")
 
 
 def is_explained(model: Blockmodel, misfit: Misfit) -> bool:

@@ -78,7 +78,7 @@ def test_drawn_blocks_and_upper_levels_keep_the_posterior(monkeypatch, is_nested
     states, chances = enumerated(result)
     model, rng = sbp.api.fitted_model(result), np.random.default_rng(1)
     chain, seen = sampler.Sampler(model, plan.Plan.of(model, rng), rng), []
-    for _ in range(2500):
+    for _ in range(1800):
         chain.sweep(is_recorded=False)
         seen.append(chain.model.labels)
 

@@ -130,6 +130,28 @@ def test_whole_blocks_are_never_fitted_again_however_the_graph_grows():
     assert sbp.evaluate(planted.to_dict(), results[-1]).pairwise_f1 == 1
 
 
+def test_a_real_log_is_followed_steadily_and_nearly_as_well_as_by_a_cold_fit(data):
+    rows = np.loadtxt(data / "large" / "sx-mathoverflow.txt.gz", np.int64, max_rows=100_000)
+    options = {"weights": "ignore", "seed": 1, "threads": 1}
+    stream = sbp.Stream(**options)
+    stream.update(*rows[:76_000, :2].T)
+    results = [stream.update(*part[:, :2].T) for part in np.split(rows[76_000:], 8)]
+    assert "seed" not in {step.phase for result in results for step in result.history}
+    assert max(len(r.changes.moved) / len(r.labels) for r in results) < 0.15
+    cold = sbp.partition(results[-1].graph, **options)
+    assert results[-1].description_length < 1.008 * cold.description_length
+
+
+def test_a_small_update_shares_the_matrix_and_spares_earlier_results():
+    rng, groups = np.random.default_rng(1), np.arange(3000).reshape(3, -1)
+    stream = sbp.Stream(seed=1)
+    first, A = stream.update(*communities(rng, groups, 10)), stream._state.store.base.adjacency
+    later = stream.update([0, 5000], [2999, 1])
+    assert stream._state.store.base.adjacency is A
+    assert later.graph.adjacency.nvals == first.graph.adjacency.nvals + 2
+    assert later.description_length == pytest.approx(sbp.description_length(later.graph, later))
+
+
 def test_a_block_that_leaves_frees_its_number():
     rng, groups = np.random.default_rng(1), np.split(np.arange(600), [300, 500])
     batches, stream = [communities(rng, [group], 12) for group in groups], sbp.Stream(seed=1)
