@@ -46,8 +46,8 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
 def test_examples_run_in_order(page, folder):
-    if page == "streaming.md":  # Its parts must not be confused with the README's files.
-        sbp.generate.dcsbm(100, seed=1).write("graph")
+    if page in ("clusters.md", "streaming.md"):  # They follow the README, which leaves these.
+        sbp.generate.dcsbm(500, seed=1).write("graph")
     for arguments, output in examples(page):
         done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
         assert done.returncode == 0, done.stderr

@@ -131,11 +131,11 @@ def test_whole_blocks_are_never_fitted_again_however_the_graph_grows():
 
 
 def test_a_real_log_is_followed_steadily_and_nearly_as_well_as_by_a_cold_fit(data):
-    rows = np.loadtxt(data / "large" / "sx-mathoverflow.txt.gz", np.int64, max_rows=100_000)
+    rows = np.loadtxt(data / "large" / "sx-mathoverflow.txt.gz", np.int64, max_rows=144_000)
     options = {"weights": "ignore", "seed": 1, "threads": 1}
     stream = sbp.Stream(**options)
-    stream.update(*rows[:76_000, :2].T)
-    results = [stream.update(*part[:, :2].T) for part in np.split(rows[76_000:], 8)]
+    stream.update(*rows[:112_000, :2].T)
+    results = [stream.update(*part[:, :2].T) for part in np.split(rows[112_000:], 8)]
     assert "seed" not in {step.phase for result in results for step in result.history}
     assert max(len(r.changes.moved) / len(r.labels) for r in results) < 0.15
     cold = sbp.partition(results[-1].graph, **options)
