@@ -17,7 +17,7 @@ PLANTED = {
     "10 blocks": EQUAL | {"n_blocks": 10, "overlap": 0.35, "edges_per_node": 5},
     "30 blocks": EQUAL | {"n_blocks": 30, "overlap": 0.25, "edges_per_node": 4},
     "20 blocks, directed, even degrees": {
-        **{"n_blocks": 20, "overlap": 0.42, "edges_per_node": 4},
+        **{"n_blocks": 20, "overlap": 0.39, "edges_per_node": 4},
         **{"size_variation": 0, "degree_exponent": np.inf},
     },
     "10 blocks, directed": {"n_blocks": 10, "overlap": 0.35, "edges_per_node": 6},

@@ -30,7 +30,9 @@ class Sampler:
     def sweep(self, is_recorded: bool) -> None:
         self._n_sweeps += 1
         turn = np.int8(self._n_sweeps % LONGEST)
-        nodes = np.flatnonzero((self._phases ^ turn) & (self._periods - 1) == 0)  # Powers of two.
+        is_visited = (self._phases ^ turn) & (self._periods - 1) == 0  # They are powers of two.
+        # The plan's margins are estimates, so the first sweep looks at every node.
+        nodes = np.flatnonzero(is_visited | (self._n_sweeps == 1))
         batches, is_small = self.plan.batches[nodes], len(self._periods) <= FEW_NODES
         for batch in self.rng.permutation(int(self.plan.batches.max()) + 1):
             if self._step(nodes[batches == batch]) and is_small:

@@ -14,6 +14,7 @@ from sbp_graphblas.belief.mixing import split_rhat
 from sbp_graphblas.belief.tally import Tally, marginal_rows
 from sbp_graphblas.metrics.matching import match_blocks
 from sbp_graphblas.model.binding import bind
+from sbp_graphblas.ops.sums import row_sums
 from sbp_graphblas.search.start import model_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::sbp_graphblas.MixingWarning")
@@ -110,6 +111,11 @@ def test_confidence_is_calibrated(planted, belief):
     gaps = np.bincount((10 * belief.confidence).astype(int), belief.confidence - right)
     assert np.abs(gaps).sum() / len(right) < 0.02
     assert abs((belief.confidence - right)[belief.confidence < 0.9].mean()) < 0.05
+
+
+def test_nodes_without_edges_could_be_anywhere(planted, belief):
+    is_alone = row_sums(planted.graph.adjacency) == 0
+    assert is_alone.any() and belief.confidence[is_alone].max() < 0.3
 
 
 def test_the_marginals_agree_with_the_labels_and_do_not_depend_on_threads(belief, monkeypatch):

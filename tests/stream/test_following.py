@@ -131,7 +131,8 @@ def test_whole_blocks_are_never_fitted_again_however_the_graph_grows():
 
 
 def test_a_real_log_is_followed_steadily_and_nearly_as_well_as_by_a_cold_fit(data):
-    rows = np.loadtxt(data / "large" / "sx-mathoverflow.txt.gz", np.int64, max_rows=144_000)
+    rows = np.loadtxt(data / "large" / "sx-mathoverflow.txt.gz", np.int64)
+    rows = rows[np.argsort(rows[:, 2], kind="stable")[:144_000]]
     options = {"weights": "ignore", "seed": 1, "threads": 1}
     stream = sbp.Stream(**options)
     stream.update(*rows[:112_000, :2].T)
