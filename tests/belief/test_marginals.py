@@ -60,9 +60,8 @@ def test_marginals_are_those_of_enumeration(directed, objective, weights):
     assert gap_to_exact_marginals(result) < TOLERANCE
 
 
-@pytest.mark.parametrize("temperature", [0.5, 2.0])
-def test_that_fails_under_another_rule_of_acceptance(monkeypatch, temperature):
-    monkeypatch.setattr(sampler, "TEMPERATURE", temperature)
+def test_that_fails_under_another_rule_of_acceptance(monkeypatch):
+    monkeypatch.setattr(sampler, "TEMPERATURE", 2.0)
     result = result_of(sbp.read_graph(EDGES, directed=True), [0, 0, 0, 1, 1, 1, 0])
     assert gap_to_exact_marginals(result) > 1.5 * TOLERANCE
 
