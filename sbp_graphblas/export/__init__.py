@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.io.destination import COMPRESSORS
 from sbp_graphblas.io.paths import PathLike
 
 if TYPE_CHECKING:
@@ -24,15 +25,15 @@ WRITERS = {
     ".gexf": ("markup", "write_gexf"),
     ".html": ("page", "write"),
 }
-# `atomic_write` compresses text under these endings.
-COMPRESSED, BINARY = (".gz", ".bz2", ".xz"), (".sbp", ".parquet")
+# These may not be compressed.
+BINARY = (".sbp", ".parquet")
 
 
 def format_of(path: PathLike) -> str:
     """The suffix that names the format."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a result is saved to a path, not to a {type(path).__name__}")
-    is_compressed = Path(path).suffix in COMPRESSED
+    is_compressed = Path(path).suffix in COMPRESSORS
     suffix = Path(Path(path).stem if is_compressed else path).suffix.lower()
     if suffix not in WRITERS or (is_compressed and suffix in BINARY):
         *others, last = WRITERS

@@ -16,7 +16,7 @@ from typing import BinaryIO
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.paths import STANDARD_STREAM, PathLike
 
-_COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 # The signals that end a process with no exception, and so with no cleaning up.
 _ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 # Each open draft, with the process that writes it: a forked child inherits this.
@@ -69,7 +69,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
         target = _target(path)
         opened = open(target, "wb") if _is_stream(target) else _replacing(target)  # noqa: SIM115
         with opened as file:
-            if compressor := _COMPRESSORS.get(Path(path).suffix):
+            if compressor := COMPRESSORS.get(Path(path).suffix):
                 with import_module(compressor).open(file, "wb") as compressed:
                     yield compressed
             else:

@@ -62,14 +62,12 @@ class Backlog(NamedTuple):
         return self.drift > DUE * level.n_entries
 
     def due_blocks(self, model: Blockmodel) -> np.ndarray:
-        nodes = np.flatnonzero(self.unexamined > 0)
-        changed = np.bincount(model.labels[nodes], self.unexamined[nodes], model.n_blocks)
-        return np.flatnonzero(changed > DUE * np.bincount(model.labels, model.level.lengths))
+        changed, lengths = self._by_block(model)
+        return np.flatnonzero(changed > DUE * lengths)
 
     def focus(self, model: Blockmodel) -> np.ndarray:
         """The blocks that hold nearly all changes, or none if the changes are spread out."""
-        changed = np.bincount(model.labels, self.unexamined)
-        lengths = np.bincount(model.labels, model.level.lengths)
+        changed, lengths = self._by_block(model)
         blocks = np.flatnonzero(changed * lengths.sum() > DENSER * changed.sum() * lengths)
         return blocks if changed[blocks].sum() > FOCUSED * changed.sum() else blocks[:0]
 
@@ -87,3 +85,9 @@ class Backlog(NamedTuple):
         before = max(now - changed[np.isin(touched, nodes)].sum(), 0)
         steps = np.log1p([before, now]) // np.log(RETRY)
         return nodes if len(nodes) >= SMALLEST_BLOCK and steps[0] < steps[1] else nodes[:0]
+
+    def _by_block(self, model: Blockmodel) -> tuple[np.ndarray, np.ndarray]:
+        """Each block's changed entries, and all of its entries."""
+        nodes = np.flatnonzero(self.unexamined > 0)
+        changed = np.bincount(model.labels[nodes], self.unexamined[nodes], model.n_blocks)
+        return changed, np.bincount(model.labels, model.level.lengths)

@@ -17,6 +17,7 @@ from sbp_graphblas.io.container import (
     unpack_adjacency,
     unpack_nodes,
 )
+from sbp_graphblas.io.destination import COMPRESSORS
 from sbp_graphblas.io.paths import STANDARD_STREAM, PathLike
 from sbp_graphblas.model.binding import bind
 from sbp_graphblas.search.start import levels_for, model_of
@@ -33,14 +34,12 @@ FORMAT = Container(
     version=3,
     arrays=GRAPH_ARRAYS | {"labels": "<i4", "unexamined": "<f8"},
 )
-# `atomic_write` would compress these.
-COMPRESSED = (".gz", ".bz2", ".xz")
 
 
 def check_name(path: PathLike) -> None:
     if not isinstance(path, str | os.PathLike) or os.fspath(path) == STANDARD_STREAM:
         raise InputError(f"a checkpoint needs the path of a file, not {path!r}")
-    if Path(path).suffix in COMPRESSED:
+    if Path(path).suffix in COMPRESSORS:
         raise InputError(f"{os.fspath(path)}: checkpoints are not compressed; drop the ending")
 
 

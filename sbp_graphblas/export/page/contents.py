@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from graphblas import Matrix
 from scipy import sparse
 
 from sbp_graphblas import ops
@@ -23,7 +24,7 @@ MOST_ORDERED = 2_500
 def page_contents(result: "Partition", confidence: np.ndarray | None) -> dict[str, Any]:
     graph = result.graph
     numbers, labels = np.unique(result.labels, return_inverse=True)
-    M = _block_matrix(result, labels, len(numbers))
+    product, M = _contracted(graph.adjacency, labels)
     degrees = row_sums(graph.adjacency) if len(labels) else np.zeros(0)
     if graph.directed and len(labels):
         degrees = degrees + row_sums(graph.transposed)
@@ -36,8 +37,8 @@ def page_contents(result: "Partition", confidence: np.ndarray | None) -> dict[st
             break
         numbers, parents = np.unique(groups[numbers], return_inverse=True)
         levels[-1]["parents"] = parents.tolist()
-        P = sparse.csr_array((np.ones(len(parents)), (np.arange(len(parents)), parents)))
-        matrix, members = sparse.csr_array(P.T @ matrix @ P), parents[members]
+        product, matrix = _contracted(product, parents)
+        members = parents[members]
         of_blocks = np.zeros(len(order), np.int64)
         of_blocks[labels] = members
         places = np.bincount(of_blocks, ancestors[0]) / np.bincount(of_blocks)
@@ -67,13 +68,14 @@ def _facts(result: "Partition") -> list[str]:
     return [fact for fact in facts if isinstance(fact, str) and fact]
 
 
-def _block_matrix(result: "Partition", labels: np.ndarray, n_blocks: int) -> sparse.csr_array:
-    if n_blocks == 0:
-        return sparse.csr_array((0, 0))
-    M = ops.block_matrix(result.graph.adjacency, ops.assignment_matrix(labels))
+def _contracted(A: Matrix, labels: np.ndarray) -> tuple[Matrix, sparse.csr_array]:
+    """ΓᵀAΓ, and a copy of it to list cells from."""
+    if len(labels) == 0:
+        return A, sparse.csr_array((0, 0))
+    M = ops.block_matrix(A, ops.assignment_matrix(labels))
     rows, columns, weights = M.to_coo()
     ends = rows.astype(np.int64), columns.astype(np.int64)
-    return sparse.csr_array((np.array(weights, float), ends), shape=(n_blocks, n_blocks))
+    return M, sparse.csr_array((np.array(weights, float), ends), shape=M.shape)
 
 
 def _alike_together(M: sparse.csr_array) -> np.ndarray:
