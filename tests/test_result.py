@@ -113,3 +113,18 @@ def test_results_pickled_by_the_first_release_open_whole():
         assert result.history[-1].n_blocks == result.n_blocks == 2
     assert stored["method"] == sbp.Divided(2, sbp.Sampled(0.5, inner=sbp.Baseline(), split=False))
     assert stored["scores"].pairwise_f1 == 1
+
+
+def test_nested_results_that_an_earlier_release_pickled_open_whole():
+    stored = pickle.loads(Path(__file__).with_name("results-db1de82.pickle").read_bytes())
+    for result in stored["nested"], stored["stage"]:
+        assert result.level_sizes == (16, 4, 2, 1)
+        assert evaluate(np.arange(96) // 24, result.level(1).labels[:96]).accuracy == 1
+        assert result.description_length == pytest.approx(
+            sbp.description_length(result.graph, result)
+        )
+        assert result.block_matrix.shape == (16, 16)
+    assert stored["stage"].changes.n_arrived == 1
+    assert stored["posterior"].labels.tolist() == stored["nested"].labels.tolist()
+    within, between = stored["posterior"].link_scores(["n0", "n0"], ["n1", "n95"])
+    assert within > 10 * between
