@@ -11,7 +11,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1] / "sbp_graphblas"
 # The parts that turn a graph into blocks. The rest read, generate, score and draw.
-PARTITIONER = ("ops/", "model/", "moves/", "search/")
+PARTITIONER = ("ops/", "core/", "models/", "moves/", "search/")
 
 
 def count_lines(source: str) -> int:
@@ -40,6 +40,7 @@ def main() -> None:
         print(f"| {part} | {lines:,} |")
     partitioner = sum(parts[part] for part in PARTITIONER)
     print(f"| **partitioner** ({', '.join(PARTITIONER)}) | {partitioner:,} |")
+    print(f"| with stream/ | {partitioner + parts['stream/']:,} |")
     print(f"| **whole package** | {parts.total():,} |")
 
 

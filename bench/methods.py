@@ -8,7 +8,7 @@ from unittest import mock
 import sbp_graphblas as sbp
 from bench.common import options, print_table
 from sbp_graphblas.metrics.cost import peak_memory_bytes
-from sbp_graphblas.search import baseline
+from sbp_graphblas.search.baseline.metropolis import Metropolis
 from sbp_graphblas.search.sampled.samplers import SAMPLERS
 
 SEED = 1
@@ -158,17 +158,17 @@ def batches(args):
     """Uppal et al., Figure 2: what it costs to decide more moves against stale blocks."""
     n_nodes = 100 if args.quick else 1_000
     case = read(args.data / f"challenge-2017/static/simulated_blockmodel_graph_{n_nodes}_nodes")
-    sweep, moves = baseline.sweep, []
+    sweep, moves = Metropolis.sweep, []
 
-    def counting_sweep(chain, *arguments):
-        before = chain.n_moves
-        sweep(chain, *arguments)
-        moves.append(chain.n_moves - before)
+    def counting_sweep(chain, batch_size):
+        before = chain.model.labels
+        sweep(chain, batch_size)
+        moves.append(int((chain.model.labels != before).sum()))
 
     measured = []
     for size in sorted({1, 10, 100, n_nodes // 4, n_nodes}):
         moves.clear()
-        with mock.patch.object(baseline, "sweep", counting_sweep):
+        with mock.patch.object(Metropolis, "sweep", counting_sweep):
             each = run(case, sbp.Baseline(batch_size=size))
         measured.append((size, each.f1, len(moves), sum(moves), each.result.seconds))
     *_, first_moves, first_seconds = measured[0]

@@ -44,12 +44,12 @@ def write_stand_in(n_nodes, stem):
 
 def measure_sweeps(stem):
     """Runs on each rank: the bytes that it receives in one sweep over all nodes."""
+    from sbp_graphblas.core.blockmodel import Blockmodel
     from sbp_graphblas.distributed.ranks import together
     from sbp_graphblas.distributed.spreading import spread
     from sbp_graphblas.io import ReadOptions, read_labels
-    from sbp_graphblas.model.binding import bind
-    from sbp_graphblas.model.blockmodel import Blockmodel
-    from sbp_graphblas.moves.sweep import Sweeps, move_nodes
+    from sbp_graphblas.models.binding import bind
+    from sbp_graphblas.moves.sweep import move_nodes
     from sbp_graphblas.threads import using_threads
 
     with together() as ranks, using_threads(1):
@@ -61,7 +61,7 @@ def measure_sweeps(stem):
         astray = np.where(rng.random(len(found)) < 0.2, rng.permutation(found), found)
         for name, labels in (("a fifth of the nodes misplaced", astray), ("at the result", found)):
             model, before = Blockmodel.of(level, objective, labels), ranks.bytes_received
-            move_nodes(model, rng, Sweeps((0.0,)))
+            move_nodes(model, rng, (0.0,))
             received[f"one sweep, {name}"] = ranks.bytes_received - before
         everyones = ranks.gather(received)
         if ranks.leads:

@@ -10,7 +10,7 @@ import numpy as np
 import sbp_graphblas as sbp
 from bench.common import large_graph, print_table, stand_in, timed, warm_up
 from sbp_graphblas import threads
-from sbp_graphblas.model import level
+from sbp_graphblas.core import level
 
 N_RUNS = 7
 
@@ -30,9 +30,9 @@ def fit_in_parts(graph, n_threads):
     """The seconds of a fit, and those of them outside shared tiles and threaded products."""
     shared, plain, plain_product = [], threads.parallel_map, level.multiply
 
-    def clocked_product(matrices, x):
-        sums, seconds = timed(plain_product, matrices, x)
-        shared.append(seconds * (matrices[0].nvals > 2 * threads.OPENMP_CHUNK))
+    def clocked_product(A, X):
+        sums, seconds = timed(plain_product, A, X)
+        shared.append(seconds * (A.nvals > 2 * threads.OPENMP_CHUNK))
         return sums
 
     def clocked(function, tasks, worthwhile=True):

@@ -8,20 +8,28 @@ from typing import Any
 
 import numpy as np
 
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.numbering import largest_first, upper_levels
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import as_graph
 from sbp_graphblas.metrics.structure import modularity
-from sbp_graphblas.model.binding import bind, choose_model
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.numbering import largest_first, upper_levels
-from sbp_graphblas.model.objectives import ASSORTATIVE, CHALLENGE, NESTED
+from sbp_graphblas.models.binding import bind
+from sbp_graphblas.models.registry import (
+    DEFAULT,
+    FOR_FRACTIONS,
+    FOR_LEVELS,
+    OBJECTIVES,
+    TERMS,
+    choose_model,
+)
 from sbp_graphblas.progress import Step, reporting
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.result import Partition
-from sbp_graphblas.search.methods import fit, objective_for, resolve_method
+from sbp_graphblas.search.auto import fit
+from sbp_graphblas.search.counts_or_amounts import choose_reading
+from sbp_graphblas.search.methods import objective_for, resolve_method
 from sbp_graphblas.search.problem import Method, Problem, ignore
-from sbp_graphblas.search.reading import choose_reading
 from sbp_graphblas.search.start import Levels, complete_levels, levels_for, model_of, warm_start
 from sbp_graphblas.threads import using_threads
 
@@ -32,6 +40,7 @@ def partition(
     directed: bool | None = None,
     weights: str = "auto",
     objective: str | None = None,
+    degree_corrected: bool = True,
     method: str | Method = "auto",
     min_blocks: int = 1,
     max_blocks: int | None = None,
@@ -58,6 +67,9 @@ def partition(
         "microcanonical", the default, or "challenge", the default for relative weights and for
         the baseline method. "nested" finds smaller blocks and their hierarchy; see
         `result.levels`. "assortative" finds communities only, and ignores direction.
+    degree_corrected
+        False lets degrees tell blocks apart: all nodes of a block then expect equally many edges.
+        It goes with the microcanonical and nested objectives.
     method
         "auto", "baseline", "sampled", "divided", or a method object.
     min_blocks, max_blocks
@@ -84,8 +96,8 @@ def partition(
     began, history = time.perf_counter(), defaultdict(list)
     searcher, seed = resolve_method(method), resolve_seed(seed)
     restarts = whole_number("restarts", restarts, least=1)
-    objective = objective_for(searcher, objective)
-    mode, name = choose_model(weights, objective, np.zeros(0))
+    objective = objective_for(searcher, objective, degree_corrected)
+    mode, chosen = choose_model(weights, objective, degree_corrected)
     with using_threads(threads), reporting(progress) as show:
 
         def report(phase: str, model: Blockmodel) -> None:
@@ -97,18 +109,21 @@ def partition(
         graph = as_graph(graph, directed=directed)
         bounds = _bounds(min_blocks, max_blocks, graph.n_nodes)
         if graph.n_nodes == 0:
-            settings: dict[str, Any] = {"objective": name, "weights": mode, "seed": seed}
+            settings: dict[str, Any] = {"objective": chosen.name, "weights": mode, "seed": seed}
+            settings["degree_corrected"] = degree_corrected
             return Partition(graph, np.zeros(0), description_length=0, **settings)
         start = None if initial is None else levels_for(graph.nodes, initial, "initial")
         # The test of the weights makes default fits, so one of those may be the result.
         is_default = (method, objective, bounds, restarts) == ("auto", None, (1, graph.n_nodes), 1)
-        is_default &= start is None
+        is_default &= start is None and bool(degree_corrected)
         model = None
-        if weights == "auto" and objective != CHALLENGE:
+        if weights == "auto" and chosen.counts_edges:
             weights, model = choose_reading(graph, seed, report if is_default else ignore)
         if model is None or not is_default:
             model = None  # Its matrices go first.
-            problem = Problem(*bind(graph, weights, objective), *bounds, report=report)
+            problem = Problem(
+                *bind(graph, weights, objective, degree_corrected), *bounds, report=report
+            )
             model = _search(problem, searcher, start, np.random.default_rng(seed).spawn(restarts))
         report("result", model)
         numbers = largest_first(model.labels)
@@ -118,6 +133,7 @@ def partition(
         numbers[model.labels],
         description_length=model.description_length,
         objective=model.objective.name,
+        degree_corrected=model.objective.degree_corrected,
         weights=model.objective.weights,
         seed=seed,
         history=tuple(history[model.objective.weights]),
@@ -133,17 +149,20 @@ def description_length(
     labels: Any,
     *,
     objective: str | None = None,
+    degree_corrected: bool | None = None,
     directed: bool | None = None,
     weights: str = "auto",
 ) -> float:
     """The nats that describe `graph` with the blocks `labels`: an array, mapping or `Partition`.
 
-    A `Partition` brings its own reading of the weights and its objective. For other labels, "auto"
-    is "count" if all weights are whole, else "relative". The nested objective also takes a list
-    of levels, as in `Partition.levels`.
+    A `Partition` brings its own objective, degree correction and reading of the weights. For other
+    labels, degrees are corrected, and "auto" is "count" if all weights are whole, else "relative".
+    The nested objective also takes a list of levels, as in `Partition.levels`.
     """
     with using_threads(None):
-        model = _model(as_graph(graph, directed=directed), labels, weights, objective)
+        model = _model(
+            as_graph(graph, directed=directed), labels, weights, objective, degree_corrected
+        )
         return model.description_length if model else 0.0
 
 
@@ -167,16 +186,19 @@ def quality(
     labels: Any,
     *,
     objective: str | None = None,
+    degree_corrected: bool | None = None,
     directed: bool | None = None,
     weights: str = "auto",
 ) -> Quality:
     """Score `labels`, an array, mapping or `Partition`, against the graph alone."""
     with using_threads(None):
         graph = as_graph(graph, directed=directed)
-        model = _model(graph, labels, weights, objective)
+        model = _model(graph, labels, weights, objective, degree_corrected)
         if model is None:
             return Quality(0, 0.0, 0.0, 0.0)
-        length, longest = model.description_length, model.objective.description_length(model.level)
+        each = np.arange(graph.n_nodes, dtype=np.int32)
+        longest = Blockmodel(model.level, model.objective, each, model.level).description_length
+        length = model.description_length
         pqs = 1 - length / longest if longest > 0 else 0.0
         if model.objective.weights == "ignore":
             graph = Graph._adopt(graph.adjacency.apply("one").new(), graph.nodes, graph.directed)
@@ -185,25 +207,34 @@ def quality(
 
 def fitted_model(result: Partition) -> Blockmodel | None:
     """The model of a result, unless it has no nodes."""
-    return _model(result.graph, result, "auto", None)
+    return _model(result.graph, result, "auto", None, None)
 
 
-def _model(graph: Graph, labels: Any, weights: str, objective: str | None) -> Blockmodel | None:
+def _model(
+    graph: Graph, labels: Any, weights: str, objective: str | None, degree_corrected: bool | None
+) -> Blockmodel | None:
     levels = complete_levels(graph.nodes, labels)
     if isinstance(labels, Partition):
         weights, objective = _as_fitted(labels, weights, objective)
+        # Another objective may know no other way than to correct degrees.
+        if degree_corrected is None and (objective or DEFAULT, False) in TERMS:
+            degree_corrected = labels.degree_corrected
     if objective is None and len(levels) > 1:
-        objective = NESTED
-    return model_of(*bind(graph, weights, objective), levels) if graph.n_nodes else None
+        objective = FOR_LEVELS
+    if graph.n_nodes == 0:
+        return None
+    degree_corrected = True if degree_corrected is None else degree_corrected
+    return model_of(*bind(graph, weights, objective, degree_corrected), levels)
 
 
 def _as_fitted(result: Partition, weights: str, objective: str | None) -> tuple[str, str | None]:
     """The result's settings, as far as they suit those that were given."""
     is_own = isinstance(weights, str) and weights in ("auto", result.weights)
-    if objective is None and result.objective in (NESTED, ASSORTATIVE, *[CHALLENGE] * is_own):
-        objective = result.objective
+    # These two follow from the weights, where none is named.
+    if objective is None and result.objective not in (DEFAULT, *[FOR_FRACTIONS] * (not is_own)):
+        objective = result.objective if result.objective in OBJECTIVES else None
     # "auto" counts wherever that is possible, and the graph may not be the result's own.
-    kept = ("amount", "ignore", *["relative"] * (objective == CHALLENGE))
+    kept = ("amount", "ignore", *["relative"] * (objective == FOR_FRACTIONS))
     return (result.weights or weights) if is_own and result.weights in kept else weights, objective
 
 

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import cgutils
 from numba.core.caching import FunctionCache
-from numba.extending import overload
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-INLINED = re.compile(rb"\n@helper|= (intrinsic|by_first_type)\(")
+INLINED = re.compile(rb"\n *@helper|(intrinsic|summed)\(")
 HELPER_OPTIONS: Any = {
     "forceinline": True,
     "error_model": "numpy",
@@ -42,17 +43,34 @@ def helper(function: Function) -> Function:
     return cast(Function, numba.njit(**HELPER_OPTIONS)(function))
 
 
-def by_first_type(helpers: dict[type, Any]) -> Callable[..., Any]:
-    """A helper that is one of `helpers`, by the class of the named tuple that it is given first.
+def summed(method: str, *, spends: bool = False) -> Callable[..., float]:
+    """A helper f(parts, arguments) that adds up `method` over the named tuples that have it.
 
-    A kernel is then compiled for each class on first use, and holds no other class's code.
+    A kernel is compiled for each tuple of classes on first use, and holds no other class's code.
+    If it `spends`, the last argument is an allowance, of which each part gets what is left.
     """
 
-    def choose(*arguments: Any) -> Any:
-        return helpers[arguments[0].instance_class].py_func
+    def total(typing: Any, parts: Any, arguments: Any) -> Any:
+        calls = []
+        for place, part in enumerate(parts):
+            if hasattr(part.instance_class, method):
+                function = typing.resolve_value_type(getattr(part.instance_class, method))
+                signature = typing.resolve_function_type(function, (part, *arguments), {})
+                calls.append((place, function, signature))
 
-    overload(choose, jit_options=HELPER_OPTIONS, strict=False)(choose)
-    return choose
+        def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            result = context.get_constant(numba.float64, 0)
+            *given, last = cgutils.unpack_tuple(builder, values[1])
+            for place, function, signature in calls:
+                own = builder.extract_value(values[0], place)
+                left = builder.fsub(last, result) if spends else last
+                term = context.get_function(function, signature)(builder, [own, *given, left])
+                result = builder.fadd(result, term)
+            return result
+
+        return numba.float64(parts, arguments), emit
+
+    return intrinsic(total)
 
 
 class _KernelCache(FunctionCache):

@@ -13,12 +13,12 @@ from sbp_graphblas.changes import Changes, Period
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.metrics.structure import block_totals
+from sbp_graphblas.models.registry import describe_objective
 from sbp_graphblas.progress import Step
 from sbp_graphblas.threads import using_threads
 from sbp_graphblas.wording import (
     counted,
     describe_graph,
-    describe_objective,
     describe_weights,
     level_names,
     printable,
@@ -36,7 +36,8 @@ SIZES_SHOWN = 8
 class Partition:
     """A block for each node of a graph.
 
-    `labels[i]` is the block of `nodes[i]`. `description_length` is in nats, under `objective`.
+    `labels[i]` is the block of `nodes[i]`. `description_length` is in nats, under `objective`,
+    which is `degree_corrected` or not.
     `weights` says how they were read: "count", "amount", "relative" or "ignore".
     `history` holds the steps of the search, `seconds` its duration, and `seed` repeats it.
 
@@ -45,6 +46,7 @@ class Partition:
     """
 
     weights: str | None = None  # unknown in a result that an early release pickled
+    degree_corrected: bool = True  # as in every result that an early release pickled
     # For each level above the blocks: the groups of the one below, and the nats from it up.
     _above: tuple[tuple[np.ndarray, float], ...] = ()
     changes: Changes | None = None  # since the stage before, in the result of a stream's stage
@@ -61,6 +63,7 @@ class Partition:
         description_length: float,
         objective: str,
         seed: int | None,
+        degree_corrected: bool = True,
         weights: str | None = None,
         history: tuple[Step, ...] = (),
         seconds: float = 0.0,
@@ -71,6 +74,7 @@ class Partition:
         self.n_blocks = int(np.count_nonzero(np.bincount(self.labels)))
         self.description_length = float(description_length)
         self.objective = objective
+        self.degree_corrected = bool(degree_corrected)
         self.weights = weights
         self.seed = seed
         self.history = tuple(history)
@@ -112,6 +116,7 @@ class Partition:
             groups[self.labels],
             description_length=length,
             objective=self.objective,
+            degree_corrected=self.degree_corrected,
             weights=self.weights,
             seed=self.seed,
             history=self.history,
@@ -204,7 +209,7 @@ class Partition:
         levels = f"  blocks by level     {levels}\n" if self._above else ""
         reading = describe_weights(self.weights, self.graph.total_weight != self.graph.n_edges)
         reading = reading and f"  weights             {reading}\n"
-        objective = describe_objective(self.objective, self.graph.directed)
+        objective = describe_objective(self.objective, self.degree_corrected, self.graph.directed)
         stage = f"  period              {self.period}\n" if self.period else ""
         stage += f"  changes             {self.changes}\n" if self.changes else ""
         return (

@@ -14,10 +14,6 @@ def describe_graph(graph: Any) -> str:
     return f"{counted(graph.n_nodes, 'node')} and {counted(graph.n_edges, kind)}"
 
 
-def describe_objective(name: str, directed: bool) -> str:
-    return f"{name}, which ignores direction" if directed and name == "assortative" else name
-
-
 def describe_weights(reading: str | None, is_weighted: bool) -> str:
     """How the weights were read, or nothing if there are none to speak of."""
     if reading is None or (reading == "count" and not is_weighted):

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 from scipy import sparse
 
-from sbp_graphblas.model.amounts import CONCENTRATIONS
+from sbp_graphblas.models.amounts import CONCENTRATIONS
 
 
 def plain_amounts_length(A, directed, labels, pseudocounts=None):

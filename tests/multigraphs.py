@@ -9,8 +9,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 import sbp_graphblas as sbp
-from sbp_graphblas.model.binding import bind
-from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.models.binding import bind
 
 
 @st.composite
@@ -59,6 +59,20 @@ def partitions(m, n):
 
 def log_multiset(n, k):
     return math.log(math.comb(int(n) + int(k) - 1, int(k)))
+
+
+def factorials(values):
+    return sum(math.lgamma(value + 1) for value in np.ravel(values))
+
+
+def plain_degrees(degrees, labels):
+    """The nats of one direction's degrees, and of which edge ends go to which node."""
+    length = 0.0
+    for own in (degrees[labels == block] for block in np.unique(labels)):
+        length += factorials(own.sum()) - factorials(own)
+        length += math.log(partitions(int(own.sum()), len(own)))
+        length += factorials(len(own)) - factorials(list(Counter(own).values()))
+    return length
 
 
 def plain_nested_length(A, directed, levels):
@@ -112,9 +126,6 @@ def plain_description_length(A, directed, labels, objective):
         prior = E * ((1 + x) * math.log(1 + x) - x * math.log(x)) + N * math.log(B)
         return prior - (fit if directed else fit / 2)
 
-    def factorials(values):
-        return sum(math.lgamma(value + 1) for value in np.ravel(values))
-
     def edge_factorials(X):
         if directed:
             return factorials(X)
@@ -130,11 +141,21 @@ def plain_description_length(A, directed, labels, objective):
         math.log(N * math.comb(N - 1, B - 1)) + factorials(N) - factorials(np.bincount(labels))
     )
     for degrees in [ends.sum(axis=1), ends.sum(axis=0)][: 1 + directed]:
-        for block in range(B):
-            own = degrees[labels == block]
-            length += factorials(own.sum()) - factorials(own)
-            length += math.log(partitions(int(own.sum()), len(own)))
-            length += factorials(len(own)) - factorials(list(Counter(own).values()))
+        length += plain_degrees(degrees, labels)
+    return length
+
+
+def plain_length(A, directed, levels, objective, degree_corrected=True):
+    if objective == "nested":
+        length = plain_nested_length(A, directed, levels)
+    else:
+        length = plain_description_length(A, directed, levels[0], objective)
+    if degree_corrected:
+        return length
+    # Each end of an edge picks a node of its block, in place of the degrees' description.
+    ends, labels = plain_block_matrix(A, directed, np.arange(len(A))), levels[0]
+    for degrees in [ends.sum(axis=1), ends.sum(axis=0)][: 1 + directed]:
+        length += degrees @ np.log(np.bincount(labels)[labels]) - plain_degrees(degrees, labels)
     return length
 
 

@@ -6,15 +6,14 @@ that is in an unlisted block takes one draw's place. That keeps the posterior ex
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from sbp_graphblas.core.state import Mover, Profiles, State, is_last
+from sbp_graphblas.core.terms import placing
 from sbp_graphblas.jit import kernel
-from sbp_graphblas.moves.delta import MoveTerms, State, joining, leaving
-from sbp_graphblas.moves.delta.state import is_last
-from sbp_graphblas.moves.voting import Ballot, Guide, count_votes
-from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.moves.voting import CandidateIndex, VoteBuffer, count_votes
 from sbp_graphblas.randomness import mix, uniform
 
 # The blocks that a node's neighbours vote for, and those that are drawn.
@@ -22,11 +21,11 @@ N_VOTED, N_DRAWN = 3, 2
 NO_BLOCK = -1
 
 
-class Menu(NamedTuple):
+class CandidateSet(NamedTuple):
     """Where the nodes' lists come from."""
 
     fixed: np.ndarray  # a row of blocks for each node, padded with NO_BLOCK
-    guide: Guide
+    index: CandidateIndex
     n_voted: int
     n_drawn: int
 
@@ -34,10 +33,10 @@ class Menu(NamedTuple):
     def width(self) -> int:
         return self.fixed.shape[1] + self.n_voted + self.n_drawn
 
-    def new_ballot(self) -> Ballot:
-        n, leaders = len(self.guide.spans) + 1, np.empty(self.n_voted, np.int32)
+    def new_buffer(self) -> VoteBuffer:
+        n, leaders = len(self.index.spans) + 1, np.empty(self.n_voted, np.int32)
         tops = np.empty(self.n_voted, np.float32)
-        return Ballot(leaders, tops, np.zeros(n, np.float32), np.empty(n, np.int32))
+        return VoteBuffer(leaders, tops, np.zeros(n, np.float32), np.empty(n, np.int32))
 
 
 class Chances(NamedTuple):
@@ -56,14 +55,19 @@ class Chances(NamedTuple):
 
 class Batch(NamedTuple):
     nodes: np.ndarray
-    profiles: Rows
+    profiles: Profiles
     key: int
     temperature: float
 
 
 @kernel
 def draw_blocks(
-    terms: MoveTerms, state: State, menu: Menu, ballot: Ballot, batch: Batch, chances: Chances
+    scorers: Any,
+    state: State,
+    candidates: CandidateSet,
+    buffer: VoteBuffer,
+    batch: Batch,
+    chances: Chances,
 ) -> np.ndarray:
     """Each node's new block. The last node of a block stays, so that the blocks stay as many."""
     B, profiles = len(state.block_totals), batch.profiles
@@ -79,28 +83,29 @@ def draw_blocks(
             n = n_listed = B
         else:
             # A loop would vote for the node's own block. No vote is for block B.
-            n_voted = menu.n_voted if state.loops[node] == 0 else 0
+            n_voted = candidates.n_voted if state.loops[0][node] == 0 else 0
             if n_voted:
-                count_votes(menu.guide, profiles, row, B, ballot)
-            for turn in range(-n_voted, menu.fixed.shape[1]):
-                block = ballot.leaders[~turn] if turn < 0 else menu.fixed[node, turn]
+                count_votes(candidates.index, profiles[0], row, B, buffer)
+            for turn in range(-n_voted, candidates.fixed.shape[1]):
+                block = buffer.leaders[~turn] if turn < 0 else candidates.fixed[node, turn]
                 if block != NO_BLOCK and block not in blocks[:n]:
                     blocks[n], n = block, n + 1
             n_listed = n
-            for turn in range(menu.n_drawn):
+            for turn in range(candidates.n_drawn):
                 stands_in = turn == 0 and home not in blocks[:n_listed]
                 block = home if stands_in else mix(key, turn) % B
                 if block not in blocks[:n_listed]:
                     blocks[n], n = block, n + 1
 
-        departure, least = leaving(terms, state, profiles, row, node), np.inf
+        mover, least = Mover(node, np.int64(home), row, profiles), np.inf
+        departure = -placing(scorers, (state, mover, mover.home, np.inf))
         for at in range(n):
             nats[at] = 0.0
             if blocks[at] != home:
-                arrival = joining(terms, state, profiles, row, node, blocks[at], np.inf)
+                arrival = placing(scorers, (state, mover, np.int64(blocks[at]), np.inf))
                 nats[at] = (departure + arrival) / batch.temperature
             if at >= n_listed:
-                nats[at] -= math.log(B / menu.n_drawn)
+                nats[at] -= math.log(B / candidates.n_drawn)
             least = min(least, nats[at])
         total = 0.0
         for at in range(n):

@@ -7,8 +7,8 @@ from graphblas import Matrix, binary, semiring
 
 from sbp_graphblas import adjacency
 from sbp_graphblas.belief.ranking import Cells, Ranked, best_pairs
+from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.graph import Graph
-from sbp_graphblas.model.blockmodel import Blockmodel
 from sbp_graphblas.ops.rows import Rows, row_indices, take_columns
 from sbp_graphblas.ops.sums import matrix_of
 
@@ -24,7 +24,7 @@ class _Sample(NamedTuple):
 
 
 class Links:
-    """In one sample, nodes i and j expect d_i · rates[b_i, b_j] · d_j edges."""
+    """In one sample, nodes of propensities d_i and d_j expect d_i · rates[b_i, b_j] · d_j edges."""
 
     def __init__(self, graph: Graph, models: list[Blockmodel]) -> None:
         self.graph = graph
@@ -35,7 +35,9 @@ class Links:
     def keep(self, model: Blockmodel) -> None:
         level, B = model.level, model.n_blocks
         if not self._samples:
-            self._degrees = [level.totals[:, k] + PRIOR_DEGREE for k in (0, len(level.sides) - 1)]
+            self._degrees = [
+                model.propensities(k) + PRIOR_DEGREE for k in (0, len(level.sides) - 1)
+            ]
             self._floor = FLOOR * max(level.totals[:, 0].sum(), 1) / self._degrees[0].sum() ** 2
         M = take_columns(model.blocks.own_profiles, 0, B)
         out, into = (np.bincount(model.labels, degrees) for degrees in self._degrees)

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbp_graphblas.belief.gibbs import N_DRAWN, N_VOTED, NO_BLOCK, Menu
+from sbp_graphblas.belief.gibbs import N_DRAWN, N_VOTED, NO_BLOCK, CandidateSet
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.chain import Chain
+from sbp_graphblas.core.level import Level
 from sbp_graphblas.jit import kernel
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.level import Level
-from sbp_graphblas.moves.chain import Chain
 from sbp_graphblas.moves.sweep import Sweeper
-from sbp_graphblas.moves.voting import make_guide
+from sbp_graphblas.moves.voting import index_candidates
 from sbp_graphblas.ops.products import LabelDiagonal
 from sbp_graphblas.ops.rows import Rows
 from sbp_graphblas.ops.tiles import ROW_WORK
@@ -26,7 +26,7 @@ LONGEST = max(PERIODS.values())
 
 
 class Plan(NamedTuple):
-    menu: Menu
+    candidates: CandidateSet
     batches: np.ndarray  # of each node
     periods: np.ndarray
 
@@ -34,12 +34,15 @@ class Plan(NamedTuple):
     def of(cls, model: Blockmodel, rng: np.random.Generator) -> "Plan":
         level, N = model.level, model.level.n_nodes
         fixed, margins = _rivals(model, rng)
-        menu, periods = Menu(fixed, make_guide(model.blocks), N_VOTED, N_DRAWN), np.ones(N, np.int8)
+        candidates, periods = (
+            CandidateSet(fixed, index_candidates(model.blocks), N_VOTED, N_DRAWN),
+            np.ones(N, np.int8),
+        )
         if N <= FEW_NODES:
-            return cls(menu, np.arange(N), periods)
+            return cls(candidates, np.arange(N), periods)
         for margin, period in PERIODS.items():
             periods[margins > margin] = period
-        return cls(menu, _batches_apart(level, np.flatnonzero(periods == 1), rng), periods)
+        return cls(candidates, _batches_apart(level, np.flatnonzero(periods == 1), rng), periods)
 
     def work(self, level: Level) -> float:
         """The entries that a sweep reads."""

@@ -6,10 +6,9 @@ from scipy import sparse
 from sbp_graphblas.belief.gibbs import Batch, Chances, draw_blocks
 from sbp_graphblas.belief.plan import FEW_NODES, LONGEST, Plan
 from sbp_graphblas.belief.tally import Tally
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.metrics.matching import match_blocks
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.moves.chain import Chain
-from sbp_graphblas.moves.delta import with_own_room
 from sbp_graphblas.ops.tally import count_pairs
 from sbp_graphblas.randomness import new_key
 
@@ -23,7 +22,7 @@ class Sampler:
         self.start, self.plan, self.rng, self.chain = start, plan, rng, Chain(start)
         N, B = start.level.n_nodes, start.n_blocks
         self.model, self.tally = start, Tally.empty(N, B)
-        self._chances = Chances.certain(start.labels, min(plan.menu.width, B))
+        self._chances = Chances.certain(start.labels, min(plan.candidates.width, B))
         self._periods, self._n_sweeps = plan.periods.copy(), 0
         self._phases = rng.integers(LONGEST, size=N, dtype=np.int8)
 
@@ -50,18 +49,20 @@ class Sampler:
         """Draw new blocks for one batch, and say whether any node moved."""
         if len(nodes) == 0:
             return False
-        chain, menu = self.chain, self.plan.menu
-        shared, key = chain.terms(), new_key(self.rng)
+        chain, candidates = self.chain, self.plan.candidates
+        key = new_key(self.rng)
 
         def draw(tile: np.ndarray) -> np.ndarray:
-            terms, profiles = chain.scoring(shared, tile)
-            batch, ballot = Batch(tile, profiles, key, TEMPERATURE), menu.new_ballot()
+            batch, buffer = (
+                Batch(tile, chain.profiles(tile), key, TEMPERATURE),
+                candidates.new_buffer(),
+            )
             return draw_blocks(
-                with_own_room(terms), chain.state, menu, ballot, batch, self._chances
+                chain.prepared_scorers(), chain.state, candidates, buffer, batch, self._chances
             )
 
         targets = np.concatenate(chain.level.map_tiles(draw, nodes))
-        moves = targets != chain.state.labels[nodes]
+        moves = targets != chain.labels[nodes]
         if not moves.any():
             return False
         nodes, targets = nodes[moves], targets[moves]

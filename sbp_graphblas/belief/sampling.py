@@ -13,10 +13,10 @@ from sbp_graphblas.belief.plan import Plan
 from sbp_graphblas.belief.result import MixingWarning, Posterior
 from sbp_graphblas.belief.sampler import Sampler
 from sbp_graphblas.belief.tally import marginal_rows
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.level import Level
 from sbp_graphblas.doubts import warn_caller
 from sbp_graphblas.errors import InputError, whole_number
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.level import Level
 from sbp_graphblas.ops.rows import Rows
 from sbp_graphblas.ops.tiles import ROW_WORK
 from sbp_graphblas.progress import Reporter, Step, reporting

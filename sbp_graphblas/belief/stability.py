@@ -27,6 +27,7 @@ def stability_of(result: Partition, seed: int, threads: int | None) -> Stability
             result.graph,
             weights=result.weights or "auto",
             objective=result.objective,
+            degree_corrected=result.degree_corrected,
             min_blocks=least,
             max_blocks=most,
             seed=other_seed,

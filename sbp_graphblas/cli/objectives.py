@@ -39,7 +39,9 @@ def add_bounds(group: Any) -> None:
 
 
 def check_level(level: int | str, objective: str | None) -> None:
-    if level not in (0, ALL) and objective != "nested":
+    from sbp_graphblas.models.registry import DEFAULT, Model
+
+    if level not in (0, ALL) and not Model.named(objective or DEFAULT).has_levels:
         raise InputError(f"--level {level} needs --objective nested")
 
 

@@ -37,7 +37,16 @@ if TYPE_CHECKING:
     from sbp_graphblas.result import Partition
 
 # The flags that go to `sbp.partition` as they are.
-SEARCH_OPTIONS = ("weights", "objective", "min_blocks", "max_blocks", "restarts", "seed", "threads")
+SEARCH_OPTIONS = (
+    "weights",
+    "objective",
+    "degree_corrected",
+    "min_blocks",
+    "max_blocks",
+    "restarts",
+    "seed",
+    "threads",
+)
 
 
 def add_parser(subparsers: Any) -> None:
@@ -69,6 +78,12 @@ def _add_search_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the search")
     add_objective_options(group)
     add = group.add_argument
+    add(
+        "--no-degree-correction",
+        dest="degree_corrected",
+        action="store_false",
+        help="let degrees tell blocks apart, under the microcanonical or nested objective",
+    )
     add(
         "--weights",
         choices=WEIGHT_MODES,

@@ -7,7 +7,7 @@ from typing import Any
 
 from sbp_graphblas.cli.console import say
 from sbp_graphblas.doubts import for_command
-from sbp_graphblas.wording import counted, describe_objective, describe_weights
+from sbp_graphblas.wording import counted, describe_weights
 
 Report = Mapping[str, Any]
 
@@ -58,9 +58,11 @@ def _graph_rows(report: Report) -> list[tuple[str, str]]:
 
 
 def _partition_rows(report: Report) -> list[tuple[str, str]]:
-    sizes, objective = (
-        report["level_sizes"],
-        describe_objective(report["objective"], report["directed"]),
+    from sbp_graphblas.models.registry import describe_objective
+
+    sizes = report["level_sizes"]
+    objective = describe_objective(
+        report["objective"], report["degree_corrected"], report["directed"]
     )
     reading = describe_weights(report["weights"], report["total_weight"] != report["n_edges"])
     levels = [("blocks by level", ", ".join(f"{size:,}" for size in sizes))] if sizes[1:] else []

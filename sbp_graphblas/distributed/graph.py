@@ -7,6 +7,7 @@ import numpy as np
 from graphblas import Matrix, binary, monoid, select
 
 from sbp_graphblas import adjacency
+from sbp_graphblas.core.level import loops_of
 from sbp_graphblas.distributed.dealing import cut_slabs, own_rows
 from sbp_graphblas.distributed.ranks import Ranks
 from sbp_graphblas.distributed.reading import read_shares
@@ -14,7 +15,6 @@ from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import BOTH_WAYS_NOTE, ROUNDING_NOTE, Graph, name_edge
 from sbp_graphblas.io import ReadOptions
 from sbp_graphblas.io.notes import Tally, count_zeros, listing_notes
-from sbp_graphblas.model.level import loops_of
 
 
 class Shard(NamedTuple):

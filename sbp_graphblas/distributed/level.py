@@ -7,11 +7,11 @@ from typing import Self
 
 import numpy as np
 
+from sbp_graphblas.core.layers import Layers
+from sbp_graphblas.core.level import Level, Result
 from sbp_graphblas.distributed.memory import release_free_memory
 from sbp_graphblas.distributed.ranks import Ranks
 from sbp_graphblas.distributed.rows import sum_everywhere
-from sbp_graphblas.model.layers import Layers
-from sbp_graphblas.model.level import Level, Result
 from sbp_graphblas.ops.grouping import Columns, Groups
 from sbp_graphblas.ops.products import LabelDiagonal
 from sbp_graphblas.ops.rows import Rows
@@ -59,9 +59,9 @@ class ShardedLevel(Level):
         sums = super().sum_profiles(own, diagonal, columns)
         return sum_everywhere(self.ranks, sums, columns.width)
 
-    def neighbor_sums(self, x: np.ndarray, side: int | None = None) -> np.ndarray:
+    def neighbor_sums(self, X: np.ndarray, side: int) -> np.ndarray:
         release_free_memory()
-        sums = super().neighbor_sums(x, side)
+        sums = super().neighbor_sums(X, side)
         return np.concatenate(self.ranks.gather(sums[self.own]), out=sums)
 
 

@@ -29,7 +29,7 @@ from sbp_graphblas.search.methods import resolve_method
 from sbp_graphblas.threads import using_threads
 
 # The options that steer a search, and so must be the same on every rank.
-SETTINGS = ("weights", "objective", "min_blocks", "max_blocks", "restarts")
+SETTINGS = ("weights", "objective", "degree_corrected", "min_blocks", "max_blocks", "restarts")
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from sbp_graphblas.core.layers import Layers, stack_layers
+from sbp_graphblas.core.level import Level, free_with
 from sbp_graphblas.distributed.graph import ShardedGraph
 from sbp_graphblas.distributed.level import ShardedLayers
 from sbp_graphblas.distributed.ranks import Ranks
-from sbp_graphblas.model import weighing
-from sbp_graphblas.model.bins import Bins, Runs, Summary
-from sbp_graphblas.model.layers import Layers, stack_layers
-from sbp_graphblas.model.level import Level, free_with
+from sbp_graphblas.models import weighing
+from sbp_graphblas.models.bins import Bins, Runs, Summary
 from sbp_graphblas.ops.rows import NO_ROWS
 
 # Each rank shows the others so many of its weights, from which all choose the same ranges.

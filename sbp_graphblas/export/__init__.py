@@ -3,16 +3,14 @@
 import os
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.fitted import Fitted
 from sbp_graphblas.io.destination import COMPRESSORS
 from sbp_graphblas.io.paths import PathLike
-
-if TYPE_CHECKING:
-    from sbp_graphblas.result import Partition
 
 # The module and function that write each. They take a path, a result and its columns.
 WRITERS = {
@@ -43,7 +41,7 @@ def format_of(path: PathLike) -> str:
     return suffix
 
 
-def save(result: "Partition", path: PathLike, confidence: Any) -> None:
+def save(result: Fitted, path: PathLike, confidence: Any) -> None:
     module, name = WRITERS[format_of(path)]
     columns = result._columns()
     if confidence is not None:

@@ -1,14 +1,16 @@
 """A whole result in a .sbp file. docs/saving.md describes the format, which must stay readable."""
 
+from collections.abc import Callable
 from dataclasses import astuple
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from sbp_graphblas.changes import OUTSIDE, Changes, Period
 from sbp_graphblas.doubts import Doubt
 from sbp_graphblas.errors import whole_number
+from sbp_graphblas.fitted import Fitted
 from sbp_graphblas.graph import Graph, node_array
 from sbp_graphblas.io.container import (
     GRAPH_ARRAYS,
@@ -23,22 +25,21 @@ from sbp_graphblas.io.container import (
     unpack_nodes,
 )
 from sbp_graphblas.io.paths import PathLike
-from sbp_graphblas.model.binding import choose_model
+from sbp_graphblas.models.registry import choose_model
 from sbp_graphblas.progress import Step
 
-if TYPE_CHECKING:
-    from sbp_graphblas.result import Partition
+Result = TypeVar("Result", bound=Fitted)
 
 FORMAT = Container(
     noun="result",
     kind="a result that was saved as .sbp",
     signature=b"sbp-graphblas result ",
-    version=1,
+    version=2,
     arrays=GRAPH_ARRAYS | {"labels": "<i4"},
 )
 
 
-def write(path: PathLike, result: "Partition", _: Arrays) -> None:
+def write(path: PathLike, result: Fitted, _: Arrays) -> None:
     graph, changes = result.graph, result.changes
     header, arrays = pack_graph(graph, graph.nodes)
     header |= {
@@ -46,6 +47,7 @@ def write(path: PathLike, result: "Partition", _: Arrays) -> None:
         "notes": [[note, isinstance(note, Doubt)] for note in graph.notes],
         "description_length": result.description_length,
         "objective": result.objective,
+        "degree_corrected": result.degree_corrected,
         "weights": result.weights,
         "seed": result.seed,
         "seconds": result.seconds,
@@ -59,15 +61,16 @@ def write(path: PathLike, result: "Partition", _: Arrays) -> None:
     FORMAT.write(path, header, arrays | {"labels": result.labels})
 
 
-def read(path: PathLike, kind: "type[Partition]") -> "Partition":
+def read(path: PathLike, kind: Callable[..., Result]) -> Result:
     return FORMAT.read(path, lambda header, arrays: _result(header, arrays, kind))
 
 
-def _result(header: Header, arrays: Arrays, kind: "type[Partition]") -> "Partition":
+def _result(header: Header, arrays: Arrays, kind: Callable[..., Result]) -> Result:
     labels, directed, seed = arrays["labels"], header["directed"], header["seed"]
     require(isinstance(directed, bool), "its direction is not true or false")
     require((labels >= 0).all(), "a block number is negative")
-    choose_model(header["weights"] or "auto", header["objective"] or "", np.zeros(0))
+    corrected = header.get("degree_corrected", True)  # Version 1 knew no other way.
+    choose_model(header["weights"] or "auto", header["objective"] or "", corrected)
     nodes = unpack_nodes(header, arrays, len(labels))
     graph = Graph._adopt(unpack_adjacency(arrays, len(nodes), directed), nodes, directed)
     graph.notes = tuple(Doubt(note) if doubt else str(note) for note, doubt in header["notes"])
@@ -77,6 +80,7 @@ def _result(header: Header, arrays: Arrays, kind: "type[Partition]") -> "Partiti
         labels,
         description_length=header["description_length"],
         objective=header["objective"],
+        degree_corrected=corrected,
         weights=header["weights"],
         seed=None if seed is None else whole_number("seed", seed, least=0),
         history=tuple(steps),

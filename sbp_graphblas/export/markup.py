@@ -3,20 +3,18 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from xml.sax.saxutils import escape
 
 import numpy as np
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.export.tables import Columns
+from sbp_graphblas.fitted import Fitted
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import atomic_write
 from sbp_graphblas.io.paths import PathLike
 from sbp_graphblas.io.writing import id_texts
-
-if TYPE_CHECKING:
-    from sbp_graphblas.result import Partition
 
 LINES_AT_ONCE = 2**16
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
@@ -25,11 +23,11 @@ _ENTITIES = {'"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def write_graphml(path: PathLike, result: "Partition", columns: Columns) -> None:
+def write_graphml(path: PathLike, result: Fitted, columns: Columns) -> None:
     _write(path, _graphml(result.graph, _ids(result.nodes), columns))
 
 
-def write_gexf(path: PathLike, result: "Partition", columns: Columns) -> None:
+def write_gexf(path: PathLike, result: Fitted, columns: Columns) -> None:
     _write(path, _gexf(result.graph, _ids(result.nodes), columns))
 
 

@@ -1,29 +1,26 @@
 """A row for each node, under a header."""
 
 import json
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sbp_graphblas.fitted import Fitted
 from sbp_graphblas.io import atomic_write
 from sbp_graphblas.io.paths import PathLike
 from sbp_graphblas.io.writing import id_texts, write_table
 
-if TYPE_CHECKING:
-    from sbp_graphblas.result import Partition
-
 Columns = dict[str, np.ndarray]
 
 
-def write_tsv(path: PathLike, result: "Partition", columns: Columns) -> None:
+def write_tsv(path: PathLike, result: Fitted, columns: Columns) -> None:
     write_table(path, result.nodes, columns, "\t")
 
 
-def write_csv(path: PathLike, result: "Partition", columns: Columns) -> None:
+def write_csv(path: PathLike, result: Fitted, columns: Columns) -> None:
     write_table(path, result.nodes, columns, ",")
 
 
-def write_parquet(path: PathLike, result: "Partition", columns: Columns) -> None:
+def write_parquet(path: PathLike, result: Fitted, columns: Columns) -> None:
     import pyarrow as pa
     from pyarrow import parquet
 
@@ -36,7 +33,7 @@ def write_parquet(path: PathLike, result: "Partition", columns: Columns) -> None
         parquet.write_table(table, file)
 
 
-def write_json(path: PathLike, result: "Partition", columns: Columns) -> None:
+def write_json(path: PathLike, result: Fitted, columns: Columns) -> None:
     """An object to a line. JavaScript would round an id beyond 2⁵³, so that is text."""
     nodes, names = result.nodes, ["node", *columns]
     are_numbers = nodes.dtype != object and ((nodes > -(2**53)) & (nodes < 2**53)).all()

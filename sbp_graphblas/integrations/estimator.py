@@ -31,10 +31,13 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
     2
     """
 
+    degree_corrected = True  # for an estimator that an earlier release pickled
+
     def __init__(
         self,
         *,
         objective: str | None = None,
+        degree_corrected: bool = True,
         weights: str = "auto",
         directed: bool | None = None,
         method: Any = "auto",
@@ -45,6 +48,7 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
         n_jobs: int | None = None,
     ) -> None:
         self.objective, self.weights, self.directed = objective, weights, directed
+        self.degree_corrected = degree_corrected
         self.method, self.min_blocks, self.max_blocks = method, min_blocks, max_blocks
         self.restarts, self.random_state, self.n_jobs = restarts, random_state, n_jobs
 
@@ -53,6 +57,7 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
         self.result_ = result = partition(
             self._graph(X),
             objective=self.objective,
+            degree_corrected=self.degree_corrected,
             weights=self.weights,
             method=self.method,
             min_blocks=self.min_blocks,

@@ -1,18 +1,16 @@
 """The challenge's report on a static run or on one stage of a stream, ready for JSON."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sbp_graphblas.doubts import doubts_among, for_command
+from sbp_graphblas.fitted import Fitted
 from sbp_graphblas.metrics.correctness import evaluate
 from sbp_graphblas.metrics.cost import Cost, processor_type
 
-if TYPE_CHECKING:
-    from sbp_graphblas.result import Partition
-
 
 def challenge_report(
-    result: "Partition", cost: Cost, *, threads: int | None = None, truth: Any = None
+    result: Fitted, cost: Cost, *, threads: int | None = None, truth: Any = None
 ) -> dict[str, Any]:
     """Every metric of Kao et al., sections V-A and V-B. None stands for "unavailable"."""
     from sbp_graphblas.threads import available_threads, default_threads
@@ -31,7 +29,7 @@ def challenge_report(
     return report if truth is None else report | score(truth, result)
 
 
-def describe(result: "Partition") -> dict[str, Any]:
+def describe(result: Fitted) -> dict[str, Any]:
     """The graph, and what the search found in it."""
     graph, stage = result.graph, {"period": result.period, "changes": result.changes}
     return {
@@ -45,6 +43,7 @@ def describe(result: "Partition") -> dict[str, Any]:
         "level_sizes": list(result.level_sizes),
         "description_length": result.description_length,
         "objective": result.objective,
+        "degree_corrected": result.degree_corrected,
         "weights": result.weights,
         "seed": result.seed,
         "seconds": result.seconds,

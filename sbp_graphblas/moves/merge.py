@@ -1,57 +1,46 @@
 """Block merges, scored as moves of the nodes of the block graph."""
 
-from functools import reduce
-
 import numpy as np
 
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.chain import Chain
+from sbp_graphblas.core.state import Candidates
 from sbp_graphblas.jit import kernel
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.table import build_table
-from sbp_graphblas.moves.delta import AssortativeTerms, MoveTerms, State, move_terms, with_amounts
-from sbp_graphblas.moves.delta.amounts import AmountTerms, amounts_prior
-from sbp_graphblas.moves.proposals import NO_RIVALS, Proposals, Rule, guide_for, join, propose
-from sbp_graphblas.ops.rows import NO_ROWS, take_rows
+from sbp_graphblas.moves.candidates import given_blocks
+from sbp_graphblas.moves.proposals import Proposals, join, propose, rule_for
+from sbp_graphblas.moves.voting import voted_blocks
+from sbp_graphblas.ops.rows import take_rows
 from sbp_graphblas.randomness import new_key
 
-# Every pair of blocks is scored while that takes fewer look-ups than this.
+# Every pair of blocks is scored while that takes fewer look-ups than this: about a millisecond.
 EXHAUSTIVE_WORK = 400_000
-# Otherwise a block tries the partners with most votes, and some from two-hop draws. Votes mislead
-# where M's cells are heavy, so each doubling of their mean adds a draw, within these bounds.
-FEWEST_DRAWN, MOST_DRAWN = 2, 12
-# Forced merges have jammed if a smaller share of them can be made.
-JAMMED = 0.1
 
 
 def propose_merges(
     model: Blockmodel,
     rng: np.random.Generator,
-    rivals: np.ndarray = NO_RIVALS,
+    candidates: Candidates | None = None,
     chosen: np.ndarray | None = None,
 ) -> Proposals:
     """The best partner of each block, or of those `chosen`, with the exact ΔS."""
-    blocks, B = model.blocks, model.n_blocks
-    profiles, layered, links = blocks.own_profiles, NO_ROWS, move_terms(model, np.arange(B))
-    terms: MoveTerms = links
-    table = build_table(profiles, blocks.width(B))
-    if (prior := amounts_prior(model)) is not None and (layers := blocks.layers) is not None:
-        layered = layers.own_profiles
-        terms = with_amounts(links, prior, blocks, build_table(layered, layers.width(B)))
-    state = State(np.arange(B, dtype=np.int32), blocks.totals, blocks.loops, blocks.totals, table)
-    if len(rivals) == 0 and B * len(profiles.columns) < EXHAUSTIVE_WORK:
-        rivals = np.tile(state.labels, (B, 1))
-    rule = Rule(new_key(rng), 0.0, model.block_price(B), False, rivals)
-    if len(rivals) == 0 and not isinstance(terms, AssortativeTerms):
-        doublings = int(model.objective.total_weight / len(profiles.columns)).bit_length()
-        n_drawn = min(max(doublings, FEWEST_DRAWN), MOST_DRAWN)
-        rule = rule._replace(guide=guide_for(terms, blocks), n_drawn=n_drawn)
+    chain, blocks = Chain(model.of_blocks()), model.blocks
+    profiles = [part.own_profiles for part in blocks.stack[: chain.n_scored]]
+    candidates, rule = candidates or _partners(chain), rule_for(chain, new_key(rng))
 
     def score(tile: np.ndarray) -> Proposals:
-        own = terms
-        if isinstance(terms, AmountTerms):
-            own = terms._replace(profiles=take_rows(layered, tile))
-        return propose(own, state, rule, tile, take_rows(profiles, tile))
+        own = tuple(take_rows(rows, tile) for rows in profiles)
+        return propose(chain, candidates, rule, tile, own)
 
-    return join(blocks.map_tiles(score, np.arange(B) if chosen is None else chosen))
+    return join(blocks.map_tiles(score, np.arange(model.n_blocks) if chosen is None else chosen))
+
+
+def _partners(chain: Chain) -> Candidates:
+    n_cells = len(chain.level.own_profiles.columns)
+    if chain.n_blocks * n_cells < EXHAUSTIVE_WORK:
+        return given_blocks(chain.labels[None], np.zeros_like(chain.labels))
+    # Votes mislead where M's cells are heavy, so each doubling of their mean adds a draw.
+    doublings = int(chain.start.objective.census.total_weight / n_cells).bit_length()
+    return chain.own_candidates() or voted_blocks(chain, n_drawn=max(doublings, 2))
 
 
 def merge_blocks(model: Blockmodel, proposals: Proposals, most: int, below: float) -> Blockmodel:
@@ -74,14 +63,13 @@ def merge_blocks(model: Blockmodel, proposals: Proposals, most: int, below: floa
 def force_merges(model: Blockmodel, proposals: Proposals, excess: int) -> Blockmodel:
     """Merge away up to `excess` blocks, whatever that costs."""
     merged = merge_blocks(model, proposals, excess, below=np.inf)
-    if model.n_blocks - merged.n_blocks >= int(JAMMED * excess):
+    if model.n_blocks - merged.n_blocks >= excess // 10:
         return merged
     # Nearly all want a light partner, which only one can have. Those that want the same are alike.
     order, partners = np.lexsort((proposals.deltas, proposals.targets)), proposals.targets.copy()
     partners[order] = np.roll(proposals.nodes[order], 1)
-    if model.keeps_sides_apart:
-        sides = reduce(lambda labels, parents: parents[labels], model.parents)
-        partners = np.where(sides[partners] == sides[proposals.nodes], partners, proposals.targets)
+    if len(kinds := model.blocks.kinds):
+        partners = np.where(kinds[partners] == kinds[proposals.nodes], partners, proposals.targets)
     return merge_blocks(model, proposals._replace(targets=partners), excess, below=np.inf)
 
 

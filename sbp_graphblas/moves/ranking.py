@@ -1,93 +1,104 @@
 """A first-order estimate of what joining each block would cost a node, for when M is dense.
 
-To first order that cost is the node's profile times a column of −ln([M, Mᵀ, H] + 1), plus a rate
-for each unit of degree and size. With those costs as bytes and the profile as whole shares, the
-product is summed in 16 bits, so ranking hundreds of blocks takes as long as scoring one exactly.
+That cost is the node's profile times a table of rates, which the terms' estimators fill. With the
+rates as bytes and the profile as whole shares, the product is summed in 16 bits. So ranking
+hundreds of blocks takes as long as scoring one exactly.
 """
 
-import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from sbp_graphblas.core.chain import Chain
+from sbp_graphblas.core.level import IN, OUT, SIZE
+from sbp_graphblas.core.state import Candidates, Cell, Profiles, Rule, State, n_link_columns
+from sbp_graphblas.core.terms import estimate, slope
 from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.model.level import IN, OUT, SIZE
-from sbp_graphblas.model.objectives import Terms, cell, degree_term
-from sbp_graphblas.moves.delta import State
-from sbp_graphblas.moves.delta.above import NO_SURCHARGES, Surcharges
-from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.moves.voting import N_LISTED
+from sbp_graphblas.ops.rows import Rows, room_for_rows
 from sbp_graphblas.ops.simd import LANES, weighted_row_sum
 from sbp_graphblas.ops.tiles import map_ranges
+from sbp_graphblas.randomness import mix, uniform
 
 # A byte of cost times all shares fits in 16 bits.
-STEPS_PER_NAT, MOST_STEPS, SHARES = 16, 255, 256
-NO_BLOCK, NO_COST = 2**32 - 1, 2**16 - 1
+SHARES = 2**8
+NO_COST, NO_BLOCK = 2**16 - 1, 2**32 - 1
+# So a byte spans 16 nats, which is more than one edge ever decides.
+STEPS_PER_NAT = 16
+# An estimate may be too high by this many nats for each edge that shares a column with another.
+ERROR = 0.4
+# Estimates are of first order in the weights. Each doubling of a node's mean weight beyond this
+# lists one more block, up to this many.
+HEAVY = 16
 
 
 class Rates(NamedTuple):
-    costs: np.ndarray  # a row for each column of a profile, and one for loops; 0 is its best block
+    """Each table has a row for each of its columns, and then one for the loops of each layer."""
+
+    costs: np.ndarray  # 0 is a row's best block
     floors: np.ndarray  # the nats that a cost of 0 stands for in each row
+    firsts: np.ndarray  # each table's first row
     tags: np.ndarray  # each block's number, or NO_BLOCK if it is empty
-    surcharges: Surcharges = NO_SURCHARGES  # part of the costs
+    sizes: np.ndarray  # the nats for a node's size, where no degree classes carry those
 
 
-class Ranking(NamedTuple):
-    """Room for one node's estimates."""
+class _Room(NamedTuple):
+    """For one node's estimates."""
 
     rows: np.ndarray
     shares: np.ndarray
     costs: np.ndarray
-    spare: np.ndarray  # as much again
 
 
-NO_RATES = Rates(np.zeros((0, 0), np.uint8), np.zeros(0), np.zeros(0, np.uint32))
+def ranked_blocks(estimators: tuple[Any, ...], chain: Chain) -> Candidates:
+    """The blocks with the lowest estimates, as the chain stands now."""
+    rates = _make_rates(estimators, chain)
+
+    def candidates(state: State, nodes: np.ndarray, profiles: Profiles, rule: Rule) -> Rows:
+        rows, shares = np.empty(SHARES + 2, np.int64), np.empty(SHARES + 2, np.uint16)
+        room = _Room(rows, shares, np.empty(len(rates.tags), np.uint16))
+        offsets = np.zeros(len(nodes))
+        for estimator in estimators:
+            if hasattr(estimator, "offsets"):
+                offsets += estimator.offsets(state, nodes, profiles[0])
+        listed = room_for_rows(len(nodes), HEAVY)
+        _list_cheapest(rates, state, nodes, profiles, rule, offsets, room, listed)
+        return listed
+
+    return candidates
 
 
-def make_rates(terms: Terms, state: State, surcharges: Surcharges = NO_SURCHARGES) -> Rates:
-    B, width = len(state.block_totals), state.table.width
-    padded = -(-B // LANES) * LANES
-    costs = np.empty((width + 1, padded), np.uint8)
-    rates = Rates(costs, np.empty(width + 1), np.full(padded, NO_BLOCK, np.uint32), surcharges)
-    slopes = np.empty((3, B), np.float32)
-    _fill_slopes(terms, state.block_totals, slopes, rates.tags)
+def _make_rates(estimators: tuple[Any, ...], chain: Chain) -> Rates:
+    state, B, stack = chain.state, chain.n_blocks, chain.level.stack[: chain.n_scored]
+    firsts = np.cumsum([0, *(part.width(B) + part.depth for part in stack)])
+    padded, alive = -(-B // LANES) * LANES, np.flatnonzero(chain.totals[:, SIZE])
+    slopes, tags = np.full((3, B), np.inf, np.float32), np.full(padded, NO_BLOCK, np.uint32)
+    # Slopes are taken over a usual node's degree, or the smallest blocks would look best to all.
+    totals, tags[alive] = chain.totals.sum(axis=0), alive
+    _fill_slopes(estimators, state, alive, totals[OUT] // totals[SIZE] + 1, slopes)
+    sizes = slopes[SIZE, : 0 if chain.level.n_classes or not slopes[SIZE, alive].any() else B]
+    rates = Rates(
+        np.empty((firsts[-1], padded), np.uint8), np.empty(firsts[-1]), firsts, tags, sizes
+    )
     map_ranges(
-        lambda a, b: _fill_costs(terms, state, slopes, np.empty(B, np.float32), rates, a, b),
-        np.arange(width + 2) * (B // 4),
+        lambda a, b: _fill_costs(estimators, state, slopes, np.empty(B, np.float32), rates, a, b),
+        np.arange(firsts[-1] + 1) * (B // 4),
     )
     return rates
 
 
-def new_ranking(rates: Rates) -> Ranking:
-    rows, shares = np.empty(SHARES + 2, np.int64), np.empty(SHARES + 2, np.uint16)
-    return Ranking(rows, shares, *(np.empty(len(rates.tags), np.uint16) for _ in range(2)))
-
-
 @kernel
-def _fill_slopes(terms: Terms, totals: np.ndarray, slopes: np.ndarray, tags: np.ndarray) -> None:
-    """What each block's own terms charge for a unit of degree, and for each side of a node."""
-    n_sides, n_nodes, n_ends = 2 if terms.directed else 1, 0.0, 0.0
-    for block in range(len(totals)):
-        n_nodes, n_ends = n_nodes + totals[block, SIZE], n_ends + totals[block, OUT]
-    # Slopes are taken over a usual node's degree, or the smallest blocks would look best to all.
-    usual = np.floor(n_ends / n_nodes) + 1
-    for block in range(len(totals)):
-        size = totals[block, SIZE]
-        if size == 0:
-            slopes[OUT, block] = slopes[IN, block] = slopes[SIZE, block] = np.inf
-            continue
-        tags[block] = block
-        growth = math.log(size + 1) if terms.factorial and terms.directed else 0.0
-        for side in range(n_sides):
-            degree = totals[block, side]
-            now = degree_term(terms, degree, size)
-            slopes[side, block] = (degree_term(terms, degree + usual, size) - now) / usual
-            growth += degree_term(terms, degree, size + 1) - now
-        slopes[SIZE, block] = growth / n_sides
+def _fill_slopes(
+    estimators: Any, state: State, blocks: np.ndarray, step: float, slopes: np.ndarray
+) -> None:
+    for block in blocks:
+        for column in range(3):
+            slopes[column, block] = slope(estimators, (state, block, column, step))
 
 
 @kernel
 def _fill_costs(
-    terms: Terms,
+    estimators: Any,
     state: State,
     slopes: np.ndarray,
     nats: np.ndarray,
@@ -95,88 +106,140 @@ def _fill_costs(
     first: int,
     stop: int,
 ) -> None:
-    B, width, values = len(nats), state.table.width, state.table.values
-    n_sides, (surcharges, groups) = 2 if terms.directed else 1, rates.surcharges
-    for column in range(first, stop):
-        # A column of M is a row of Mᵀ, which is quicker to read.
-        side, start, stride, share = SIZE, column, width, 1.0
-        if column < n_sides * B:
-            side, stride = column // B, 1
-            start = column % B * width + (n_sides - 1 - side) * B
-        elif column == width:  # A loop's two ends share one cell.
-            side, start, stride, share = OUT, 0, width + 1, 0.5
-        for block in range(np.uint64(B)):
-            weight = values[np.uint64(start + stride * np.int64(block))]
-            nats[block] = slopes[side, block] - share * (
-                cell(terms, weight + 1) - cell(terms, weight)
-            )
-            if column < len(groups):
-                nats[block] += surcharges[groups[column], groups[block]]
-        store_costs(rates, column, nats)
+    place = 0
+    for row in range(first, stop):
+        while row >= rates.firsts[place + 1]:
+            place += 1
+        depth = rates.firsts[place + 1] - rates.firsts[place] - state.tables[place].width
+        _estimate_column(estimators, state, slopes, place, depth, row - rates.firsts[place], nats)
+        least = np.float32(np.inf)
+        for block in range(np.uint64(len(nats))):
+            least = min(least, nats[block])
+        for block in range(np.uint64(len(nats))):
+            steps = (nats[block] - least) * np.float32(STEPS_PER_NAT) + np.float32(0.5)
+            steps = steps if steps < 0xFF else np.float32(0xFF)
+            rates.costs[row, block] = np.int32(steps)
+        rates.floors[row] = least
 
 
 @helper
-def store_costs(rates: Rates, row: int, nats: np.ndarray) -> None:
-    least = np.float32(np.inf)
-    for block in range(np.uint64(len(nats))):
-        least = min(least, nats[block])
-    for block in range(np.uint64(len(nats))):
-        steps = (nats[block] - least) * np.float32(STEPS_PER_NAT) + np.float32(0.5)
-        steps = steps if steps < MOST_STEPS else np.float32(MOST_STEPS)
-        rates.costs[row, block] = np.int32(steps)
-    rates.floors[row] = least
+def _estimate_column(
+    estimators: Any,
+    state: State,
+    slopes: np.ndarray,
+    place: int,
+    depth: int,
+    column: int,
+    nats: np.ndarray,
+) -> None:
+    """Each block's `nats` for a unit in one column of a table, or for a loop if past them."""
+    table, B, n_sides = state.tables[place], len(nats), 2 if state.directed else 1
+    part, partner, is_loop = column // B, column % B, column >= table.width
+    layer, side, share, slope_share = part // n_sides, part % n_sides, 1.0, 1.0
+    # A column of M is a row of Mᵀ, which is quicker to read.
+    start, stride = partner * table.width + (part ^ (n_sides - 1)) * B, 1
+    if is_loop:  # Its two ends share one cell.
+        layer, side, stride, share = column - table.width, OUT, table.width + 1, 0.5
+        start = layer * n_sides * B
+    elif layer >= depth:  # A node has a degree class for each side, which share its size.
+        partner, side, start, stride, slope_share = -1, SIZE, column, table.width, 1 / n_sides
+    is_incoming = side == IN
+    for block in range(B):
+        weight = table.values[np.uint64(start + stride * block)]
+        cell = Cell(place, layer, block, block if is_loop else partner, is_incoming, weight)
+        cost = share * estimate(estimators, (state, cell))
+        if place == 0:
+            cost += slope_share * slopes[np.uint64(side), np.uint64(block)]
+        nats[np.uint64(block)] = cost
+
+
+@kernel
+def _list_cheapest(
+    rates: Rates,
+    state: State,
+    nodes: np.ndarray,
+    profiles: Profiles,
+    rule: Rule,
+    offsets: np.ndarray,
+    room: _Room,
+    listed: Rows,
+) -> None:
+    n = 0
+    for row, node in enumerate(nodes):
+        home, chance = state.labels[node], uniform(mix(rule.key, node), -1)
+        floor, unit = _estimate_costs(rates, state, profiles, row, node, chance, room)
+        degree = state.node_totals[node, OUT] + state.node_totals[node, IN]
+        n_columns = profiles[0].starts[row + 1] - profiles[0].starts[row]
+        error = ERROR * (1 + max(degree - n_columns, degree / 10))
+        # A node's own edges flatter its block by up to ln 2 each.
+        limit = room.costs[home] + (rule.margin + np.log(2) * degree) / unit
+        room.costs[home], rank, heavy = NO_COST, 0, HEAVY * n_columns
+        while rank < HEAVY and (rank < N_LISTED or heavy < degree):
+            block, cost = _take_cheapest(rates, room)
+            if block < 0 or cost >= limit:
+                break
+            listed.columns[n], listed.weights[n] = block, floor - offsets[row] + unit * cost - error
+            limit = min(limit, cost + (error + rule.margin * rule.temperature) / unit)
+            n, rank, heavy = n + 1, rank + 1, heavy * (2 if rank + 1 >= N_LISTED else 1)
+        listed.starts[row + 1] = n
 
 
 @helper
-def estimate_costs(
-    rates: Rates, state: State, profiles: Rows, row: int, node: int, chance: float, ranking: Ranking
+def _estimate_costs(
+    rates: Rates, state: State, profiles: Profiles, row: int, node: int, chance: float, room: _Room
 ) -> tuple[float, float]:
-    """Fill `ranking.costs`, and return the nats that 0 stands for and those in each unit more.
+    """Fill `room.costs`, and return the nats that 0 stands for and those in each unit more.
 
     A heavy profile is sampled: the rounding of its shares, from `chance` on, is carried along.
     """
-    totals, home, loop = state.node_totals, state.labels[node], state.loops[node]
-    width, n_sides = state.table.width, 2 if totals[node, IN] > 0 else 1
-    mirror = len(state.block_totals) + home if n_sides == 2 else home
-    total = totals[node, OUT] + totals[node, IN] + 2 * totals[node, SIZE]
-    scale = SHARES / total
+    totals, home, B = state.node_totals, state.labels[node], len(state.block_totals)
+    has_loops, n_links, size = state.loops[0][node] > 0, n_link_columns(state), totals[node, SIZE]
+    scale = SHARES / (len(profiles) * (totals[node, OUT] + totals[node, IN]) + 2 * size)
     scale = np.floor(scale) if scale > 1 else scale
-    n, running, given, floor = np.uint64(0), chance, 0, n_sides * loop * rates.floors[width]
-    for entry in range(np.uint64(profiles.starts[row]), np.uint64(profiles.starts[row + 1])):
-        column, weight = profiles.columns[entry], profiles.weights[entry]
-        if loop > 0 and (column == home or column == mirror):  # noqa: SIM109  Quicker in numba.
-            weight -= loop
-        running, floor = running + weight * scale, floor + weight * rates.floors[np.uint64(column)]
-        ranking.rows[n], ranking.shares[n] = column, int(running) - given
-        n, given = n + np.uint64(int(running) > given), int(running)
-    if loop > 0:
-        ranking.rows[n], ranking.shares[n] = width, int(running + n_sides * loop * scale) - given
-        n += np.uint64(1)
-    weighted_row_sum(rates.costs, ranking.rows, ranking.shares, n, ranking.costs)
-    return floor - _paid_at_home(rates.surcharges, profiles, row, home), 1 / (scale * STEPS_PER_NAT)
-
-
-@helper
-def _paid_at_home(surcharges: Surcharges, profiles: Rows, row: int, home: int) -> float:
-    """`joining` counts the levels above only as far as they charge more than for the own block."""
-    nats, groups, total = surcharges.nats, surcharges.groups, 0.0
-    if len(groups):
-        for entry in range(np.uint64(profiles.starts[row]), np.uint64(profiles.starts[row + 1])):
-            if profiles.columns[entry] < len(groups):
-                total += (
-                    profiles.weights[entry] * nats[groups[profiles.columns[entry]], groups[home]]
+    n, running, given, floor = np.uint64(0), chance, 0, 0.0
+    for place in range(len(profiles)):
+        rows, loops, width = profiles[place], state.loops[place], state.tables[place].width
+        first, stop, base = rows.starts[row], rows.starts[row + 1], rates.firsts[place]
+        depth = rates.firsts[place + 1] - base - width
+        for entry in range(first, stop + depth * has_loops):
+            if entry < stop:
+                column = np.int64(rows.columns[np.uint64(entry)])
+                weight = rows.weights[np.uint64(entry)]
+                if has_loops and column < depth * n_links and column % B == home:
+                    weight -= loops[node * depth + column // n_links]
+            else:
+                column, weight = (
+                    width + entry - stop,
+                    loops[node * depth + entry - stop] * n_links / B,
                 )
-    return total
+            running += weight * scale
+            floor += weight * rates.floors[np.uint64(base + column)]
+            room.rows[n], room.shares[n] = base + column, int(running) - given
+            n, given = n + np.uint64(int(running) > given), int(running)
+    weighted_row_sum(rates.costs, room.rows, room.shares, n, room.costs)
+    unit = 1 / (scale * STEPS_PER_NAT)
+    return floor + (_add_sizes(rates, size / unit, room) * unit if len(rates.sizes) else 0.0), unit
 
 
 @helper
-def take_cheapest(rates: Rates, ranking: Ranking) -> tuple[int, int]:
+def _add_sizes(rates: Rates, scale: float, room: _Room) -> float:
+    """These costs span more than a byte. Return the lowest sum, which then counts as 0."""
+    least = np.inf
+    for block in range(np.uint64(len(rates.sizes))):
+        least = min(least, room.costs[block] + scale * rates.sizes[block])
+    for block in range(np.uint64(len(rates.sizes))):
+        room.costs[block] = min(room.costs[block] + scale * rates.sizes[block] - least, NO_COST - 1)
+    return least
+
+
+@helper
+def _take_cheapest(rates: Rates, room: _Room) -> tuple[int, int]:
     """The block with the lowest cost, or −1, and that cost. The next call gives the next."""
     least = np.uint32(NO_BLOCK)
     for block in range(np.uint64(len(rates.tags))):
-        least = min(least, np.uint32(np.uint32(ranking.costs[block] << 16) | rates.tags[block]))
+        least = min(least, np.uint32(np.uint32(room.costs[block] << 16) | rates.tags[block]))
     block, cost = int(np.int64(least & 0xFFFF)), int(np.int64(least >> 16))
     if cost == NO_COST:
         return -1, cost
-    ranking.costs[block] = NO_COST
+    room.costs[block] = NO_COST
     return block, cost

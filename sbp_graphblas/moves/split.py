@@ -1,58 +1,92 @@
-"""Block splits: many blocks are cut in two at once, and the cuts that do not pay are undone."""
+"""Block splits: many blocks are cut at once, and the cuts that do not pay are undone."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.level import SIZE
-from sbp_graphblas.moves.chain import Chain
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.chain import Chain
+from sbp_graphblas.jit import kernel
+from sbp_graphblas.moves.candidates import given_blocks
 from sbp_graphblas.moves.merge import propose_merges
-from sbp_graphblas.moves.sweep import Sweeper, Sweeps
+from sbp_graphblas.moves.sweep import Sweeper, Temperatures
+from sbp_graphblas.ops.tally import group_by
+
+
+def set_apart(model: Blockmodel, nodes: np.ndarray, keys: np.ndarray) -> Blockmodel:
+    """The model in which the `nodes` of each block have left it, for one new block a key."""
+    level, B = model.level, model.n_blocks
+    targets, latest = np.empty(len(nodes), np.int32), np.zeros(keys.max(initial=0) + 1, np.int32)
+    spares = np.empty(_number_pieces(*group_by(model.labels[nodes], B), keys, latest, targets), int)
+    # A move reads a node's edges both ways and updates M, where building M anew reads each once.
+    if 4 * level.lengths[nodes].sum() > level.n_entries:
+        labels = model.labels.copy()
+        labels[nodes] = targets
+        return model.relabelled(labels)
+    spares[targets - B] = model.labels[nodes]
+    chain = Chain(model, spares)
+    chain.move(nodes, targets)
+    return chain.model()
+
+
+@kernel
+def _number_pieces(
+    order: np.ndarray, starts: np.ndarray, keys: np.ndarray, latest: np.ndarray, out: np.ndarray
+) -> int:
+    """Number each block's share of each key, from B on, and return how many there are."""
+    B = n = len(starts) - 1
+    for block in range(B):
+        first = n
+        for at in order[starts[block] : starts[block + 1]]:
+            if latest[keys[at]] < first:
+                latest[keys[at]], n = n, n + 1
+            out[at] = latest[keys[at]]
+    return n - B
 
 
 class Halves(NamedTuple):
     model: Blockmodel
     siblings: np.ndarray  # each block's other half, or itself if it was not cut
 
+    @classmethod
+    def of(cls, model: Blockmodel, crossing: np.ndarray) -> "Halves":
+        """The nodes `crossing` leave each block for its other half."""
+        cut = set_apart(model, crossing, np.zeros(len(crossing), np.int32))
+        origins, each = model.coarsen(cut).labels, np.arange(cut.n_blocks)
+        others = np.bincount(origins, each)[origins].astype(int) - each
+        return cls(cut, np.where(np.bincount(origins)[origins] == 2, others, each))
 
-def halve(
-    model: Blockmodel,
-    chosen: np.ndarray,
-    rng: np.random.Generator,
-    sweeps: Sweeps,
-    sides: np.ndarray | None = None,
-) -> Halves:
-    """Cut the blocks `chosen` at random, or by a mask of `sides`, then let nodes change halves.
+    @property
+    def seconds(self) -> np.ndarray:
+        """One half of each block that was cut."""
+        return np.flatnonzero(self.siblings < np.arange(len(self.siblings)))
 
-    Any difference in how the halves link, to each other or to other blocks, grows with each sweep.
-    """
-    if len(chosen) == 0:
-        return Halves(model, np.arange(model.n_blocks, dtype=np.int32))
-    chain = Chain(model, n_spare=len(chosen))
-    siblings = np.arange(chain.n_blocks, dtype=np.int32)
-    siblings[chosen], siblings[model.n_blocks :] = np.arange(model.n_blocks, chain.n_blocks), chosen
-    nodes = np.flatnonzero(siblings[model.labels] != model.labels)
-    crossing = nodes[rng.random(len(nodes)) < 0.5 if sides is None else sides[nodes]]
-    chain.move(crossing, siblings[model.labels[crossing]])
-    Sweeper(chain, rng, spare_blocks=True, rivals=siblings[:, None]).run(nodes, sweeps)
+    def swept(
+        self, rng: np.random.Generator, temperatures: Temperatures, nodes: np.ndarray | None = None
+    ) -> "Halves":
+        """Let nodes change halves. Any difference in how those link grows with each sweep."""
+        model, chain = self.model, Chain(self.model)
+        candidates = given_blocks(self.siblings[:, None], chain.labels)
+        is_cut = self.siblings[model.labels] != model.labels
+        nodes = np.flatnonzero(is_cut) if nodes is None else nodes[is_cut[nodes]]
+        Sweeper(chain, rng, spare_blocks=True, candidates=candidates).run(nodes, temperatures)
+        return Halves(chain.model(), self.siblings)
 
-    alive = chain.state.block_totals[:, SIZE] > 0
-    ranks = np.cumsum(alive, dtype=np.int32) - 1
-    return Halves(chain.model(), np.where(alive[siblings], ranks[siblings], ranks)[alive])
+    def gains(self, rng: np.random.Generator) -> np.ndarray:
+        """The nats that each of the `seconds` saves by standing apart."""
+        candidates = given_blocks(self.siblings[:, None], np.arange(len(self.siblings)))
+        seconds = self.seconds
+        return (
+            propose_merges(self.model, rng, candidates, seconds).deltas if len(seconds) else seconds
+        )
+
+    def rejoined(self, seconds: np.ndarray) -> Blockmodel:
+        """The model in which these cuts are undone."""
+        into = np.arange(len(self.siblings))
+        into[seconds] = self.siblings[seconds]
+        return self.model.merged(into) if len(seconds) else self.model
 
 
-def keep_best_cuts(
-    halves: Halves, rng: np.random.Generator, *, at_least: int = 0, at_most: int | None = None
-) -> Blockmodel:
-    """Keep the cuts that shorten the description, or the best so many within the limits."""
-    model, siblings = halves
-    seconds = np.flatnonzero(siblings < np.arange(model.n_blocks))
-    if len(seconds) == 0:
-        return model
-    gains = propose_merges(model, rng, siblings[:, None]).deltas[seconds]
-    n_kept = int(np.clip(np.count_nonzero(gains > 0), at_least, at_most))
-    undone = seconds[np.argsort(-gains, kind="stable")[n_kept:]]
-    into = np.arange(model.n_blocks)
-    into[undone] = siblings[undone]
-    return model.merged(into)
+def halve(model: Blockmodel, nodes: np.ndarray, rng: np.random.Generator) -> Halves:
+    """Each of `nodes` goes to its block's other half at the toss of a coin."""
+    return Halves.of(model, nodes[rng.random(len(nodes)) < 0.5])

@@ -8,16 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbp_graphblas.core.chain import Chain
+from sbp_graphblas.core.level import IN, OUT, Level
+from sbp_graphblas.core.state import Candidates, Profiles, Rule, State
 from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.model.level import Level
-from sbp_graphblas.ops.rows import Rows, find_column
-from sbp_graphblas.randomness import uniform
+from sbp_graphblas.ops.rows import Rows, find_column, room_for_rows
+from sbp_graphblas.randomness import mix, uniform
 
-# A block seldom has more partners than this that stand out, and each costs a vote for every edge.
-N_FAVOURITES = 3
+# Seldom do more blocks than this stand out, for a node or for a column of M. Each costs a score,
+# or a vote for every edge.
+N_LISTED = 3
 
 
-class Guide(NamedTuple):
+class CandidateIndex(NamedTuple):
     """For each column of [M, Mᵀ], the blocks that have weight in it."""
 
     favourites: np.ndarray  # the few that have most more than chance, padded with −1
@@ -27,7 +30,7 @@ class Guide(NamedTuple):
     cumulative: np.ndarray
 
 
-class Ballot(NamedTuple):
+class VoteBuffer(NamedTuple):
     """Room for one node's votes."""
 
     leaders: np.ndarray  # the blocks with most votes, best first and padded with −1
@@ -36,58 +39,108 @@ class Ballot(NamedTuple):
     voted: np.ndarray  # the blocks that have any
 
 
-NO_GUIDE = Guide(
-    np.zeros((0, 0), np.int32),
-    np.zeros((0, 0), np.float32),
-    np.zeros((0, 0), np.int64),
-    np.zeros(0, np.int32),
-    np.zeros(0),
-)
+def voted_blocks(chain: Chain, n_drawn: int) -> Candidates:
+    """The blocks with most votes, some from two-hop draws, and one at random.
+
+    Where layers are scored, an edge votes by its layer as well.
+    """
+    place, is_trusted = chain.n_scored - 1, chain.start.objective.degree_corrected
+    index = index_candidates(chain.start.blocks.stack[place])
+    n_drawn = n_drawn if is_trusted else max(n_drawn, N_LISTED)  # Votes are degree-corrected.
+
+    def candidates(state: State, nodes: np.ndarray, profiles: Profiles, rule: Rule) -> Rows:
+        listed, buffer = room_for_rows(len(nodes), N_LISTED + n_drawn + 1), new_buffer(index)
+        rule = rule._replace(may_stay=rule.may_stay and is_trusted)
+        _list_voted(index, state, nodes, profiles[place], rule, n_drawn, buffer, listed)
+        return listed
+
+    return candidates
 
 
-def new_ballot(guide: Guide, n_leaders: int) -> Ballot:
-    n = len(guide.spans)
+@kernel
+def _list_voted(
+    index: CandidateIndex,
+    state: State,
+    nodes: np.ndarray,
+    profiles: Rows,
+    rule: Rule,
+    n_drawn: int,
+    buffer: VoteBuffer,
+    listed: Rows,
+) -> None:
+    n = 0
+    for row, node in enumerate(nodes):
+        own, rival = count_votes(index, profiles, row, state.labels[node], buffer)
+        # Votes miss whatever is no favourite, so the rival counts double. Loops vote for home, but
+        # would move with the node.
+        is_settled = rule.may_stay and own > 2 * (rule.margin + rival) and state.loops[0][node] == 0
+        key, degree = (
+            mix(rule.key, node),
+            state.node_totals[node, OUT] + state.node_totals[node, IN],
+        )
+        for turn in range(0 if is_settled else N_LISTED + n_drawn + 1):
+            if turn < N_LISTED:
+                block = buffer.leaders[turn]
+            elif turn < N_LISTED + n_drawn:
+                block = draw_two_hops(index, profiles, row, degree, mix(key, turn))
+            else:
+                block = mix(key, turn) % len(state.block_totals)
+            is_new = block >= 0
+            for earlier in range(listed.starts[row], n):
+                is_new &= listed.columns[earlier] != block
+            listed.columns[n], listed.weights[n] = block, -np.inf
+            n += is_new
+        listed.starts[row + 1] = n
+
+
+def new_buffer(index: CandidateIndex, n_leaders: int = N_LISTED) -> VoteBuffer:
+    n = len(index.spans)
     leaders, tops = np.empty(n_leaders, np.int32), np.empty(n_leaders, np.float32)
-    return Ballot(leaders, tops, np.zeros(n, np.float32), np.empty(n + 1, np.int32))
+    return VoteBuffer(leaders, tops, np.zeros(n, np.float32), np.empty(n + 1, np.int32))
 
 
-def make_guide(blocks: Level) -> Guide:
+def index_candidates(blocks: Level) -> CandidateIndex:
     profiles = blocks.own_profiles
     n_columns, n_sides = blocks.n_parts * blocks.n_nodes, len(blocks.sides)
-    guide = Guide(
-        np.full((n_columns, N_FAVOURITES), -1, np.int32),
-        np.zeros((n_columns, N_FAVOURITES), np.float32),
+    index = CandidateIndex(
+        np.full((n_columns, N_LISTED), -1, np.int32),
+        np.zeros((n_columns, N_LISTED), np.float32),
         np.zeros((n_columns, 2), np.int64),
         np.empty_like(profiles.columns),
         np.empty_like(profiles.weights),
     )
     total = float(blocks.totals[:, 0].sum())
     blocks.map_tiles(
-        lambda tile: _fill_guide(guide, tile, profiles, blocks.totals, total, n_sides),
+        lambda tile: _fill_index(index, tile, profiles, blocks.totals, total, n_sides),
         np.arange(blocks.n_nodes),
     )
-    return guide
+    return index
 
 
 @kernel
-def _fill_guide(
-    guide: Guide, tile: np.ndarray, profiles: Rows, totals: np.ndarray, total: float, n_sides: int
+def _fill_index(
+    index: CandidateIndex,
+    tile: np.ndarray,
+    profiles: Rows,
+    totals: np.ndarray,
+    total: float,
+    n_sides: int,
 ) -> None:
-    B, last, surprises = len(totals), N_FAVOURITES - 1, np.empty(N_FAVOURITES)
-    n_parts = len(guide.spans) // B
+    B, last, surprises = len(totals), N_LISTED - 1, np.empty(N_LISTED)
+    n_parts = len(index.spans) // B
     for t in tile:
         entry = profiles.starts[t]
         for part in range(n_parts):
             # Row t of M lists the blocks with weight in column t of Mᵀ, and the other way round.
             mirror, stop = part ^ (n_sides - 1), find_column(profiles, t, (part + 1) * B)
             column, running, found, degree = mirror * B + t, 0.0, 0, 0.0
-            guide.spans[column, 0] = entry
+            index.spans[column, 0] = entry
             for at in range(entry, stop):
                 degree += profiles.weights[at]
             while entry < stop:
                 s, weight = profiles.columns[entry] - part * B, profiles.weights[entry]
                 running += weight
-                guide.blocks[entry], guide.cumulative[entry] = s, running
+                index.blocks[entry], index.cumulative[entry] = s, running
                 entry += 1
                 expected = degree * totals[s, mirror & (n_sides - 1)] / total
                 surprise = (weight - expected) / math.sqrt(weight + expected)
@@ -95,37 +148,37 @@ def _fill_guide(
                     at = found if found <= last else last
                     while at > 0 and surprises[at - 1] < surprise:
                         surprises[at] = surprises[at - 1]
-                        guide.favourites[column, at] = guide.favourites[column, at - 1]
-                        guide.affinities[column, at] = guide.affinities[column, at - 1]
+                        index.favourites[column, at] = index.favourites[column, at - 1]
+                        index.affinities[column, at] = index.affinities[column, at - 1]
                         at -= 1
-                    surprises[at], guide.favourites[column, at] = surprise, s
-                    guide.affinities[column, at] = weight / expected
+                    surprises[at], index.favourites[column, at] = surprise, s
+                    index.affinities[column, at] = weight / expected
                     found += 1
-            guide.spans[column, 1] = entry
-            for rank in range(N_FAVOURITES):
-                guide.affinities[column, rank] = math.log(1 + guide.affinities[column, rank])
+            index.spans[column, 1] = entry
+            for rank in range(N_LISTED):
+                index.affinities[column, rank] = math.log(1 + index.affinities[column, rank])
 
 
 @helper
 def count_votes(
-    guide: Guide, profiles: Rows, row: int, home: int, ballot: Ballot
+    index: CandidateIndex, profiles: Rows, row: int, home: int, buffer: VoteBuffer
 ) -> tuple[float, float]:
     """Let each edge vote for its column's favourites. Return the votes of `home` and its rival."""
-    votes, voted, n_voted = ballot.votes, ballot.voted, 0
+    votes, voted, n_voted = buffer.votes, buffer.voted, 0
     for entry in range(np.uint64(profiles.starts[row]), np.uint64(profiles.starts[row + 1])):
         column = np.uint32(profiles.columns[entry])
-        if column >= len(guide.spans):
+        if column >= len(index.spans):
             break
-        for rank in range(N_FAVOURITES):
-            if guide.favourites[column, rank] < 0:
+        for rank in range(N_LISTED):
+            if index.favourites[column, rank] < 0:
                 break
-            block = np.uint32(guide.favourites[column, rank])
+            block = np.uint32(index.favourites[column, rank])
             voted[np.uint32(n_voted)] = block
             n_voted += votes[block] == 0.0
             # Never nothing, so that a block is listed once.
-            votes[block] += 1e-30 + profiles.weights[entry] * guide.affinities[column, rank]
+            votes[block] += 1e-30 + profiles.weights[entry] * index.affinities[column, rank]
 
-    own, leaders, tops = votes[home], ballot.leaders, ballot.tops
+    own, leaders, tops = votes[home], buffer.leaders, buffer.tops
     for rank in range(len(tops)):
         leaders[rank], tops[rank] = -1, 0.0
     for at in range(n_voted):
@@ -140,22 +193,22 @@ def count_votes(
 
 
 @helper
-def draw_two_hops(guide: Guide, profiles: Rows, row: int, degree: float, key: int) -> int:
+def draw_two_hops(index: CandidateIndex, profiles: Rows, row: int, degree: float, key: int) -> int:
     """Follow a random edge of the node, then a random edge back from that block; −1 if none."""
     remaining = uniform(key, 0) * degree
     for entry in range(profiles.starts[row], profiles.starts[row + 1]):
         remaining -= profiles.weights[entry]
         column = profiles.columns[entry]
-        if remaining <= 0.0 and column < len(guide.spans):
-            low, high = guide.spans[column, 0], guide.spans[column, 1] - 1
+        if remaining <= 0.0 and column < len(index.spans):
+            low, high = index.spans[column, 0], index.spans[column, 1] - 1
             if high < low:
                 break
-            goal = uniform(key, 1) * guide.cumulative[high]
+            goal = uniform(key, 1) * index.cumulative[high]
             while low < high:
                 middle = (low + high) >> 1
-                if guide.cumulative[middle] < goal:
+                if index.cumulative[middle] < goal:
                     low = middle + 1
                 else:
                     high = middle
-            return guide.blocks[low]
+            return index.blocks[low]
     return -1

@@ -9,7 +9,7 @@ from suitesparse_graphblas import ffi, lib
 
 from sbp_graphblas.ops.buffers import Buffer
 from sbp_graphblas.ops.rows import Rows, empty_rows
-from sbp_graphblas.ops.scratch import FP64, INT32, INT64, ScratchMatrix, as_indices, pack, pack_rows
+from sbp_graphblas.ops.scratch import FP64, INT32, INT64, ScratchMatrix, as_indices, pack
 
 
 class LabelDiagonal(ScratchMatrix):
@@ -37,13 +37,6 @@ def neighbor_blocks(A: Matrix, nodes: np.ndarray, diagonal: LabelDiagonal) -> Ro
 def extract_rows(A: Matrix, nodes: np.ndarray) -> Rows:
     """A[nodes, :], with every weight written out."""
     return _extracted(A, nodes, A.ncols).rows() if len(nodes) else empty_rows(0)
-
-
-def label_columns(rows: Rows, diagonal: LabelDiagonal) -> Rows:
-    """As `neighbor_blocks`, for sorted rows that are extracted already."""
-    edges = ScratchMatrix(lib.GrB_FP64, rows.n_rows, diagonal.n_rows)
-    pack_rows(edges.pointer, rows)
-    return _labelled(edges, diagonal)
 
 
 def _extracted(A: Matrix, nodes: np.ndarray, n_columns: int) -> ScratchMatrix:

@@ -33,6 +33,12 @@ def empty_rows(n_rows: int) -> Rows:
     return NO_ROWS._replace(starts=np.zeros(n_rows + 1, np.int64))
 
 
+def room_for_rows(n_rows: int, longest: int) -> Rows:
+    """Rows for a kernel to fill."""
+    most = n_rows * longest
+    return Rows(np.zeros(n_rows + 1, np.int64), np.empty(most, np.int32), np.empty(most))
+
+
 def row_indices(rows: Rows) -> np.ndarray:
     """The row of each entry."""
     return np.repeat(np.arange(rows.n_rows), np.diff(rows.starts))

@@ -95,6 +95,22 @@ class ScratchMatrix:
         return Rows(starts, columns.astype(np.int32), weights)
 
 
+class FullMatrix(ScratchMatrix):
+    """An FP64 matrix with every entry, stored by row."""
+
+    def __init__(self, values: np.ndarray) -> None:
+        super().__init__(lib.GrB_FP64, *values.shape)
+        lib.GxB_Matrix_Option_set_INT32(self.handle, lib.GxB_SPARSITY_CONTROL, lib.GxB_FULL)
+        self.shape, owned = values.shape, Buffer.copy_of(values.ravel(), FP64)
+        data = ffi.new("void**", owned.give_up())
+        self.check(lib.GxB_Matrix_pack_FullR(self.handle, data, values.nbytes, False, ffi.NULL))
+
+    def values(self) -> np.ndarray:
+        data, n_bytes = ffi.new("void**"), ffi.new("GrB_Index*")
+        self.check(lib.GxB_Matrix_unpack_FullR(self.handle, data, n_bytes, ffi.NULL, ffi.NULL))
+        return Buffer(data[0], self.shape[0] * self.shape[1], FP64).array.reshape(self.shape)
+
+
 class ScratchVector:
     """A full FP64 vector, of `size` values or one for all, freed with its last reference."""
 

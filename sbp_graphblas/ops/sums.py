@@ -12,6 +12,7 @@ from sbp_graphblas.ops.rows import Rows, copy_columns, find_columns
 from sbp_graphblas.ops.scratch import (
     FP64,
     INT64,
+    FullMatrix,
     ScratchMatrix,
     ScratchVector,
     as_indices,
@@ -24,9 +25,14 @@ from sbp_graphblas.ops.scratch import (
 Entries = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
-def multiply(matrices: Sequence[Matrix], x: np.ndarray) -> np.ndarray:
-    """Σ A·x over `matrices`."""
-    return _sum_products(matrices, x, lib.GrB_PLUS_TIMES_SEMIRING_FP64)
+def multiply(A: Matrix, X: np.ndarray) -> np.ndarray:
+    """A·X, for a full X with one or more columns."""
+    if X.shape[1] == 1:
+        return _sum_products([A], X[:, 0], lib.GrB_PLUS_TIMES_SEMIRING_FP64)[:, None]
+    total, given = FullMatrix(np.zeros((A.nrows, X.shape[1]))), FullMatrix(X)
+    none, plus, plus_times = ffi.NULL, lib.GrB_PLUS_FP64, lib.GrB_PLUS_TIMES_SEMIRING_FP64
+    total.check(lib.GrB_mxm(total.handle, none, plus, plus_times, A.gb_obj[0], given.handle, none))
+    return total.values()
 
 
 def row_sums(A: Matrix) -> np.ndarray:

@@ -37,6 +37,12 @@ def map_ranges(function: Callable[[int, int], Result], work: np.ndarray) -> list
     return parallel_map(lambda span: function(*span), list(pairwise(cuts)))
 
 
+def map_fixed_ranges(function: Callable[[int, int], Result], n: int, least: int) -> list[Result]:
+    """As `map_ranges`, in ranges of at `least` so many rows that no number of threads changes."""
+    firsts = range(0, n, max(SMALLEST_TILE, least))
+    return parallel_map(lambda first: function(first, min(first + firsts.step, n)), firsts)
+
+
 def _even_cuts(work: np.ndarray, largest: int) -> list[int]:
     total, threads, n_rows = int(work[-1]), thread_count(), len(work) - 1
     n_tiles = min(-(-total // (threads * largest)) * threads, total // SMALLEST_TILE)

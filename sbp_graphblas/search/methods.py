@@ -2,12 +2,9 @@
 
 from importlib import import_module
 
-import numpy as np
-
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.objectives import ASSORTATIVE, NESTED
-from sbp_graphblas.search.problem import Method, Problem
+from sbp_graphblas.models.registry import Model
+from sbp_graphblas.search.problem import Method
 
 # The module and class of each.
 NAMED = {
@@ -35,33 +32,15 @@ def default_objective(method: Method) -> str | None:
     return getattr(method, "_default_objective", None)
 
 
-def objective_for(method: Method, objective: str | None) -> str | None:
+def objective_for(method: Method, objective: str | None, degree_corrected: bool) -> str | None:
     """The objective that was asked for, if the method can lower it, or else the method's own."""
-    if objective in (NESTED, ASSORTATIVE) and default_objective(method) is not None:
+    if (own := default_objective(method)) is None:
+        return objective
+    if objective is None:
+        return own if degree_corrected else None
+    if (model := Model.named(objective)).has_levels or not model.keeps_direction:
         raise InputError(
             f"the baseline method fits flat blockmodels only, so it cannot take the {objective} "
             "objective; use the method auto"
         )
-    return default_objective(method) if objective is None else objective
-
-
-def fit(problem: Problem, method: Method, rng: np.random.Generator) -> Blockmodel:
-    """The method finds flat blocks in the links. Amounts, and then levels, build on those."""
-    links = problem.of_links()
-    model = method._fit(links.flattened(), rng)
-    if problem.level.layers is not None:
-        from sbp_graphblas.search.amounts import are_noise, weigh
-
-        weighed = weigh(problem.flattened(), model, *rng.spawn(1))
-        if problem.objective.name != NESTED or not are_noise(weighed):
-            return _nest(problem, weighed, rng)
-    model = _nest(links, model, rng)
-    return model if links is problem else problem.adopt(model)
-
-
-def _nest(problem: Problem, model: Blockmodel, rng: np.random.Generator) -> Blockmodel:
-    if problem.objective.name != NESTED or problem.level.n_entries == 0:
-        return model
-    from sbp_graphblas.search.nested import search
-
-    return search(problem, model, rng)
+    return objective

@@ -6,9 +6,10 @@ import numpy as np
 from graphblas import Matrix
 
 from sbp_graphblas.arrays import to_csr
-from sbp_graphblas.model.binding import _entry_terms, finest_level, make_objective
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.level import free_with
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.finest import count_weights, finest_level, log_factorials
+from sbp_graphblas.core.level import free_with
+from sbp_graphblas.models.registry import Model
 from sbp_graphblas.ops.algebra import subgraph
 from sbp_graphblas.search.problem import Problem
 
@@ -18,8 +19,8 @@ class Part(NamedTuple):
 
     csr: tuple[np.ndarray, np.ndarray, np.ndarray]
     directed: bool
-    objective: str
-    whole_weights: bool
+    model: Model
+    weights: str
     min_blocks: int
     max_blocks: int
     start: np.ndarray | None
@@ -32,7 +33,9 @@ class Part(NamedTuple):
         A.clear()
         bounds = min(problem.min_blocks, len(nodes)), min(problem.max_blocks, len(nodes))
         start = None if problem.start is None else problem.start.labels[nodes]
-        return cls(csr, objective.directed, objective.name, objective.whole_weights, *bounds, start)
+        return cls(
+            csr, problem.level.directed, Model.of(objective), objective.weights, *bounds, start
+        )
 
     @property
     def n_entries(self) -> int:
@@ -42,10 +45,12 @@ class Part(NamedTuple):
         """It reports to nobody, since its description lengths are not the whole graph's."""
         A = Matrix.from_csr(*self.csr, float, ncols=len(self.csr[0]) - 1).wait()
         sides = (A, A.T.new().wait()) if self.directed else (A,)
-        level = finest_level(sides, self.objective)
+        level = finest_level(sides, self.model.reads_classes)
         for side in sides:
             free_with(level, side)
-        entry_terms = _entry_terms(level, self.objective)
-        objective = make_objective(level, self.objective, self.whole_weights, entry_terms)
+        factorials = (
+            0.0 if self.weights == "relative" else log_factorials(level, count_weights(level))
+        )
+        objective = self.model.on(level, self.weights, factorials)
         start = None if self.start is None else Blockmodel.of(level, objective, self.start)
         return Problem(level, objective, self.min_blocks, self.max_blocks, start)

@@ -6,9 +6,10 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.level import Level
-from sbp_graphblas.model.objectives import Objective
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.constraints import fewest_blocks
+from sbp_graphblas.core.level import Level
+from sbp_graphblas.core.terms import Objective
 
 # The same blocks in another order may differ by this share of their description length.
 ROUNDING = 1e-13
@@ -32,32 +33,25 @@ class Problem:
     def model(self, labels: np.ndarray) -> Blockmodel:
         return Blockmodel.of(self.level, self.objective, labels)
 
-    def flattened(self) -> "Problem":
-        """The problem without any levels above the blocks of its start."""
-        if self.start is None or not self.start.parents:
-            return self
-        return replace(self, start=replace(self.start, parents=()))
-
-    def of_links(self) -> "Problem":
-        """The problem of who is linked, without any amounts. Its reports count those as noise."""
-        if (amounts := self.objective.amounts) is None:
-            return self
-
-        def report(phase: str, model: Blockmodel) -> None:
-            whole = replace(model, objective=self.objective)
-            vars(whole)["description_length"] = model.description_length + amounts.noise_length
-            self.report(phase, whole)
-
-        level, objective = self.level.view(layers=None), replace(self.objective, amounts=None)
-        links = replace(self, level=level, objective=objective, report=report)
-        return replace(links, start=self.start and links.adopt(self.start))
+    def under(self, objective: Objective) -> "Problem":
+        """The same problem under other terms."""
+        is_layered = any(term.reads_layers for term in objective.terms)
+        level = self.level if is_layered or not self.level.layers else self.level.view(layers=())
+        problem = replace(self, level=level, objective=objective)
+        return replace(problem, start=self.start and problem.adopt(self.start))
 
     def adopt(self, model: Blockmodel) -> Blockmodel:
         """The blocks and levels of a model of the same nodes under another description."""
-        return replace(self.model(model.labels), parents=model.parents)
+        parents = model.parents if self.objective.has_levels else ()
+        is_alike = len(model.level.layers) == len(self.level.layers)
+        blocks = model.blocks if is_alike else self.level.contract(model.labels, model.n_blocks)
+        return Blockmodel(self.level, self.objective, model.labels, blocks, parents)
+
+    def fewest_blocks(self, model: Blockmodel) -> int:
+        return max(self.min_blocks, fewest_blocks(model.level.kinds))
 
     def allows(self, model: Blockmodel) -> bool:
-        return self.min_blocks <= model.n_blocks <= self.max_blocks
+        return self.fewest_blocks(model) <= model.n_blocks <= self.max_blocks
 
     def best(self, *models: Blockmodel) -> Blockmodel:
         """The first with the shortest description, among those within the bounds if any is."""

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from sbp_graphblas.core.blockmodel import Blockmodel, inherit
+from sbp_graphblas.core.level import Level
+from sbp_graphblas.core.terms import Objective
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.metrics.labelings import as_hierarchy, number_labels, shared_positions
-from sbp_graphblas.model.blockmodel import Blockmodel, inherit
-from sbp_graphblas.model.level import Level
-from sbp_graphblas.model.objectives import NESTED, Objective
-from sbp_graphblas.moves.sweep import Sweeps, move_nodes
+from sbp_graphblas.search.descent import Descent
 from sbp_graphblas.search.problem import Problem
 
 UNLABELLED = -1
@@ -41,9 +41,9 @@ def complete_levels(nodes: np.ndarray, given: Any) -> Levels:
 
 
 def model_of(level: Level, objective: Objective, levels: Levels) -> Blockmodel:
-    """The model of complete levels. Only the nested objective looks past the first."""
+    """The model of complete levels. Only an objective with levels looks past the first."""
     model = Blockmodel.of(level, objective, levels[0])
-    if objective.name != NESTED:
+    if not objective.has_levels:
         return model
     origins = np.flatnonzero(np.bincount(levels[0]))
     return replace(model, parents=inherit(tuple(levels[1:]), origins))
@@ -60,7 +60,7 @@ def warm_start(problem: Problem, levels: Levels, rng: np.random.Generator) -> Bl
     missing = np.flatnonzero(labels == UNLABELLED)
     labels = np.where(labels == UNLABELLED, labels.max() + 1, labels)
     model = model_of(problem.level, problem.objective, [labels, *with_one_more_block(upper)])
-    return move_nodes(model, rng, Sweeps(), nodes=missing) if len(missing) else model
+    return Descent(problem, rng, missing).sweep(model) if len(missing) else model
 
 
 def _positions(

@@ -2,63 +2,37 @@
 
 import numpy as np
 
-from sbp_graphblas.model.blockmodel import Blockmodel, inherit
-from sbp_graphblas.model.level import SIZE, group_totals
-from sbp_graphblas.ops.rows import Rows, row_indices, take_rows
-from sbp_graphblas.ops.sums import Entries, sum_to_rows
+from sbp_graphblas.core.blockmodel import Blockmodel, inherit
+from sbp_graphblas.core.level import SIZE, group_totals
+from sbp_graphblas.ops.grouping import add_rows
+from sbp_graphblas.ops.rows import Rows, take_rows
 from sbp_graphblas.search.start import with_one_more_block
 from sbp_graphblas.stream.change import Change
 from sbp_graphblas.stream.patched import Patch
 
 
 def carry_over(old: Blockmodel, change: Change, patch: Patch) -> Blockmodel:
-    """The old blocks, and one more for all new nodes."""
-    level, room = patch.level, old.n_blocks + 1
-    labels, old_homes = change.carried(old.labels, old.n_blocks), old.labels[patch.old_nodes]
-    homes = labels[patch.nodes]
-    totals = np.pad(old.blocks.totals, [(0, 1), (0, 0)])
-    totals -= group_totals(old.level.totals[patch.old_nodes], old_homes, room)
-    totals += group_totals(level.totals[patch.nodes], homes, room)
+    """The old blocks, and one more for all new nodes.
+
+    Both ends of a changed edge are changed nodes, so their rows hold all of ΔA.
+    """
+    level, B = patch.level, old.n_blocks
+    labels, totals = change.carried(old.labels, B), np.pad(old.blocks.totals, [(0, 1), (0, 0)])
+    totals -= group_totals(old.level.totals[patch.old_nodes], old.labels[patch.old_nodes], B + 1)
+    totals += group_totals(level.totals[patch.nodes], labels[patch.nodes], B + 1)
     alive = totals[:, SIZE] > 0
-    ranks, B = np.cumsum(alive, dtype=np.int32) - 1, int(alive.sum())
-
-    rows, columns, weights = old.blocks.sides[0].to_coo()
-    M = rows.view(np.int64), columns.view(np.int64), weights
-    went = _by_block(patch.before[0], old_homes, old.labels, -1)
-    rows, columns, weights = _sum([M, went, _by_block(patch.after[0], homes, labels)], room, room)
-    parts = [(ranks[rows], ranks[columns], weights)]
-    if level.directed:
-        parts.append((ranks[columns], B + ranks[rows], weights))
-    if level.n_classes:
-        first = len(level.sides) * B
-        went = _by_block(take_rows(old.level.classes, patch.old_nodes), old_homes, sign=-1)
-        H = _by_block(old.blocks.classes, np.arange(old.n_blocks))
-        rows, columns, weights = _sum([H, went], room, old.level.n_classes)
-        parts.append((ranks[rows], first + patch.classes[columns], weights))
-        rows, columns, weights = _by_block(take_rows(level.classes, patch.nodes), ranks[homes])
-        parts.append((rows, first + columns, weights))
-
-    blocks = level.coarser(sum_to_rows(_joined(parts), B, level.width(B)), totals[alive])
-    parents = inherit(tuple(with_one_more_block(old.parents)), np.flatnonzero(alive))
+    ranks, n_alive = np.cumsum(alive, dtype=np.int32) - 1, int(alive.sum())
     labels = labels if alive[:-1].all() else ranks[labels]
+
+    went = old.level.block_profiles(old.labels, B, patch.old_nodes)
+    parts = [old.blocks.own_profiles, went._replace(weights=-went.weights)]
+    starts, columns, weights = add_rows(parts, old.level.width(B))
+    firsts = n_alive * np.arange(len(level.sides) + 1, dtype=np.int32)
+    places = np.append(firsts[:-1, None] + ranks[:B], firsts[-1] + patch.classes)
+    stayed = Rows(np.append(starts, starts[-1]), places[columns], weights)
+    came = level.block_profiles(labels, n_alive, patch.nodes)
+    profiles = add_rows([take_rows(stayed, np.flatnonzero(alive)), came], level.width(n_alive))
+
+    parents = inherit(tuple(with_one_more_block(old.parents)), np.flatnonzero(alive))
+    blocks = level.coarser(profiles, totals[alive])
     return Blockmodel(level, patch.objective, labels, blocks, parents)
-
-
-def _by_block(
-    rows: Rows, homes: np.ndarray, labels: np.ndarray | None = None, sign: int = 1
-) -> Entries:
-    """The entries, under the block of their row and, given `labels`, of their column."""
-    columns = rows.columns if labels is None else labels[rows.columns]
-    return homes[row_indices(rows)], columns, sign * rows.weights
-
-
-def _joined(parts: list[Entries]) -> Entries:
-    rows, columns, weights = map(np.concatenate, zip(*parts, strict=True))
-    return rows, columns, weights
-
-
-def _sum(parts: list[Entries], n_rows: int, width: int) -> Entries:
-    """Without the entries that cancel."""
-    rows = sum_to_rows(_joined(parts), n_rows, width)
-    kept = rows.weights != 0
-    return row_indices(rows)[kept], rows.columns[kept], rows.weights[kept]

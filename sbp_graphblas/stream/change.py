@@ -7,21 +7,18 @@ import numpy as np
 from graphblas import Matrix, binary, select
 
 from sbp_graphblas import adjacency
+from sbp_graphblas.core.level import weights_of
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, name_edge
 from sbp_graphblas.io import EdgeList, as_graph
-from sbp_graphblas.model.level import weights_of
 from sbp_graphblas.ops.algebra import subgraph
-from sbp_graphblas.ops.products import extract_rows
-from sbp_graphblas.ops.sums import matrix_of, row_lengths, row_sums
-from sbp_graphblas.stream.graphs import private_graph, sides_of
+from sbp_graphblas.ops.sums import row_lengths, row_sums
 from sbp_graphblas.stream.nodes import UNKNOWN, NodeIndex
-from sbp_graphblas.stream.store import Store
+from sbp_graphblas.stream.ownership import private_graph, sides_of
+from sbp_graphblas.stream.store import MOST_REPLACED, Store
 
 # 0.1 + 0.2 − 0.1 − 0.2 is not 0. What is left of a fractional weight is rounding below this share.
 RESIDUE = 1e-11
-# Rows with up to this share of the entries are replaced. For more, a copy of A is quicker.
-SMALL = 0.04
 
 
 class Batches(NamedTuple):
@@ -100,12 +97,12 @@ def apply_batches(
         return None
     touched = _touched(deltas, old.n_nodes, N)
     work = lengths[touched[touched < old.n_nodes]].sum() + sum(d.adjacency.nvals for d in deltas)
-    is_small = bool(work < SMALL * lengths.sum())
+    is_small = int(work) < MOST_REPLACED * int(lengths.sum())
 
     store = store.compacted().grown(index.ids) if is_small else store
     rows, tallies, sides = touched if is_small else None, np.zeros((4, len(touched))), []
     for side in range(store.n_sides):
-        A = matrix_of(store.rows(side, touched), N) if is_small else sides_of(store.whole)[side]
+        A = store.rows(side, touched) if is_small else sides_of(store.whole)[side]
         edit = _Edit(A, is_small, side, rows, index.ids)
         edit.take(gone, batches.clears)
         edit.add(come)
@@ -116,7 +113,7 @@ def apply_batches(
     leaving = touched[(tallies[0] > 0) & (tallies[3] == 0)]
     kept = np.delete(np.arange(N), leaving) if len(leaving) else None
     index = index if kept is None else index.keeping(kept)
-    store = _patched(store, touched, sides) if is_small else _whole(store, index, sides, kept)
+    store = store.replacing(touched, sides) if is_small else _whole(store, index, sides, kept)
     store = store.keeping(kept, index.ids) if is_small and kept is not None else store
     weights = (batch.weights for batch in batches[:2] if isinstance(batch, EdgeList))
     is_whole = all(values is None or (values % 1 == 0).all() for values in weights)
@@ -232,13 +229,6 @@ def _touched(deltas: list[Graph], n_old: int, n_nodes: int) -> np.ndarray:
         is_touched[ends.to_coo(values=False)[0]] = True
         ends.clear()
     return np.flatnonzero(is_touched)
-
-
-def _patched(store: Store, touched: np.ndarray, sides: list[Matrix]) -> Store:
-    rows = [extract_rows(A.wait(), np.arange(len(touched))) for A in sides]
-    for A in sides:
-        A.clear()
-    return store.replacing(touched, rows)
 
 
 def _whole(old: Store, index: NodeIndex, sides: list[Matrix], kept: np.ndarray | None) -> Store:

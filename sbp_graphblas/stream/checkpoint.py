@@ -19,11 +19,11 @@ from sbp_graphblas.io.container import (
 )
 from sbp_graphblas.io.destination import COMPRESSORS
 from sbp_graphblas.io.paths import STANDARD_STREAM, PathLike
-from sbp_graphblas.model.binding import bind
+from sbp_graphblas.models.binding import bind
 from sbp_graphblas.search.start import levels_for, model_of
-from sbp_graphblas.stream.backlog import Backlog
-from sbp_graphblas.stream.graphs import private_graph
 from sbp_graphblas.stream.nodes import NodeIndex
+from sbp_graphblas.stream.ownership import private_graph
+from sbp_graphblas.stream.pending import PendingChanges
 from sbp_graphblas.stream.state import Settings, State
 from sbp_graphblas.stream.store import Store
 
@@ -49,14 +49,14 @@ def write_checkpoint(path: PathLike, state: State) -> None:
     header |= {
         "settings": asdict(state.settings),
         "stage": state.stage,
-        "drift": state.backlog.drift,
-        "searched": state.backlog.searched,
-        "is_rough": state.backlog.is_rough,
+        "drift": state.pending.drift,
+        "searched": state.pending.searched,
+        "is_rough": state.pending.is_rough,
         "parts": state.parts,
         "replayed": state.replayed,
         "groups": [groups.tolist() for groups in state.model.parents] if state.model else [],
     }
-    arrays |= {"labels": state.labels, "unexamined": state.backlog.unexamined}
+    arrays |= {"labels": state.labels, "unexamined": state.pending.unexamined}
     FORMAT.write(path, header, arrays)
 
 
@@ -84,5 +84,5 @@ def _state(header: Header, arrays: Arrays) -> State:
     known = Store.of(graph), NodeIndex(nodes), model, numbers
     searched = float(header.get("searched", model.saving))
     require(np.isfinite(searched), "a saving is out of range")
-    backlog = Backlog(unexamined, drift, searched, bool(header.get("is_rough")))
-    return State(settings, stage, *known, backlog, parts, replayed)
+    pending = PendingChanges(unexamined, drift, searched, bool(header.get("is_rough")))
+    return State(settings, stage, *known, pending, parts, replayed)

@@ -11,7 +11,7 @@ from sbp_graphblas.io.ids import number_ids
 UNKNOWN = -1
 
 
-def ranks_among(kept: np.ndarray, n_nodes: int) -> np.ndarray:
+def _ranks_among(kept: np.ndarray, n_nodes: int) -> np.ndarray:
     """Where each node stands among those `kept`, or UNKNOWN."""
     ranks = np.full(n_nodes, UNKNOWN)
     ranks[kept] = np.arange(len(kept))
@@ -56,7 +56,7 @@ class NodeIndex:
         return larger, positions
 
     def keeping(self, positions: np.ndarray) -> "NodeIndex":
-        order = ranks_among(positions, len(self.ids))[self.order]
+        order = _ranks_among(positions, len(self.ids))[self.order]
         return NodeIndex(node_array(self.ids[positions]), order[order != UNKNOWN])
 
     @cached_property

@@ -4,28 +4,29 @@ It equals the level that `bind` would make, to the last bit, so a loaded stream 
 """
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from graphblas import Matrix, binary, unary
 
-from sbp_graphblas.model.binding import (
-    bind_links,
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.finest import (
     check_countable,
     count_heavy,
     count_weights,
     log_factorials,
-    make_objective,
+    read_links,
 )
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.level import SIZE, Level
-from sbp_graphblas.model.objectives import ASSORTATIVE, CHALLENGE, Objective
-from sbp_graphblas.ops.grouping import add_rows
-from sbp_graphblas.ops.products import LabelDiagonal, label_columns
-from sbp_graphblas.ops.rows import NO_ROWS, Rows, row_indices
+from sbp_graphblas.core.level import SIZE, Level, weights_of
+from sbp_graphblas.core.terms import Objective
+from sbp_graphblas.models.registry import Model
+from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
+from sbp_graphblas.ops.rows import NO_ROWS, Rows
+from sbp_graphblas.ops.sums import row_lengths, row_sums
 from sbp_graphblas.stream.change import Change
-from sbp_graphblas.stream.store import Store
+from sbp_graphblas.stream.store import Store, loops_in
 
 # A degree class is named by its degree, with its side above these bits.
 DEGREE_BITS = 54
@@ -38,14 +39,15 @@ class Reading(NamedTuple):
     weights: str  # "count" or "ignore"
     directed: bool
 
-    def rows(self, side: int, nodes: np.ndarray) -> Rows:
+    def rows(self, side: int, nodes: np.ndarray) -> Matrix:
         store, rows = self.store, self.store.rows(side, nodes)
         if forgets_direction := store.directed and not self.directed:
-            rows = add_rows([rows, store.rows(1, nodes)], store.n_nodes)
-        weights = np.ones(len(rows.columns)) if self.weights == "ignore" else rows.weights
+            rows << rows.ewise_add(store.rows(1, nodes), binary.plus)
+        if self.weights == "ignore":
+            rows << rows.apply(unary.one)
         if not self.directed and (self.weights == "ignore" or not forgets_direction):
-            weights = weights * (1 + (rows.columns == nodes[row_indices(rows)]))
-        return rows._replace(weights=weights)
+            rows << rows.ewise_add(loops_in(rows, nodes), binary.plus)
+        return rows.wait()
 
 
 @dataclass(eq=False)
@@ -61,30 +63,31 @@ class PatchedLevel(Level):
             return self._whole.edges(side, nodes, diagonal)
         if side >= len(self.sides):
             return NO_ROWS
-        return label_columns(self.reading.rows(side, nodes), diagonal)
+        rows = self.rows(side, nodes)
+        edges = neighbor_blocks(rows, np.arange(len(nodes)), diagonal)
+        rows.clear()
+        return edges
 
-    def neighbors(self, side: int, nodes: np.ndarray) -> np.ndarray:
-        return self.reading.rows(side, nodes).columns
+    def rows(self, side: int, nodes: np.ndarray) -> Matrix:
+        return self.reading.rows(side, nodes)
 
-    def neighbor_sums(self, x: np.ndarray, side: int | None = None) -> np.ndarray:
-        return self._whole.neighbor_sums(x, side)
+    def neighbor_sums(self, X: np.ndarray, side: int) -> np.ndarray:
+        return self._whole.neighbor_sums(X, side)
 
     @cached_property
     def _whole(self) -> Level:
         """Beside passes over all edges, a copy costs little."""
         store, weights, directed = self.reading
-        return bind_links(store.whole, weights, CHALLENGE if directed else ASSORTATIVE)[0]
+        return read_links(store.whole, weights, directed, False)[0]
 
 
 class Patch(NamedTuple):
-    """A new level, with the changed nodes and their rows in each side, before and after."""
+    """A new level, with the changed nodes as the old one and as the new one numbers them."""
 
     level: PatchedLevel
     objective: Objective
     old_nodes: np.ndarray
-    before: list[Rows]
     nodes: np.ndarray
-    after: list[Rows]
     classes: np.ndarray  # the new column of each old degree class that is still in use
 
 
@@ -96,31 +99,30 @@ def can_patch(old: Blockmodel, change: Change) -> bool:
 
 def patch_level(model: Blockmodel, store: Store, change: Change) -> Patch:
     """From a model of the edges in `store`."""
-    old, name, weights = model.level, model.objective.name, model.objective.weights
+    old, weights = model.level, model.objective.weights
     check_countable(change.store.total_weight, weights)
     reading, sides = Reading(change.store, weights, old.directed), range(len(old.sides))
     old_nodes, nodes = change.touched[change.touched < old.n_nodes], change.survivors()[1]
-    before = [reading._replace(store=store).rows(side, old_nodes) for side in sides]
+    before = reading._replace(store=store).rows(0, old_nodes)
     after = [reading.rows(side, nodes) for side in sides]
 
     totals, loops, lengths = (change.carried(x, 0) for x in (old.totals, old.loops, old.lengths))
-    totals[nodes, SIZE], lengths[nodes] = 1, sum(np.diff(rows.starts) for rows in after)
+    totals[nodes, SIZE], lengths[nodes] = 1, row_lengths(after)
+    loops[nodes] = row_sums(loops_in(after[0], nodes))
     for side, rows in enumerate(after):
-        owners = row_indices(rows)
-        totals[nodes, side] = np.bincount(owners, rows.weights, len(nodes))
-        is_loop = rows.columns == nodes[owners]
-        loops[nodes] = np.bincount(owners, rows.weights * is_loop, len(nodes))
+        totals[nodes, side] = row_sums(rows)
 
     heavy = old.heavy if isinstance(old, PatchedLevel) else count_weights(old)
-    heavy = heavy + count_heavy(after[0].weights) - count_heavy(before[0].weights)
+    heavy = heavy + count_heavy(weights_of(after[0])) - count_heavy(weights_of(before))
+    for rows in (before, *after):
+        rows.clear()
     classes, keys, renumbered = NO_ROWS, np.zeros(0, np.int64), np.zeros(0, np.int32)
     if old.n_classes:
         classes, keys, renumbered = _patch_classes(model, change, old_nodes, nodes, totals)
     fields = (change.store.base.adjacency,) * len(sides), totals, loops, lengths, classes, len(keys)
     level = PatchedLevel(*fields, reading, keys, heavy)
-    objective = make_objective(level, name, True, log_factorials(level, heavy))
-    objective = replace(objective, weights=weights)
-    return Patch(level, objective, old_nodes, before, nodes, after, renumbered)
+    objective = Model.of(model.objective).on(level, weights, log_factorials(level, heavy))
+    return Patch(level, objective, old_nodes, nodes, renumbered)
 
 
 def _patch_classes(

@@ -6,20 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from sbp_graphblas.changes import OUTSIDE, Changes
-from sbp_graphblas.model.binding import bind
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.level import SIZE
-from sbp_graphblas.search.auto.descent import Descent
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.level import SIZE
+from sbp_graphblas.models.binding import bind
+from sbp_graphblas.search.descent import Descent
 from sbp_graphblas.search.problem import Problem
 from sbp_graphblas.search.start import model_of, with_one_more_block
-from sbp_graphblas.stream.afresh import fit_afresh
-from sbp_graphblas.stream.backlog import Backlog
 from sbp_graphblas.stream.carrying import carry_over
 from sbp_graphblas.stream.change import Batches, Change, apply_batches
+from sbp_graphblas.stream.incremental import IncrementalFit, fit_from_scratch
 from sbp_graphblas.stream.numbering import Overlaps, flows_between, lasting_numbers
 from sbp_graphblas.stream.patched import can_patch, patch_level
+from sbp_graphblas.stream.pending import PendingChanges
 from sbp_graphblas.stream.state import State
-from sbp_graphblas.stream.upkeep import Upkeep
 
 Report = Callable[[str, Blockmodel], None]
 
@@ -36,7 +35,7 @@ def advance(state: State, batches: Batches, report: Report) -> tuple[State, Chan
         flows = flows_between(Overlaps(none, none, none), in_use, sizes, none)
         return state.emptied(), Changes.of(flows, state.index.ids[:0])
 
-    model, backlog = _fit(state, change, report)
+    model, pending = _fit(state, change, report)
     before = change.carried(old.labels if old else none, OUTSIDE)
     overlaps = Overlaps.of(before, model.labels, model.blocks.totals[:, SIZE])
     numbers = lasting_numbers(overlaps, in_use)
@@ -48,10 +47,10 @@ def advance(state: State, batches: Batches, report: Report) -> tuple[State, Chan
     if (np.diff(numbers) < 0).any():  # A checkpoint rebuilds the blocks in order of number.
         model = model.merged(np.argsort(np.argsort(numbers)))
     state = replace(state, store=change.store, index=change.index, model=model)
-    return replace(state, numbers=np.sort(numbers), backlog=backlog), changes
+    return replace(state, numbers=np.sort(numbers), pending=pending), changes
 
 
-def _fit(state: State, change: Change, report: Report) -> tuple[Blockmodel, Backlog]:
+def _fit(state: State, change: Change, report: Report) -> tuple[Blockmodel, PendingChanges]:
     old, settings, start = state.model, state.settings, None
     if old is not None and can_patch(old, change):
         start = carry_over(old, change, patch_level(old, state.store, change))
@@ -60,17 +59,17 @@ def _fit(state: State, change: Change, report: Report) -> tuple[Blockmodel, Back
         level, objective = bind(change.store.whole, settings.weights, settings.objective)
     problem = Problem(level, objective, *settings.bounds(level.n_nodes), report=report)
     if old is None or _is_obsolete(old, problem):
-        model = fit_afresh(problem, change, settings)
-        return model, Backlog.of_search(model)
+        model = fit_from_scratch(problem, change, state)
+        return model, PendingChanges.none(level, model.saving)
     if start is None:
         labels = change.carried(old.labels, old.n_blocks)
         start = model_of(level, objective, [labels, *with_one_more_block(old.parents)])
     report("carry over", start)
     descent = Descent(problem, np.random.default_rng([settings.seed, state.stage]))
-    return Upkeep(state, old, change, descent).follow(start)
+    return IncrementalFit(state, old, change, descent).follow(start)
 
 
 def _is_obsolete(old: Blockmodel, problem: Problem) -> bool:
     """Whether there were no edges to go by, or a first fractional weight changed the objective."""
-    changed_kind = old.objective.whole_weights != problem.objective.whole_weights
+    changed_kind = old.objective.weights != problem.objective.weights
     return changed_kind or 0 in (old.level.n_entries, problem.level.n_entries)

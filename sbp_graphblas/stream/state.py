@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sbp_graphblas import adjacency
+from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.errors import InputError, whole_number
-from sbp_graphblas.model.binding import choose_model
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.stream.backlog import Backlog
-from sbp_graphblas.stream.graphs import private_graph
+from sbp_graphblas.models.registry import choose_model
 from sbp_graphblas.stream.nodes import NodeIndex
+from sbp_graphblas.stream.ownership import private_graph
+from sbp_graphblas.stream.pending import PendingChanges
 from sbp_graphblas.stream.store import Store
 
 
@@ -26,7 +26,7 @@ class Settings:
     def __post_init__(self) -> None:
         if not isinstance(self.directed, bool):
             raise InputError(f"directed must be True or False, not {self.directed!r}")
-        choose_model(self.weights, self.objective, np.zeros(0))
+        choose_model(self.weights, self.objective)
         whole_number("seed", self.seed, least=0)
         least = whole_number("min_blocks", self.min_blocks, least=1)
         object.__setattr__(self, "min_blocks", least)
@@ -51,7 +51,7 @@ class State:
     index: NodeIndex
     model: Blockmodel | None  # None without nodes
     numbers: np.ndarray  # the lasting number of each block of the model, ascending
-    backlog: Backlog
+    pending: PendingChanges
     parts: tuple[str, ...] = ()  # digests of the files that `sbp stream` has taken
     replayed: str | None = None  # a digest of the periods that `replay` has taken
 
@@ -59,8 +59,8 @@ class State:
     def empty(cls, settings: Settings) -> "State":
         none = np.zeros(0, np.int64)
         graph = private_graph([adjacency.build(none, none, None, (0, 0))], none, settings.directed)
-        backlog = Backlog(np.zeros(0), 0.0, 0.0)
-        return cls(settings, 0, Store.of(graph), NodeIndex(none), None, none, backlog)
+        pending = PendingChanges(np.zeros(0), 0.0, 0.0)
+        return cls(settings, 0, Store.of(graph), NodeIndex(none), None, none, pending)
 
     def emptied(self) -> "State":
         empty = State.empty(self.settings)

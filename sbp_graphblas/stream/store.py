@@ -4,18 +4,25 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from graphblas import Matrix
+from graphblas import Matrix, binary, semiring, ss
 
 from sbp_graphblas import adjacency
+from sbp_graphblas.core.level import free_with
 from sbp_graphblas.graph import Graph
-from sbp_graphblas.ops.products import extract_rows
-from sbp_graphblas.ops.rows import Rows, empty_rows, stack_rows, take_rows
-from sbp_graphblas.ops.sums import matrix_of
-from sbp_graphblas.stream.graphs import private_graph, sides_of
-from sbp_graphblas.stream.nodes import ranks_among
+from sbp_graphblas.ops.sums import row_sums
+from sbp_graphblas.stream.ownership import private_graph, sides_of
 
-# Each stage copies the replaced rows, so past this share of the entries they go into new matrices.
-MOST_REPLACED = 0.06
+# Rows with up to this share of the entries are replaced. For more, a copy of A is quicker.
+MOST_REPLACED = 0.05
+
+
+class Patches:
+    """The replaced rows of each side, which are freed with this."""
+
+    def __init__(self, sides: list[Matrix]) -> None:
+        self.sides = sides
+        for side in sides:
+            free_with(self, side.wait())
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +34,8 @@ class Store:
     n_edges: int
     total_weight: float
     homes: np.ndarray | None = None  # each node's row of `base`, or ~ its row of the `patches`
-    patches: tuple[Rows, ...] = ()  # one for each side
-    places: np.ndarray | None = None  # where each node of `base` stands now, once any has left
+    patches: Patches | None = None
+    remaining: np.ndarray | None = None  # the nodes of `base` that are left, once any has gone
 
     @classmethod
     def of(cls, graph: Graph) -> "Store":
@@ -46,23 +53,24 @@ class Store:
     def n_sides(self) -> int:
         return 1 + self.directed
 
-    def rows(self, side: int, nodes: np.ndarray) -> Rows:
+    def rows(self, side: int, nodes: np.ndarray) -> Matrix:
         """Rows `nodes` of A, or of Aᵀ for side 1."""
         homes = nodes if self.homes is None else self.homes[nodes].astype(np.int64)
-        is_old = homes >= 0
-        old = extract_rows(sides_of(self.base)[side], homes[is_old])
-        if self.places is not None:
-            old = old._replace(columns=self.places[old.columns])
-        if is_old.all():
-            return old
-        both = stack_rows([old, take_rows(self.patches[side], ~homes[~is_old])])
-        order = np.where(is_old, np.cumsum(is_old), old.n_rows + np.cumsum(~is_old)) - 1
-        return take_rows(both, order)
+        rows = _gathered(sides_of(self.base)[side], homes)
+        if self.remaining is not None:
+            rows, wider = rows[:, self.remaining].new(), rows
+            wider.clear()
+        rows.resize(len(nodes), self.n_nodes)
+        if self.patches is not None and (homes < 0).any():
+            patched = _gathered(self.patches.sides[side], ~homes)
+            rows << rows.ewise_add(patched, binary.first)
+            patched.clear()
+        return rows.wait()
 
     def copy_of(self, side: int) -> Matrix:
         if self.homes is None:
             return sides_of(self.base)[side].dup()
-        A = matrix_of(self.rows(side, np.arange(self.n_nodes)), self.n_nodes)
+        A = adjacency._by_row(self.rows(side, np.arange(self.n_nodes)))
         return adjacency.keep_positive(A, self.base._name_edge)
 
     @cached_property
@@ -75,51 +83,67 @@ class Store:
 
     def compacted(self) -> "Store":
         """The store without its patches, if they have grown large or the copy is made already."""
-        is_large = self.patches and (
-            len(self.patches[0].columns) > MOST_REPLACED * self.base.adjacency.nvals
-        )
-        if self.homes is None or not (is_large or "whole" in vars(self)):
+        if self.patches is None:
+            return self
+        is_large = self.patches.sides[0].nvals > MOST_REPLACED * self.base.adjacency.nvals
+        if not (is_large or "whole" in vars(self)):
             return self
         return Store(self.whole, self.nodes, self.n_edges, self.total_weight)
 
     def grown(self, nodes: np.ndarray) -> "Store":
         """The store of more `nodes`, of which the last are new and have no edges."""
-        if (n_new := len(nodes) - self.n_nodes) == 0:
+        if len(new := np.arange(self.n_nodes, len(nodes))) == 0:
             return self
-        new = np.arange(self.n_nodes, len(nodes))
-        return self._with_rows(nodes, new, [empty_rows(n_new)] * self.n_sides)
+        empty = [Matrix(float, len(new), len(nodes)) for _ in range(self.n_sides)]
+        return self._with_rows(nodes, new, empty)
 
-    def replacing(self, nodes: np.ndarray, sides: list[Rows]) -> "Store":
-        """The store in which `nodes` have these rows."""
-        store = self._with_rows(self.nodes, nodes, sides)
+    def replacing(self, nodes: np.ndarray, sides: list[Matrix]) -> "Store":
+        """The store in which `nodes` have these rows, which it takes over."""
         edges, weight = self._sums(nodes, sides[0]) - self._sums(nodes, self.rows(0, nodes))
         totals = self.n_edges + int(edges), self.total_weight + float(weight)
+        store = self._with_rows(self.nodes, nodes, sides)
         return replace(store, n_edges=totals[0], total_weight=totals[1])
 
     def keeping(self, kept: np.ndarray, nodes: np.ndarray) -> "Store":
         """The store of the `nodes` at the positions `kept`. No edge may lead to the others."""
-        assert self.homes is not None
-        ranks = ranks_among(kept, self.n_nodes).astype(np.int32)
-        places = ranks[: self.base.n_nodes] if self.places is None else ranks[self.places]
-        patches = tuple(rows._replace(columns=ranks[rows.columns]) for rows in self.patches)
-        return replace(self, nodes=nodes, homes=self.homes[kept], patches=patches, places=places)
+        assert self.homes is not None and self.patches is not None
+        before = np.arange(self.base.n_nodes) if self.remaining is None else self.remaining
+        patches = Patches([rows[:, kept].new() for rows in self.patches.sides])
+        remaining, homes = before[kept[kept < len(before)]], self.homes[kept]
+        return replace(self, nodes=nodes, homes=homes, patches=patches, remaining=remaining)
 
-    def _with_rows(self, ids: np.ndarray, nodes: np.ndarray, sides: list[Rows]) -> "Store":
+    def _with_rows(self, ids: np.ndarray, nodes: np.ndarray, sides: list[Matrix]) -> "Store":
         if self.homes is None:
             homes = np.arange(len(ids), dtype=np.int32)
         else:
             homes = np.pad(self.homes, (0, len(ids) - self.n_nodes))
         homes[nodes] = 0
         others = np.flatnonzero(homes < 0)
-        if len(others):
-            staying = ~homes[others].astype(np.int64)
-            pairs = zip(sides, self.patches, strict=True)
-            sides = [stack_rows([new, take_rows(old, staying)]) for new, old in pairs]
+        for k, old in enumerate(self.patches.sides if self.patches and len(others) else ()):
+            new, staying = sides[k], _gathered(old, ~homes[others].astype(np.int64))
+            staying.resize(len(others), len(ids))
+            sides[k] = ss.concat([[new], [staying]])
+            new.clear()
+            staying.clear()
         homes[np.append(nodes, others)] = ~np.arange(len(nodes) + len(others))
-        return replace(self, nodes=ids, homes=homes, patches=tuple(sides))
+        return replace(self, nodes=ids, homes=homes, patches=Patches(sides))
 
-    def _sums(self, nodes: np.ndarray, rows: Rows) -> np.ndarray:
+    def _sums(self, nodes: np.ndarray, rows: Matrix) -> np.ndarray:
         """The edges and the weight in some rows of A. An undirected edge is half in each."""
-        is_loop = rows.columns == nodes.repeat(np.diff(rows.starts))
-        shares = np.where(is_loop | self.directed, 1.0, 0.5)
-        return np.array([shares.sum(), (shares * rows.weights).sum()])
+        parts = [rows] * 2 if self.directed else [rows, loops_in(rows, nodes)]
+        return sum(np.array([part.nvals, row_sums(part).sum()]) for part in parts) / 2
+
+
+def loops_in(rows: Matrix, nodes: np.ndarray) -> Matrix:
+    """The diagonal entries among the `rows` of these `nodes`."""
+    return rows.ewise_mult(_selector(nodes, rows.ncols), binary.first).new()
+
+
+def _gathered(A: Matrix, sources: np.ndarray) -> Matrix:
+    """The rows `sources` of A, with an empty one wherever that is negative."""
+    return _selector(sources, A.nrows).mxm(A, semiring.any_second[float]).new()
+
+
+def _selector(sources: np.ndarray, width: int) -> Matrix:
+    rows = np.flatnonzero(sources >= 0)
+    return Matrix.from_coo(rows, sources[rows], 1.0, nrows=len(sources), ncols=width)

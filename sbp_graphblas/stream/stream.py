@@ -5,12 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.numbering import upper_levels
 from sbp_graphblas.errors import whole_number
 from sbp_graphblas.io import EdgeList
 from sbp_graphblas.io.paths import PathLike
-from sbp_graphblas.model.binding import choose_model
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.numbering import upper_levels
+from sbp_graphblas.models.registry import choose_model
 from sbp_graphblas.progress import Step
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.result import Partition
@@ -132,12 +132,12 @@ class Stream:
 
 def _partition(state: State) -> Partition:
     settings, model = state.settings, state.model
-    weights, objective = choose_model(settings.weights, settings.objective, np.zeros(0))
+    weights, chosen = choose_model(settings.weights, settings.objective)
     result = Partition(
         Snapshot(state.store, state.index),
         state.labels if state.index.is_sorted else state.labels.take(state.index.order),
         description_length=model.description_length if model else 0.0,
-        objective=model.objective.name if model else objective,
+        objective=model.objective.name if model else chosen.name,
         weights=model.objective.weights if model else weights,
         seed=settings.seed,
         above=upper_levels(model, state.numbers) if model else (),

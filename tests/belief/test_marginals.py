@@ -13,7 +13,7 @@ from sbp_graphblas.belief.gibbs import Chances
 from sbp_graphblas.belief.mixing import split_rhat
 from sbp_graphblas.belief.tally import Tally, marginal_rows
 from sbp_graphblas.metrics.matching import match_blocks
-from sbp_graphblas.model.binding import bind
+from sbp_graphblas.models.binding import bind
 from sbp_graphblas.ops.sums import row_sums
 from sbp_graphblas.search.start import model_of
 

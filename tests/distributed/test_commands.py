@@ -14,7 +14,7 @@ import os, signal, sys
 from mpi4py import MPI
 from sbp_graphblas.cli import main
 from sbp_graphblas.generate import AbterPlan
-from sbp_graphblas.moves.chain import Chain
+from sbp_graphblas.core.chain import Chain
 
 def fate(*arguments):
     {fate}

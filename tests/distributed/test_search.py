@@ -7,7 +7,7 @@ import pytest
 
 import sbp_graphblas as sbp
 from sbp_graphblas.io import write_edges
-from sbp_graphblas.search.auto import budget
+from sbp_graphblas.search import refinement
 
 # Each case is the number of ranks, a graph and options. Cases on 1 and 3, or 2 and 2, run at once.
 CASES = {
@@ -42,7 +42,7 @@ REFUSED = {
 
 def brief(name=None):
     """Every step takes many exchanges, so only the sparse case gets rounds of every kind."""
-    return mock.patch.object(budget, "MOST_FAILURES", 3 if name == "sparse" else 1)
+    return mock.patch.object(refinement, "MOST_ROUNDS", 3 if name == "sparse" else 1)
 
 
 @brief()

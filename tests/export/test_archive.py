@@ -49,7 +49,7 @@ def test_a_result_pickled_by_the_first_release_loads_and_saves(tmp_path):
 
 def test_a_damaged_a_newer_and_another_file_are_named_as_such(tmp_path):
     good, path = VERSION_1.read_bytes(), tmp_path / "file.sbp"
-    cases = [(good.replace(b" 1\n", b" 2\n", 1), "version 2.*upgrade"), (b"1 2\n", "not a result")]
+    cases = [(good.replace(b" 2\n", b" 3\n", 1), "version 3.*upgrade"), (b"1 2\n", "not a result")]
     for at in range(0, len(good), 53):
         cases += [(good[:at], "damaged"), (good[:at] + b"\xff" + good[at + 1 :], "damaged")]
     for content, message in cases:

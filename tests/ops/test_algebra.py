@@ -52,6 +52,15 @@ def test_draws_follow_the_weights():
     assert stats.chisquare(drawn.sum(axis=0)[[0, 2, 3]], [500, 1000, 3500]).pvalue > 0.001
 
 
+def test_earlier_draws_go_on_each_by_itself():
+    A, starts = matrix([[1e308, 0, 1e308], [0, 0, 0], [0, 1, 3]]), np.arange(6000) % 3
+    drawn = ops.draw_neighbors(A, after=ops.assignment_matrix(starts), seed=1).to_dense(0)
+    shares = np.eye(3)[starts].T @ drawn / 2000
+    assert shares == pytest.approx(np.array([[0.5, 0, 0.5], [0, 0, 0], [0, 0.25, 0.75]]), abs=0.04)
+    with pytest.raises(InputError, match="at most one entry in a row"):
+        ops.draw_neighbors(A, after=A)
+
+
 def test_a_draw_depends_on_the_seed_and_not_on_the_mask():
     dense = np.random.default_rng(0).integers(3, size=(30, 30))
     dense[4] = 0

@@ -5,15 +5,8 @@ import pytest
 
 import sbp_graphblas as sbp
 from sbp_graphblas.io import expand_paths, graph_from_edges, read_edges
-from sbp_graphblas.search.auto import misfit
-from sbp_graphblas.stream import upkeep
+from sbp_graphblas.search import perturbations
 from sbp_graphblas.stream.numbering import Overlaps, lasting_numbers
-
-
-@pytest.fixture
-def as_if_large(monkeypatch):
-    """Leave out the thorough steps that only small graphs get."""
-    monkeypatch.setattr(misfit, "SMALL", 0)
 
 
 def links(rng, sources, targets, n_edges):
@@ -55,7 +48,6 @@ def test_a_first_stage_finds_the_blocks_of_partition():
     assert sbp.evaluate(cold, sbp.Stream(seed=4).update(*edges)).pairwise_f1 == 1
 
 
-@pytest.mark.usefixtures("as_if_large")
 def test_new_nodes_join_their_neighbours_and_new_blocks_get_new_numbers():
     rng, groups = np.random.default_rng(1), np.arange(1200).reshape(6, -1)
     stream = sbp.Stream(seed=1)
@@ -68,7 +60,6 @@ def test_new_nodes_join_their_neighbours_and_new_blocks_get_new_numbers():
     assert set(result.labels.tolist()) == set(range(6))
 
 
-@pytest.mark.usefixtures("as_if_large")
 @pytest.mark.parametrize("across", [False, True], ids=["communities", "two sides"])
 def test_a_block_splits_as_evidence_arrives_and_merges_when_it_goes(across):
     rng, groups = np.random.default_rng(1), np.arange(800).reshape(8, -1)
@@ -86,18 +77,16 @@ def test_a_block_splits_as_evidence_arrives_and_merges_when_it_goes(across):
     assert f1(whole, result) == 1
 
 
-@pytest.mark.usefixtures("as_if_large")
 def test_a_small_block_is_split_without_a_look_at_the_others(monkeypatch):
     rng, small = np.random.default_rng(1), np.arange(40).reshape(2, -1)
     large, stream = np.arange(40, 8040).reshape(4, -1), sbp.Stream(seed=1)
     stream.update(*communities(rng, [small.ravel(), *large], 10))
-    monkeypatch.delattr(upkeep, "find_misfit")
+    monkeypatch.delattr(perturbations, "find_patterns")
     for _ in range(8):
         result = stream.update(*communities(rng, small, 4))
     assert f1([*small, *large], result) == 1
 
 
-@pytest.mark.usefixtures("as_if_large")
 def test_nodes_that_change_sides_slowly_are_followed():
     rng, groups = np.random.default_rng(1), np.arange(900).reshape(3, -1)
     stream, movers = sbp.Stream(seed=1), groups[0, :5]
@@ -170,7 +159,6 @@ def test_the_larger_share_of_a_block_keeps_its_number():
     assert lasting_numbers(overlaps, np.array([0, 2, 4])).tolist() == [1, 4, 0, 3]
 
 
-@pytest.mark.usefixtures("as_if_large")
 def test_labels_depend_on_neither_threads_nor_the_order_within_a_stage():
     planted = sbp.generate.dcsbm(4000, n_blocks=8, overlap=0.15, edges_per_node=20, seed=1)
     stages = sbp.generate.stages(planted.graph, "snowball", n_stages=3, seed=1)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import sbp_graphblas as sbp
-from sbp_graphblas.model.binding import bind
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.moves.chain import Chain
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.chain import Chain
+from sbp_graphblas.models.binding import bind
 from sbp_graphblas.stream.screening import challenged
 
 

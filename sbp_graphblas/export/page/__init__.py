@@ -3,20 +3,17 @@
 import json
 from importlib.resources import files
 from string import Template
-from typing import TYPE_CHECKING
 
 from sbp_graphblas.export.page.contents import page_contents
 from sbp_graphblas.export.tables import Columns
+from sbp_graphblas.fitted import Fitted
 from sbp_graphblas.io import atomic_write
 from sbp_graphblas.io.paths import PathLike
-
-if TYPE_CHECKING:
-    from sbp_graphblas.result import Partition
 
 SCRIPTS = ("tree.js", "matrix.js", "panels.js")
 
 
-def write(path: PathLike, result: "Partition", columns: Columns) -> None:
+def write(path: PathLike, result: Fitted, columns: Columns) -> None:
     contents = json.dumps(page_contents(result, columns.get("confidence")), separators=(",", ":"))
     page = Template(_source("page.html")).substitute(
         style=_source("page.css"),

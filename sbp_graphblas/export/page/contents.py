@@ -1,18 +1,17 @@
 """What the page shows. Its size follows the blocks, and not the nodes or the edges."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from graphblas import Matrix
 from scipy import sparse
 
 from sbp_graphblas import ops
+from sbp_graphblas.fitted import Fitted
 from sbp_graphblas.io.writing import id_texts
+from sbp_graphblas.models.registry import describe_objective
 from sbp_graphblas.ops.sums import row_sums
-from sbp_graphblas.wording import counted, describe_graph, describe_objective, describe_weights
-
-if TYPE_CHECKING:
-    from sbp_graphblas.result import Partition
+from sbp_graphblas.wording import counted, describe_graph, describe_weights
 
 # Beyond these, the page has only the best-connected nodes of each block, and the heaviest cells.
 MOST_NODES, MOST_CELLS = 100_000, 250_000
@@ -21,7 +20,7 @@ N_PARTNERS = 8
 MOST_ORDERED = 2_500
 
 
-def page_contents(result: "Partition", confidence: np.ndarray | None) -> dict[str, Any]:
+def page_contents(result: Fitted, confidence: np.ndarray | None) -> dict[str, Any]:
     graph = result.graph
     numbers, labels = np.unique(result.labels, return_inverse=True)
     product, M = _contracted(graph.adjacency, labels)
@@ -55,11 +54,12 @@ def page_contents(result: "Partition", confidence: np.ndarray | None) -> dict[st
     }
 
 
-def _facts(result: "Partition") -> list[str]:
+def _facts(result: Fitted) -> list[str]:
     graph = result.graph
     reading = describe_weights(result.weights, graph.total_weight != graph.n_edges)
+    objective = describe_objective(result.objective, result.degree_corrected, graph.directed)
     facts = [
-        f"objective: {describe_objective(result.objective, graph.directed)}",
+        f"objective: {objective}",
         f"{result.description_length:,.0f} nats",
         reading and f"weights: {reading}",
         result.period and f"period: {result.period}",

@@ -4,14 +4,12 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
+from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.generate.checks import number
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.objectives import CHALLENGE
-from sbp_graphblas.moves.chain import Chain
 from sbp_graphblas.search.baseline.agglomerate import merge_down
 from sbp_graphblas.search.baseline.bracket import Bracket
-from sbp_graphblas.search.baseline.metropolis import sweep
+from sbp_graphblas.search.baseline.metropolis import Metropolis
 from sbp_graphblas.search.problem import Problem
 
 # The challenge's stopping rule: the mean gain of this many sweeps is under a share of the
@@ -62,7 +60,7 @@ class Baseline:
     reduction_rate: float = 0.5
     max_sweeps: int = 100
 
-    _default_objective = CHALLENGE
+    _default_objective = "challenge"
 
     def __post_init__(self) -> None:
         number("beta", self.beta, least=0)
@@ -112,12 +110,12 @@ class Baseline:
         if model.n_blocks == 1:
             return model
         batch_size = self.batch_size or -(-model.level.n_nodes // DEFAULT_BATCHES)
-        chain = Chain(model)
+        chain = Metropolis(model, float(self.beta), rng)
         for done in range(0, self.max_sweeps, WINDOW):
             for _ in range(min(WINDOW, self.max_sweeps - done)):
-                sweep(chain, float(self.beta), batch_size, rng)
+                chain.sweep(batch_size)
             # Moves made together do not gain the sum of their ΔS, so S is computed anew.
-            reached = chain.model()
+            reached = chain.model
             gain = model.description_length - reached.description_length
             if gain > 0:
                 model = reached

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.search.problem import Problem
 
 # The next point lies this far into the wider side: 2 − φ.

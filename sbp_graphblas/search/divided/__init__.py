@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.doubts import warn_caller
 from sbp_graphblas.errors import InputError, whole_number
-from sbp_graphblas.model.blockmodel import Blockmodel
+from sbp_graphblas.moves.merge import propose_merges
+from sbp_graphblas.ops.rows import Rows, take_rows
 from sbp_graphblas.search.baseline import Baseline
-from sbp_graphblas.search.baseline.agglomerate import best_partners
 from sbp_graphblas.search.divided.pieces import search_pieces
 from sbp_graphblas.search.methods import default_objective, resolve_method
 from sbp_graphblas.search.part import Part
@@ -82,7 +83,7 @@ class Divided:
             return inner._fit(problem, rng)
         model, firsts = _lump(problem, search_pieces(parts, inner, self.executor, rng))
         problem.report("pieces", model)
-        model = _merge_pairs(model, firsts)
+        model = _merge_pairs(model, firsts, rng)
         problem.report("rough merge", model)
         if isinstance(inner, Baseline):
             inner = replace(inner, reduction_rate=min(inner.reduction_rate, RESUMED_RATE))
@@ -98,16 +99,22 @@ def _lump(problem: Problem, found: list[np.ndarray]) -> tuple[Blockmodel, np.nda
     return problem.model(lumped), firsts
 
 
-def _merge_pairs(model: Blockmodel, firsts: np.ndarray) -> Blockmodel:
+def _merge_pairs(model: Blockmodel, firsts: np.ndarray, rng: np.random.Generator) -> Blockmodel:
     """Pair the pieces. Each block of the one with fewer joins its best match in the other."""
-    starts, stops = np.zeros((2, model.n_blocks), np.int64)
-    for k in range(0, len(firsts) - 2, 2):
-        pair = slice(*firsts[k : k + 2]), slice(*firsts[k + 1 : k + 3])
-        guests, hosts = sorted(pair, key=lambda blocks: blocks.stop - blocks.start)
-        starts[guests], stops[guests] = hosts.start, hosts.stop
-    if (stops - starts) @ model.blocks.lengths > MOST_ROUGH_WORK * model.level.n_entries:
+    sizes, partners = np.diff(firsts), np.full(len(firsts) - 1, len(firsts) - 1)
+    for k in range(0, len(sizes) - 1, 2):
+        guest, host = (k, k + 1) if sizes[k] <= sizes[k + 1] else (k + 1, k)
+        partners[guest] = host
+    # A row of blocks for each piece, and an empty one for the pieces that do not move.
+    each, hosts = np.arange(model.n_blocks, dtype=np.int32), partners.repeat(sizes)
+    pieces = Rows(np.append(firsts, firsts[-1]), each, np.full(len(each), -np.inf))
+    if (
+        np.diff(pieces.starts)[hosts] @ model.blocks.lengths
+        > MOST_ROUGH_WORK * model.level.n_entries
+    ):
         return model
-    return model.merged(best_partners(model, np.arange(model.n_blocks), starts, stops)[0])
+    best = propose_merges(model, rng, lambda _, blocks, *__: take_rows(pieces, hosts[blocks]))
+    return model.merged(best.targets)
 
 
 def _warn_if_too_many(problem: Problem, parts: list[Part]) -> None:

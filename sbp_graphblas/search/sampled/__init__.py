@@ -4,21 +4,17 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
+from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.generate.checks import number, switch
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.moves.sweep import Sweeps, move_nodes
 from sbp_graphblas.search.auto import Auto
+from sbp_graphblas.search.descent import Descent
 from sbp_graphblas.search.methods import default_objective, resolve_method
 from sbp_graphblas.search.part import Part
 from sbp_graphblas.search.problem import Method, Problem
+from sbp_graphblas.search.refinement import Budget, Perturbation, Trial, refine
 from sbp_graphblas.search.sampled.propagation import propagate
 from sbp_graphblas.search.sampled.samplers import SAMPLERS, sample_nodes
-
-# Fine-tuning ends with the first round of sweeps that gains less than this share of the
-# description length. Hardly any node is still moving by then.
-TOLERANCE = 1e-3
-MOST_ROUNDS = 25
 
 
 @dataclass(frozen=True)
@@ -80,19 +76,13 @@ class Sampled:
 
         model = problem.model(propagate(level, sample, inner._fit(part, rng), rng))
         problem.report("propagate", model)
-        model = _fine_tune(problem, model, rng)
+        fine_tuning, budget = Perturbation("fine-tune", _fine_tune), Budget.of(model)
+        model = refine(Descent(problem, rng), model, [fine_tuning], budget._replace(rounds=1))
         # The sample may also have had too few linked nodes to fill `min_blocks`.
         if self.split or not problem.allows(model):
             model = problem.best(model, Auto()._fit(replace(problem, start=model), rng))
         return model
 
 
-def _fine_tune(problem: Problem, model: Blockmodel, rng: np.random.Generator) -> Blockmodel:
-    """Move single nodes until that stops paying."""
-    for _ in range(MOST_ROUNDS):
-        before = model.description_length
-        model = problem.best(model, move_nodes(model, rng, Sweeps(), min_blocks=problem.min_blocks))
-        problem.report("fine-tune", model)
-        if before - model.description_length <= TOLERANCE * abs(before):
-            break
-    return model
+def _fine_tune(descent: Descent, model: Blockmodel) -> Trial:
+    return Trial(descent.sweep(model))

@@ -4,8 +4,8 @@ import numpy as np
 from graphblas import Matrix, binary, indexunary, monoid, select, semiring
 
 from sbp_graphblas.arrays import dense
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.model.level import Level
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.level import Level
 from sbp_graphblas.ops.algebra import delta_rows
 
 NO_COLUMN = -1

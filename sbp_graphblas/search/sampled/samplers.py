@@ -11,8 +11,8 @@ import numpy as np
 from graphblas import Vector, semiring
 
 from sbp_graphblas.arrays import dense, to_csr
+from sbp_graphblas.core.level import Level
 from sbp_graphblas.jit import kernel
-from sbp_graphblas.model.level import Level
 from sbp_graphblas.ops.algebra import subgraph
 
 Sampler = Callable[[Level, np.ndarray, int, np.random.Generator], np.ndarray]

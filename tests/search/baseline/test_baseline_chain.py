@@ -1,21 +1,23 @@
 """The baseline's nodal updates and merges, against dense NumPy versions of the paper."""
 
 import itertools
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import sparse
 
 import sbp_graphblas as sbp
-from sbp_graphblas.model.binding import bind
-from sbp_graphblas.model.blockmodel import Blockmodel
-from sbp_graphblas.moves.chain import Chain
-from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.chain import Chain
+from sbp_graphblas.models.binding import bind
+from sbp_graphblas.moves.merge import propose_merges
 from sbp_graphblas.search.baseline import metropolis
-from sbp_graphblas.search.baseline.agglomerate import best_partners, merge_down
-from sbp_graphblas.search.baseline.draws import NOTHING, cumulative_rows, draw_columns
+from sbp_graphblas.search.baseline.agglomerate import merge_down
 from sbp_graphblas.search.baseline.neighbor_proposal import hastings_ratios
+from tests.chains import deltas_to, offering
 
 seeds = st.integers(0, 2**32)
 
@@ -58,10 +60,11 @@ def visit_error(n_steps):
     beta, rng = 0.2, np.random.default_rng(1)
     states = [b for b in itertools.product((0, 1), repeat=4) if len(set(b)) == 2]
     expected = np.exp([-beta * entropy(A, np.array(b)) for b in states])
-    chain, visits = Chain(model_of(A, np.array(states[0]))), dict.fromkeys(states, 0)
+    chain = metropolis.Metropolis(model_of(A, np.array(states[0])), beta, rng)
+    visits = dict.fromkeys(states, 0)
     for node in rng.integers(4, size=(n_steps, 1)):
-        metropolis.update_batch(chain, node, beta, rng)
-        visits[tuple(chain.state.labels)] += 1
+        chain.update(node)
+        visits[tuple(chain.model.labels)] += 1
     found = np.array(list(visits.values())) / n_steps
     # A partition and its mirror image are one, and stand at opposite ends of the list.
     error = found - expected / expected.sum()
@@ -84,7 +87,7 @@ def test_hastings_ratios_are_those_of_the_proposal(seed, directed):
     chain, nodes = Chain(model_of(A, labels, directed)), np.arange(len(A))
     targets = ((labels + rng.integers(1, 3, len(A))) % 3).astype(np.int32)
     K = chain.level.links(nodes, chain.diagonal, 3)
-    ratios = hastings_ratios(chain.state, directed, K, nodes, nodes, targets)
+    ratios = hastings_ratios(chain.state, K, nodes, targets)
     forward = proposal_chances(A, labels, 3, directed)
     for node, s in enumerate(targets):
         backward = proposal_chances(A, np.where(nodes == node, s, labels), 3, directed)
@@ -94,28 +97,32 @@ def test_hastings_ratios_are_those_of_the_proposal(seed, directed):
 @pytest.mark.parametrize("directed", [True, False])
 def test_one_step_moves_each_node_as_often_as_the_paper_says(directed):
     A, labels, rng = random_case(5, directed)
-    chain, beta, n_draws = Chain(model_of(A, labels, directed)), 0.3, 20_000
-    nodes = np.arange(len(A)).repeat(n_draws)
-    chances = rng.random((metropolis.N_CHANCES, len(nodes)))
-    chosen = metropolis._decide(chain, metropolis._members(chain), nodes, beta, chances)
-    chosen, forward = chosen.reshape(len(A), n_draws), proposal_chances(A, labels, 3, directed)
+    # In copies of the graph that share their blocks, every copy of a node has the same chances.
+    beta, n_copies = 0.3, 5000
+    copies = sparse.kron(sparse.eye_array(n_copies), A)
+    chain = metropolis.Metropolis(model_of(copies, np.tile(labels, n_copies), directed), beta, rng)
+    chain.update(np.arange(len(A) * n_copies))
+    chosen = chain.model.labels.reshape(n_copies, -1).T
+    # The other copies weigh in M as one heavy one.
+    A, labels = sparse.block_diag([A, (n_copies - 1) * A]).toarray(), np.tile(labels, 2)
+    forward = proposal_chances(A, labels, 3, directed)
     # An undirected graph's M holds each edge twice.
     edges, share = (A, 1) if directed else (A + np.diag(A.diagonal()), 0.5)
-    for node, s in itertools.product(range(len(A)), range(3)):
+    for node, s in itertools.product(range(len(chosen)), range(3)):
         if s != labels[node]:
             moved = np.where(np.arange(len(A)) == node, s, labels)
             odds = np.exp(-beta * share * (entropy(edges, moved) - entropy(edges, labels)))
             backward = proposal_chances(A, moved, 3, directed)[node, labels[node]]
             expected = min(forward[node, s], odds * backward)
-            assert np.mean(chosen[node] == s) == pytest.approx(expected, abs=0.015)
+            assert np.mean(chosen[node] == s) == pytest.approx(expected, abs=0.025)
 
 
 @given(seeds, st.booleans(), st.integers(1, 12))
 def test_a_sweep_keeps_every_block_and_the_block_matrix(seed, directed, batch_size):
     A, labels, rng = random_case(seed, directed, n_blocks=5)
-    chain = Chain(model_of(A, labels, directed))
-    metropolis.sweep(chain, 0.1, batch_size, rng)
-    model = chain.model()
+    chain = metropolis.Metropolis(model_of(A, labels, directed), 0.1, rng)
+    chain.sweep(batch_size)
+    model = chain.model
     gamma = np.eye(5)[model.labels]
     edges = A if directed else A + np.diag(A.diagonal())
     assert np.array_equal(model.blocks.sides[0].to_dense(0), gamma.T @ edges @ gamma)
@@ -124,24 +131,39 @@ def test_a_sweep_keeps_every_block_and_the_block_matrix(seed, directed, batch_si
 @given(seeds)
 def test_each_block_finds_the_partner_with_the_least_entropy(seed):
     A, labels, _ = random_case(seed, True, n_blocks=6)
-    guests = np.arange(6) < 3
-    partners, changes = best_partners(model_of(A, labels), np.arange(6), 3 * guests, 6 * guests)
+    model = model_of(A, labels)
+    best = propose_merges(model, np.random.default_rng(seed), offering([3, 4, 5], 6))
     for r in range(3):
         merged = [entropy(A, np.where(labels == r, s, labels)) for s in range(3, 6)]
-        assert merged[partners[r] - 3] == pytest.approx(min(merged))
-        assert changes[r] == pytest.approx(min(merged) - entropy(A, labels), abs=1e-9)
-    assert partners[3:].tolist() == [3, 4, 5]
+        assert merged[best.targets[r] - 3] == pytest.approx(min(merged))
+        change = best.deltas[r] + model.block_price(6)
+        assert change == pytest.approx(min(merged) - entropy(A, labels), abs=1e-9)
+
+
+@pytest.mark.parametrize("objective", ["challenge", "microcanonical"])
+@given(seeds, st.booleans())
+def test_the_fused_path_scores_moves_as_the_algebra_does(objective, seed, directed):
+    A, labels, rng = random_case(seed, directed)
+    model = Blockmodel.of(*bind(sbp.Graph(A, directed=directed), "count", objective), labels)
+    chain, scored, score = metropolis.Metropolis(model, 0.1, rng), [], metropolis.entropy_changes
+
+    def spy(fused, movers, targets, profiles):
+        changes = score(fused, movers, targets, profiles)
+        scored.append((fused.start, movers, targets, changes))
+        return changes
+
+    with mock.patch.object(metropolis, "entropy_changes", spy):
+        for _ in range(3):
+            chain.update(np.arange(len(A)))
+    for state, *moves in scored:
+        rebuilt = model.relabelled(state.labels)
+        assert state.description_length == pytest.approx(rebuilt.description_length)
+        for node, block, change in zip(*moves, strict=True):
+            if np.count_nonzero(state.labels == state.labels[node]) > 1:
+                assert deltas_to(Chain(rebuilt), block)[node] == pytest.approx(change, abs=1e-9)
 
 
 @given(seeds, st.booleans(), st.integers(1, 9))
 def test_merges_reach_exactly_the_number_asked_for(seed, directed, n_blocks):
     A, labels, rng = random_case(seed, directed, n_blocks=9)
     assert merge_down(model_of(A, labels, directed), n_blocks, 2, rng).n_blocks == n_blocks
-
-
-def test_draws_give_each_column_its_share():
-    rows = Rows(np.array([0, 4, 4, 5]), np.int32([7, 3, 5, 2, 9]), np.array([0.0, 1, 0, 3, 2]))
-    drawn = draw_columns(
-        cumulative_rows(rows), np.arange(3).repeat(4), np.tile(np.arange(4) / 4, 3)
-    )
-    assert drawn.reshape(3, 4).tolist() == [[3, 2, 2, 2], [NOTHING] * 4, [9] * 4]

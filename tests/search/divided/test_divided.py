@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import sbp_graphblas as sbp
-from sbp_graphblas.model.binding import bind
+from sbp_graphblas.models.binding import bind
 from sbp_graphblas.search.divided import _lump, _merge_pairs
 from sbp_graphblas.search.problem import Problem
 
@@ -66,7 +66,7 @@ def test_the_baseline_leaves_blocks_to_spare_and_resumes_in_finer_steps(planted)
 def test_the_rough_merge_matches_blocks_in_pairs_of_pieces(planted):
     problem = Problem(*bind(planted.graph, "auto", None), 1, 400)
     renamed = [(planted.truth[k::5] + k) % 5 for k in range(5)]
-    merged = _merge_pairs(*_lump(problem, renamed))
+    merged = _merge_pairs(*_lump(problem, renamed), np.random.default_rng(0))
     pairs = np.arange(400) % 5 // 2
     assert sbp.evaluate(5 * pairs + planted.truth, merged.labels).pairwise_f1 == 1
 

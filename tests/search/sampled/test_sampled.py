@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sbp_graphblas as sbp
-from sbp_graphblas.model.binding import bind
+from sbp_graphblas.models.binding import bind
 from sbp_graphblas.search.part import Part
 from sbp_graphblas.search.problem import Problem
 from sbp_graphblas.search.sampled.propagation import propagate

@@ -1,0 +1,267 @@
+"""A graph as the search sees it, whose nodes may stand for whole groups of the user's nodes.
+
+The user's graph, its contractions and the block graph M are all levels, so moving a node, moving
+a group and merging two blocks are one computation.
+"""
+
+import weakref
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple, Self, TypeVar
+
+import numpy as np
+from graphblas import Matrix
+
+from sbp_graphblas.arrays import dense
+from sbp_graphblas.jit import kernel
+from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
+from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
+from sbp_graphblas.ops.rows import NO_ROWS, Rows, find_column, take_columns, take_rows
+from sbp_graphblas.ops.sums import multiply, square_matrix
+from sbp_graphblas.ops.tally import group_by, tally
+from sbp_graphblas.ops.tiles import tile_cuts
+from sbp_graphblas.threads import parallel_map
+
+Result = TypeVar("Result")
+
+# The columns of `totals`.
+OUT, IN, SIZE = 0, 1, 2
+NO_KINDS = np.zeros(0, np.int32)
+
+
+class Moves(NamedTuple):
+    nodes: np.ndarray
+    sources: np.ndarray
+    targets: np.ndarray
+
+
+@dataclass(eq=False)
+class Level:
+    """A node's *profile* is its row of [AΓ, AᵀΓ, H], or of [AΓ, H] if undirected.
+
+    H counts the user's nodes in each degree class. An undirected loop stands twice on A's diagonal.
+    """
+
+    sides: tuple[Matrix, ...]  # A, and Aᵀ if directed
+    totals: np.ndarray  # out-degree, in-degree (0 if undirected) and size of each node
+    loops: np.ndarray
+    lengths: np.ndarray  # the entries in each node's rows, which measure its work
+    classes: Rows  # H
+    n_classes: int
+    layers: tuple["Level", ...] = field(default=(), kw_only=True)  # one for each layered term
+    kinds: np.ndarray = field(default_factory=lambda: NO_KINDS, kw_only=True)  # see `constraints`
+
+    @property
+    def stack(self) -> tuple["Level", ...]:
+        return self, *self.layers
+
+    @property
+    def n_nodes(self) -> int:
+        return len(self.totals)
+
+    @property
+    def directed(self) -> bool:
+        return len(self.sides) == 2
+
+    @property
+    def depth(self) -> int:
+        """The rows that a node has in each of `sides`."""
+        return len(self.loops) // self.n_nodes
+
+    @property
+    def n_parts(self) -> int:
+        """How many times a profile has a column for each block."""
+        return len(self.sides) * self.depth
+
+    @cached_property
+    def n_entries(self) -> int:
+        return int(self.lengths.sum())
+
+    @cached_property
+    def degrees(self) -> np.ndarray:
+        return self.totals[:, OUT] + self.totals[:, IN]
+
+    @property
+    def loop_ends(self) -> np.ndarray:
+        """What loops add to each degree."""
+        return self.loops * len(self.sides)
+
+    def share_of(self, nodes: np.ndarray) -> float:
+        """The share of all edge ends that lie at `nodes`, which are indices or a mask."""
+        return float(self.degrees[nodes].sum() / self.degrees.sum())
+
+    def width(self, n_blocks: int) -> int:
+        """The number of columns in a profile."""
+        return self.n_parts * n_blocks + self.n_classes
+
+    def map_tiles(
+        self, function: Callable[[np.ndarray], Result], nodes: np.ndarray
+    ) -> list[Result]:
+        """Cut `nodes` into tiles of equal work and apply `function` to each, on all threads."""
+        cuts = tile_cuts(self.lengths, nodes)
+        return parallel_map(function, [nodes[a:b] for a, b in pairwise(cuts) if a < b])
+
+    def edges(self, side: int, nodes: np.ndarray, diagonal: LabelDiagonal) -> Rows:
+        """Rows `nodes` of A·diag(b), or of Aᵀ·diag(b) for side 1."""
+        if side >= len(self.sides):
+            return NO_ROWS
+        return neighbor_blocks(self.sides[side], nodes, diagonal)
+
+    def rows(self, side: int, nodes: np.ndarray) -> Matrix:
+        """Rows `nodes` of A, or of Aᵀ for side 1."""
+        return self.sides[side][nodes, :].new()
+
+    def neighbor_sums(self, X: np.ndarray, side: int) -> np.ndarray:
+        """A·X, or Aᵀ·X for side 1."""
+        return multiply(self.sides[side], X)
+
+    def links(self, nodes: np.ndarray, diagonal: LabelDiagonal, n_labels: int) -> Rows:
+        """Rows `nodes` of (A + Aᵀ)Γ, or of AΓ if undirected."""
+        parts = self.edges(0, nodes, diagonal), self.edges(1, nodes, diagonal), NO_ROWS
+        return tally(parts, (0, 0, 0), n_labels)
+
+    def profiles(self, nodes: np.ndarray, diagonal: LabelDiagonal, n_blocks: int) -> Rows:
+        return self.tallied(self._parts(nodes, diagonal), n_blocks)
+
+    def tallied(self, parts: Parts, n_blocks: int) -> Rows:
+        return tally(parts, self._offsets(n_blocks), self.width(n_blocks), self.depth)
+
+    @cached_property
+    def own_profiles(self) -> Rows:
+        """The sorted profiles when each node is its own block: [M, Mᵀ, H] for a block graph."""
+        return self.block_profiles(np.arange(self.n_nodes), self.n_nodes)
+
+    def block_profiles(
+        self, labels: np.ndarray, n_blocks: int, nodes: np.ndarray | None = None
+    ) -> Rows:
+        """Γᵀ[AΓ, AᵀΓ, H], from the rows of some `nodes` or of all."""
+        order, starts = group_by(labels if nodes is None else labels[nodes], n_blocks)
+        groups = Groups(starts, order if nodes is None else nodes[order])
+        return self.sum_profiles(groups, LabelDiagonal(labels), self._columns(n_blocks))
+
+    def moved_profiles(self, moves: Moves, diagonal: LabelDiagonal, n_blocks: int) -> Rows:
+        """ΔΓᵀ[AΓ, AᵀΓ, H], with Γ as each move finds it. `diagonal` is left at the new labels."""
+        n = len(moves.nodes)
+        order, starts = group_by(np.concatenate([moves.targets, moves.sources]), n_blocks)
+        groups = Groups(starts, np.empty_like(order), order)
+        _name_turns(moves.nodes, groups)
+        columns = self._columns(n_blocks)._replace(sources=moves.sources, targets=moves.targets)
+        diagonal.assign(moves.nodes, np.arange(n_blocks, n_blocks + n, dtype=np.int32))
+        sums = self.sum_profiles(groups, diagonal, columns)
+        diagonal.assign(moves.nodes, moves.targets)
+        return sums
+
+    def sum_profiles(self, groups: Groups, diagonal: LabelDiagonal, columns: Columns) -> Rows:
+        return sum_groups(lambda tile: self._parts(tile, diagonal), groups, columns, self.lengths)
+
+    def contract(self, labels: np.ndarray, n_groups: int) -> "Level":
+        """The level with one node for each group: ΓᵀAΓ and ΓᵀH."""
+        kinds = self.kinds
+        if len(kinds):
+            kinds = np.empty(n_groups, np.int32)
+            kinds[labels] = self.kinds
+        profiles = (part.block_profiles(labels, n_groups) for part in self.stack)
+        return self.of_groups(profiles, group_totals(self.totals, labels, n_groups), kinds)
+
+    def of_groups(self, profiles: Iterable[Rows], totals: np.ndarray, kinds: np.ndarray) -> "Level":
+        """The level of groups that have these `profiles` on each of the `stack`."""
+        pairs = zip(self.stack, profiles, strict=True)
+        groups, *layers = (part.coarser(rows, totals) for part, rows in pairs)
+        groups.layers, groups.kinds = tuple(layers), kinds
+        return groups
+
+    def coarser(self, profiles: Rows, totals: np.ndarray) -> "Level":
+        """The level of the same kind that has these as its own profiles."""
+        n, n_sides = len(totals), len(self.sides)
+        sides = tuple(square_matrix(profiles, side * n) for side in range(n_sides))
+        classes = take_columns(profiles, n_sides * n, self.width(n))
+        loops, lengths = (
+            find_loops(profiles, 1, 0),
+            np.diff(profiles.starts) - np.diff(classes.starts),
+        )
+        level = Level(sides, totals, loops, lengths, classes, self.n_classes)
+        level.own_profiles = profiles
+        for side in sides:
+            free_with(level, side)
+        return level
+
+    def as_nodes(self) -> "Level":
+        """The same graph, where each node counts as one and has no degree class."""
+        totals = self.totals.copy()
+        totals[:, SIZE] = 1
+        return self.view(totals=totals, classes=NO_ROWS, n_classes=0, layers=())
+
+    def view(self, **changes: Any) -> Self:
+        """A level with these matrices, but with other values in some fields."""
+        level = replace(self, **changes)
+        vars(level)["_owner"] = self  # The matrices are freed with it.
+        return level
+
+    def _parts(self, nodes: np.ndarray, diagonal: LabelDiagonal) -> Parts:
+        edges = self.edges(0, nodes, diagonal), self.edges(1, nodes, diagonal)
+        return *edges, take_rows(self.classes, nodes)
+
+    def _offsets(self, n_blocks: int) -> tuple[int, int, int]:
+        return 0, n_blocks, len(self.sides) * n_blocks
+
+    def _columns(self, n_blocks: int) -> Columns:
+        return Columns(n_blocks, self._offsets(n_blocks), self.width(n_blocks), depth=self.depth)
+
+
+@kernel
+def _name_turns(movers: np.ndarray, groups: Groups) -> None:
+    """The turns come as places among the moves' targets and then their sources."""
+    for at, place in enumerate(groups.turns):
+        move = place if place < len(movers) else place - len(movers)
+        groups.nodes[at], groups.turns[at] = movers[move], move if move == place else ~move
+
+
+def find_loops(profiles: Rows, depth: int, stride: int) -> np.ndarray:
+    """The diagonal in each layer of a level's own profiles, node by node."""
+    loops = np.zeros(profiles.n_rows * depth)
+    _find_loops(profiles, depth, stride, loops)
+    return loops
+
+
+@kernel
+def _find_loops(profiles: Rows, depth: int, stride: int, loops: np.ndarray) -> None:
+    for node in range(len(profiles.starts) - 1):
+        for layer in range(depth):
+            column = layer * stride + node
+            at = find_column(profiles, node, column)
+            if at < profiles.starts[node + 1] and profiles.columns[at] == column:
+                loops[node * depth + layer] = profiles.weights[at]
+
+
+def group_totals(totals: np.ndarray, labels: np.ndarray, n_groups: int) -> np.ndarray:
+    """Γᵀ·totals."""
+    sums = np.zeros((n_groups, 3))
+    _add_totals(totals, labels.astype(np.int32, copy=False), sums)
+    return sums
+
+
+@kernel
+def _add_totals(totals: np.ndarray, labels: np.ndarray, sums: np.ndarray) -> None:
+    for node in range(len(labels)):
+        for column in range(3):
+            sums[labels[node], column] += totals[node, column]
+
+
+def weights_of(A: Matrix) -> np.ndarray:
+    return _plain(A.to_coo(rows=False, columns=False)[2])
+
+
+def loops_of(A: Matrix) -> np.ndarray:
+    return dense(A.diag())
+
+
+def _plain(values: np.ndarray) -> np.ndarray:
+    """Equal values come as a read-only view, for which numba would compile its kernels anew."""
+    return np.require(values, requirements=["C", "W"])
+
+
+def free_with(owner: object, matrix: Matrix) -> None:
+    """Release a matrix with its owner; left alone, it would wait for the cycle collector."""
+    weakref.finalize(owner, matrix.clear).atexit = False

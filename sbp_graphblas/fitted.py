@@ -1,0 +1,35 @@
+"""What reports and writers read of a `Partition`, which itself calls on them."""
+
+from typing import Protocol
+
+import numpy as np
+
+from sbp_graphblas.changes import Changes, Period
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.progress import Step
+
+
+class Fitted(Protocol):
+    graph: Graph
+    labels: np.ndarray
+    n_blocks: int
+    description_length: float
+    objective: str
+    degree_corrected: bool
+    weights: str | None
+    seed: int | None
+    seconds: float
+    history: tuple[Step, ...]
+    changes: Changes | None
+    period: Period | None
+    _above: tuple[tuple[np.ndarray, float], ...]
+    _bounds: tuple[int, int | None]
+    _depth: int
+
+    @property
+    def nodes(self) -> np.ndarray: ...
+    @property
+    def levels(self) -> tuple[np.ndarray, ...]: ...
+    @property
+    def level_sizes(self) -> tuple[int, ...]: ...
+    def _columns(self) -> dict[str, np.ndarray]: ...

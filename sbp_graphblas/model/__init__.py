@@ -1,1 +1,0 @@
-"""The blockmodel's state and the objectives that score it."""

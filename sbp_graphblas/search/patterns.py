@@ -1,0 +1,164 @@
+"""What the blocks leave unexplained, brought out by non-backtracking walks.
+
+With R the residual of A given the blocks, and S = D^(-1/2)·R·D^(-1/2), a step is
+
+    x′ = (S ± Sᵀ)·x ∓ echo·x_before.
+
+Without the echo of each node's own value, noise grows by S's typical eigenvalue and a pattern by
+its own. Patterns of direction, as in a ranking, may show only under the lower signs.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.level import SIZE, Level
+from sbp_graphblas.jit import kernel
+from sbp_graphblas.ops.tiles import map_fixed_ranges
+
+# One of a level's layers by its place in the stack, and what an edge weighs in each of its rows.
+Scores = tuple[int, np.ndarray]
+
+# Values lie on this grid, so that their sums are exact in whatever order threads add them.
+GRID = 2.0**-20
+
+
+class Patterns(NamedTuple):
+    values: np.ndarray  # a row for each node and a column for each walk, of mean square 1 by block
+    growth: np.ndarray  # of each walk in each block, in a step; that of noise is about 1
+
+
+class _Walks(NamedTuple):
+    labels: np.ndarray
+    scale: np.ndarray  # D^(-1/2)
+    shares: np.ndarray  # for each side, each node's share of its block's edges
+    loops: np.ndarray
+    echo: np.ndarray
+    signs: np.ndarray  # of each walk
+    x: np.ndarray
+    before: np.ndarray
+    scaled: np.ndarray  # D^(-1/2)·x
+
+
+def find_patterns(
+    model: Blockmodel,
+    rng: np.random.Generator,
+    n_walks: int,
+    n_steps: int,
+    scores: Scores | None = None,
+) -> Patterns:
+    """Walk from random values. Given `scores`, the edges weigh those, less their block's mean."""
+    level, labels, B = model.level, model.labels, model.n_blocks
+    sides, sizes = range(len(level.sides)), model.blocks.totals[:, SIZE, None]
+    by_block = scores and (scores[0], _standardised(model.blocks, scores))
+    by_node = by_block and (by_block[0], by_block[1][labels])
+    walks = _random_walks(model, rng, n_walks, by_node)
+
+    def step(factors: np.ndarray) -> np.ndarray:
+        """The mean square of x′ in each block, where x is first multiplied by `factors`."""
+        means = _sum_ranges(partial(_rescale, walks, factors), model, (len(sides), B, n_walks))
+        means = np.rint(means / GRID) * GRID
+        sums = tuple(_product(level, walks.scaled, side, by_node) for side in sides)
+        expected = tuple(_product(model.blocks, means[~side], side, by_block) for side in sides)
+        return _sum_ranges(partial(_advance, walks, sums, expected), model, (B, n_walks)) / sizes
+
+    squares = noise = step(np.ones((B, n_walks)))
+    # Weights and two-way edges add to the echo in proportion, which the first step has measured.
+    own = np.rint(walks.scale[:, None] ** 2 / GRID) * GRID
+    echo = own * sum(level.neighbor_sums(own, side) - level.loops[:, None] * own for side in sides)
+    per_echo = noise * sizes * inverse(np.bincount(labels, echo[:, 0], B))[:, None]
+    echo *= 1 - 1 / np.maximum(level.lengths, 1)[:, None]  # The edge that a value came by has none.
+    np.multiply(echo, (per_echo * walks.signs)[labels], out=walks.echo)
+    for _ in range(n_steps - 1):
+        # Each block starts level, or the strongest pattern would spill into all the others.
+        squares = step(inverse(np.sqrt(squares)))
+    values = np.multiply(walks.x, inverse(np.sqrt(squares))[labels], out=walks.x)
+    return Patterns(values, np.sqrt(squares * inverse(noise)))
+
+
+def _random_walks(
+    model: Blockmodel, rng: np.random.Generator, n_walks: int, scores: Scores | None
+) -> _Walks:
+    level, labels, shape = model.level, model.labels, (model.level.n_nodes, n_walks)
+    # The block's mean degree is added so that chains of leaves do not look like patterns.
+    scale = inverse(np.sqrt(level.degrees + model.mean_degrees[labels]))
+    shares = np.array([model.propensities(side) for side in range(len(level.sides))])
+    for share in shares:
+        share *= inverse(np.bincount(labels, share))[labels]
+    loops = level.loops
+    if scores is not None:
+        loops = (level.stack[scores[0]].loops.reshape(scores[1].shape) * scores[1]).sum(axis=1)
+    signs = np.where(np.arange(n_walks) % 2 * level.directed, -1.0, 1.0)
+    x = rng.integers(2, size=shape, dtype=np.int8) * 2.0 - 1
+    return _Walks(labels, scale, shares, loops, np.zeros(shape), signs, x, x.copy(), x.copy())
+
+
+def _product(level: Level, X: np.ndarray, side: int, scores: Scores | None) -> np.ndarray:
+    """A·X or Aᵀ·X, where each node may have its own `scores`."""
+    if scores is None:
+        return level.neighbor_sums(X, side)
+    return np.einsum("ikw,ik->iw", level.stack[scores[0]].neighbor_sums(X, side), scores[1])
+
+
+def _standardised(blocks: Level, scores: Scores) -> np.ndarray:
+    """The scores for each block, with mean 0 and variance 1 over its edges."""
+    layers, ones = blocks.stack[scores[0]], np.ones((blocks.n_nodes, 1))
+    counts = sum(layers.neighbor_sums(ones, side)[:, :, 0] for side in range(len(blocks.sides)))
+    shares = counts * inverse(blocks.degrees)[:, None]
+    centred = scores[1] - (shares * scores[1]).sum(axis=1, keepdims=True)
+    return centred * inverse(np.sqrt((shares * centred**2).sum(axis=1, keepdims=True)))
+
+
+def _sum_ranges(
+    add: Callable[[int, int, np.ndarray], None], model: Blockmodel, shape: tuple[int, ...]
+) -> np.ndarray:
+    def own_sums(first: int, stop: int) -> np.ndarray:
+        add(first, stop, sums := np.zeros(shape))
+        return sums
+
+    return np.sum(map_fixed_ranges(own_sums, model.level.n_nodes, model.n_blocks), axis=0)
+
+
+@kernel
+def _rescale(walks: _Walks, factors: np.ndarray, first: int, stop: int, means: np.ndarray) -> None:
+    """Also add up each block's `means` of the scaled values, as each side's edges meet them."""
+    for node in range(first, stop):
+        block = walks.labels[node]
+        for k in range(len(walks.signs)):
+            walks.x[node, k] *= factors[block, k]
+            walks.before[node, k] *= factors[block, k]
+            walks.scaled[node, k] = np.rint(walks.scale[node] * walks.x[node, k] / GRID) * GRID
+        for side in range(len(means)):
+            for k in range(len(walks.signs)):
+                means[side, block, k] += walks.shares[side, node] * walks.scaled[node, k]
+
+
+@kernel
+def _advance(
+    walks: _Walks,
+    sums: tuple[np.ndarray, ...],
+    expected: tuple[np.ndarray, ...],
+    first: int,
+    stop: int,
+    squares: np.ndarray,
+) -> None:
+    """Take a step from the neighbours' `sums`, and add up each block's `squares`."""
+    for node in range(first, stop):
+        block = walks.labels[node]
+        for k in range(len(walks.signs)):
+            loop = walks.loops[node] * walks.scaled[node, k]
+            value = sums[0][node, k] - loop - walks.shares[0, node] * expected[0][block, k]
+            if len(sums) == 2:
+                back = sums[-1][node, k] - loop - walks.shares[-1, node] * expected[-1][block, k]
+                value += walks.signs[k] * back
+            value = walks.scale[node] * value - walks.echo[node, k] * walks.before[node, k]
+            walks.before[node, k], walks.x[node, k] = walks.x[node, k], value
+            squares[block, k] += value * value
+
+
+def inverse(values: np.ndarray) -> np.ndarray:
+    """1/x, or 0 where x is nothing but rounding."""
+    return np.divide(1.0, values, out=np.zeros(values.shape), where=values > 1e-12)

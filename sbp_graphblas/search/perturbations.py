@@ -1,0 +1,188 @@
+"""The ways in which the search leaves a local minimum. Each ends in a descent."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.moves.split import Halves, halve, set_apart
+from sbp_graphblas.search.clustering import CLUSTERS_PER_BLOCK, dissolve
+from sbp_graphblas.search.descent import COOLING, PATIENT, SMALL_SHARE, WARM, Descent, is_faint
+from sbp_graphblas.search.kmeans import k_means
+from sbp_graphblas.search.patterns import Scores, find_patterns, inverse
+from sbp_graphblas.search.refinement import Perturbation, Trial
+from sbp_graphblas.search.seeds import descend_from, seed_clusters
+
+# A pattern that could pay for a cut in two has outgrown noise after so many steps.
+N_STEPS = 10
+# On a random graph, a walk grows by up to this factor in a step.
+NOISE_GROWTH = 1.12
+# Where cuts with more than this share of the edges show promise, the other blocks gain from a
+# round too. So it is in real graphs.
+WIDESPREAD = 0.2
+# Faint blocks come out of this many pieces more often than out of as many as there are blocks.
+N_PIECES = 32
+
+
+def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | None = None) -> Trial:
+    """Cut each block along its strongest pattern, or by degree if it has none.
+
+    The work goes on in the blocks that have a pattern, and in those whose cut nearly pays.
+    """
+    rng, level, labels, scope = descent.rng, model.level, model.labels, descent.nodes_of(model)
+    values, growth = find_patterns(model, rng, len(level.sides), N_STEPS, scores)
+    has_pattern = (growth.max(axis=1) > NOISE_GROWTH)[labels]
+    strongest = values[np.arange(len(labels)), growth.argmax(axis=1)[labels]]
+    sides = np.where(has_pattern, strongest > 0, level.degrees > model.mean_degrees[labels])
+    halves = Halves.of(model, scope[sides[scope]])
+    nodes = np.union1d(_promising(halves, rng), scope[has_pattern[scope]])
+    share = level.share_of(nodes)
+    if share > WIDESPREAD or (is_faint(model) and model.n_blocks > 1):
+        nodes = scope
+    if len(nodes) == 0:
+        return Trial(model, 0.0)
+    halves = halves.swept(rng, WARM[:1], nodes)
+    sides = np.sign(halves.siblings - np.arange(len(halves.siblings)))[halves.model.labels]
+    paying = halves.rejoined(halves.seconds[halves.gains(rng) <= 0])
+    trial = _move_clusters(replace(descent, scope=nodes), paying, sides)
+    is_local_find = share <= WIDESPREAD and trial.n_blocks > model.n_blocks
+    return Trial(trial, share if is_local_find else level.share_of(nodes))
+
+
+def halve_nodes(descent: Descent, model: Blockmodel) -> Trial:
+    """Halve blocks at random, and let the nodes sort themselves. It finds parts by degree too."""
+    halves = halve(model, descent.nodes_of(model), descent.rng).swept(descent.rng, COOLING)
+    nodes = _promising(halves, descent.rng)
+    if (share := model.level.share_of(nodes)) == 0:
+        return Trial(model, 0.0)
+    within = replace(descent, scope=nodes)
+    trial = halves.rejoined(np.setdiff1d(halves.seconds, halves.model.labels[nodes]))
+    return Trial(within.sweep(within.settle(trial)), share)
+
+
+def halve_clusters(descent: Descent, model: Blockmodel) -> Trial:
+    """Halve blocks at random by whole clusters. In a sparse graph no node leaves its neighbours."""
+    sides = descent.rng.standard_normal(model.level.n_nodes)
+    # Only dear blocks with roles come to rest above their best number.
+    past_minima = model.objective.sees_roles and not model.parents
+    return Trial(_move_clusters(descent, model, sides, past_minima))
+
+
+def reseed(descent: Descent, model: Blockmodel) -> Trial | None:
+    """Dissolve the scope into clusters, and merge those. A cut finds two blocks, and this many."""
+    nodes = descent.nodes_of(model)
+    if (volume := float(model.level.degrees[nodes].sum())) == 0:
+        return None
+    n_blocks, root = _n_blocks(model.labels[nodes]), len(nodes) ** 0.5
+    clusters = dissolve(
+        model, nodes, volume / max(root, CLUSTERS_PER_BLOCK * n_blocks), descent.rng
+    )
+    merged = descent.merge(_relaxed(clusters), model.n_blocks + int(max(root / 2, n_blocks)))
+    return Trial(descent.sweep(descent.settle(replace(merged, objective=model.objective))))
+
+
+def reseed_sparsest(descent: Descent, model: Blockmodel) -> Trial | None:
+    """Blocks lump where the nodes have fewest edges, and those are cheapest to fit again."""
+    nodes = model.members(model.lowest_blocks(model.mean_degrees, SMALL_SHARE))
+    if model.level.share_of(nodes) > WIDESPREAD:
+        return None
+    trial = reseed(replace(descent, scope=nodes), model)
+    return trial and Trial(trial.model, float(trial.model.n_blocks <= model.n_blocks))
+
+
+def shatter(descent: Descent, model: Blockmodel, scores: Scores | None = None) -> Trial | None:
+    """Cut faint blocks into many pieces along their patterns, and anneal those before they merge.
+
+    Where a block hides many that are barely visible, no cut in two pays.
+    """
+    rng, n_steps = descent.rng, 2 * N_STEPS
+    if model.n_blocks >= N_PIECES or not is_faint(model):
+        return None
+    test = find_patterns(model, rng, len(model.level.sides), n_steps, scores)
+    if model.blocks.share_of(test.growth.max(axis=1) > NOISE_GROWTH) < WIDESPREAD:
+        return None
+    values, growth = find_patterns(model, rng, N_PIECES // 2, n_steps, scores)
+    # Walks that have found only noise count for little.
+    values *= ((growth * inverse(growth.max(axis=1, keepdims=True))) ** N_STEPS)[model.labels]
+    keys, degrees = np.zeros_like(model.labels), model.blocks.degrees
+    for block, n_pieces in enumerate(np.ceil(N_PIECES * degrees / degrees.sum()).clip(1)):
+        members = np.flatnonzero(model.labels == block)
+        keys[members] = k_means(values[members], int(n_pieces), rng)
+    patient = replace(descent.quiet, between_merges=PATIENT)
+    trial = patient.run(patient.anneal(_relaxed(set_apart(model, np.arange(len(keys)), keys))))
+    return Trial(descent.sweep(replace(trial, objective=model.objective)))
+
+
+def cut_sides(descent: Descent, model: Blockmodel, sides: np.ndarray) -> Trial | None:
+    """Part the two `sides` of a bipartite graph, which no walk of a few steps can in a lattice."""
+    n_mixed = _n_blocks(2 * model.labels + sides) - model.n_blocks
+    if n_mixed == 0:
+        return None
+    # The cut doubles the mixed blocks, which pays only if they are first made fewer.
+    fewer = descent.merge(model, max(model.n_blocks - n_mixed // 2, 1), forced=True)
+    fewer = _move_clusters(descent, fewer, np.zeros(len(sides)))
+    return Trial(descent.sweep(descent.settle(fewer.relabelled(2 * fewer.labels + sides))))
+
+
+def merge_alike(descent: Descent, model: Blockmodel) -> Trial | None:
+    """Make the merges that pay under the relaxed terms, if in sum they pay under the real ones."""
+    merged = replace(descent.merge(_relaxed(model), 1), objective=model.objective)
+    if merged.description_length >= model.description_length:
+        return None
+    return Trial(descent.sweep(descent.settle(merged)))
+
+
+def restart(descent: Descent, model: Blockmodel) -> Trial:
+    """Descend from new clusters under the relaxed terms, and then under the real ones."""
+    relaxed = descent.quiet.problem.under(model.objective.relaxed())
+    trial = descend_from(seed_clusters(relaxed, descent.rng), replace(descent, problem=relaxed))
+    return Trial(descent.sweep(descent.run(replace(trial, objective=model.objective))))
+
+
+def _promising(halves: Halves, rng: np.random.Generator) -> np.ndarray:
+    """The nodes of the cuts that would pay if a block had half its price."""
+    model = halves.model
+    chosen = halves.seconds[halves.gains(rng) + model.block_price(model.n_blocks) / 2 > 0]
+    return model.members(np.append(chosen, halves.siblings[chosen]))
+
+
+def _move_clusters(
+    descent: Descent, model: Blockmodel, sides: np.ndarray, past_minima: bool = False
+) -> Blockmodel:
+    """Halve the scope's blocks by their clusters' sum of `sides`. Clusters descend, then nodes."""
+    nodes, unscoped = descent.nodes_of(model), replace(descent, scope=None)
+    n_clusters = CLUSTERS_PER_BLOCK / 2 * _n_blocks(model.labels[nodes])
+    clusters = dissolve(model, nodes, model.level.degrees[nodes].sum() / n_clusters, descent.rng)
+    crossing = np.flatnonzero(np.bincount(clusters.labels[nodes], sides[nodes]) > 0)
+    coarse = Halves.of(model.coarsen(clusters), crossing).model
+    if not model.objective.sees_roles:  # Halves that are not yet linked within would merge at once.
+        coarse = unscoped.sweep(coarse, WARM)
+    coarse = unscoped.run(coarse) if past_minima else unscoped.settle(coarse)
+    return descent.sweep(unscoped.sweep(coarse).project(clusters))
+
+
+def _n_blocks(labels: np.ndarray) -> int:
+    return int(np.count_nonzero(np.bincount(labels)))
+
+
+def _relaxed(model: Blockmodel) -> Blockmodel:
+    return replace(model, objective=model.objective.relaxed())
+
+
+def cutting(scores: Scores | None = None) -> Perturbation:
+    return Perturbation("split", partial(cut_along_patterns, scores=scores))
+
+
+def shattering(scores: Scores | None = None) -> Perturbation:
+    return Perturbation("shatter", partial(shatter, scores=scores))
+
+
+CUT, SHATTER = cutting(), shattering()
+NODES, CLUSTERS = Perturbation("halve", halve_nodes), Perturbation("clusters", halve_clusters)
+RESEED, SPARSEST = Perturbation("reseed", reseed), Perturbation("reseed", reseed_sparsest, 0.25)
+RELAX, RESTART = Perturbation("relax", merge_alike, 0.0), Perturbation("restart", restart)
+
+# A large graph gets only the first of each list, so the most rewarding come first.
+WITH_ROLES = CUT, SPARSEST, NODES, CLUSTERS
+WITHOUT_ROLES = CLUSTERS, RELAX, RESTART, RESEED, CUT

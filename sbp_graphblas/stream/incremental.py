@@ -1,0 +1,122 @@
+"""From the last stage's blocks to this stage's: how much of the search the changes call for."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sbp_graphblas.changes import OUTSIDE
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.models.binding import bind
+from sbp_graphblas.search import perturbations as ways
+from sbp_graphblas.search.auto import Auto, fit
+from sbp_graphblas.search.descent import FAINT_PER_NODE, SMALL_SHARE, Descent
+from sbp_graphblas.search.levels import regroup, without_idle_levels
+from sbp_graphblas.search.problem import Problem
+from sbp_graphblas.search.refinement import TOLERANCE, Budget, Perturbation, refine
+from sbp_graphblas.stream.change import Change
+from sbp_graphblas.stream.churn import limit_churn
+from sbp_graphblas.stream.ownership import private_graph
+from sbp_graphblas.stream.pending import UNSETTLED_DUE_SHARE, PendingChanges
+from sbp_graphblas.stream.snapshot import sorted_adjacency
+from sbp_graphblas.stream.state import State
+from sbp_graphblas.stream.sweeps import sweep_changes
+
+
+def fit_from_scratch(problem: Problem, change: Change, state: State) -> Blockmodel:
+    """As `partition` would with the stream's seed. That sorts the ids, so this does too."""
+    settings, store, index = state.settings, change.store, change.index
+    (rng,) = np.random.default_rng(settings.seed).spawn(1)
+    if index.is_sorted:
+        return fit(problem, Auto(), rng)
+    ordered = private_graph([sorted_adjacency(store, index)], index.ascending, store.directed)
+    level, objective = bind(ordered, settings.weights, settings.objective)
+    model = fit(replace(problem, level=level, objective=objective), Auto(), rng)
+    return replace(problem.model(model.labels[np.argsort(index.order)]), parents=model.parents)
+
+
+@dataclass(frozen=True, eq=False)
+class IncrementalFit:
+    """One stage's search. `old` is the last stage's model."""
+
+    state: State
+    old: Blockmodel
+    change: Change
+    descent: Descent
+
+    def follow(self, start: Blockmodel) -> tuple[Blockmodel, PendingChanges]:
+        """`start` is the old blocks on the new graph."""
+        old, change, descent, problem = self.old, self.change, self.descent, self.descent.problem
+        (stays, nodes), changed = change.survivors(), self._changed_edges()
+        pending = self.state.pending.after(change, changed, old.saving)
+        changed, is_new = changed[stays], change.touched[stays] >= old.level.n_nodes
+
+        added = None if change.is_small else change.added
+        model = sweep_changes(descent, start, nodes[is_new], nodes[~is_new & (changed > 0)], added)
+        model = problem.best(model, descent.merge(model))
+        problem.report("sweep", model)
+        if not problem.allows(model):
+            model = descent.run(model)
+
+        level, share = model.level, float(changed.sum()) / model.level.n_entries
+        renewed = pending.renewed_nodes(level, nodes, changed)
+        is_due, is_calm = pending.is_due(level), change.is_small or not pending.is_rough
+        if is_due:
+            growth = max(level.n_entries / old.level.n_entries - 1, 0)
+            if self._may_have_missed_blocks(model, pending, growth):
+                fresh = fit_from_scratch(problem, change, self.state)
+                if problem.best(fresh, model) is fresh:
+                    return fresh, PendingChanges.none(level, fresh.saving)
+                pending = pending._replace(searched=model.saving)
+            model, pending = self._refine_all(model, pending, growth)
+        elif is_calm and len(due := pending.due_blocks(model)):
+            scope = model.members(due)
+            model = self._refine_within(model, scope, [ways.NODES, ways.CLUSTERS])
+            pending = pending.without(scope)
+        if (is_due or is_calm) and len(renewed) and level.share_of(renewed) <= SMALL_SHARE:
+            model = self._refine_within(model, renewed, [ways.RESEED])
+
+        model = limit_churn(descent, model, change.carried(old.labels, OUTSIDE), share)
+        if model.n_blocks != old.n_blocks:
+            model = regroup(model, descent.rng)
+        return without_idle_levels(model), pending
+
+    def _may_have_missed_blocks(
+        self, model: Blockmodel, pending: PendingChanges, growth: float
+    ) -> bool:
+        """Faint blocks are partly noise, and no repair gets from them to those that emerge."""
+        gained = model.saving >= (1 + 2 * UNSETTLED_DUE_SHARE) * pending.searched
+        was_faint = self.old.saving < FAINT_PER_NODE * self.old.level.n_nodes
+        return was_faint and (gained or growth > 2 * UNSETTLED_DUE_SHARE)
+
+    def _refine_all(
+        self, start: Blockmodel, pending: PendingChanges, growth: float
+    ) -> tuple[Blockmodel, PendingChanges]:
+        """One round, or up to twice a cold fit's more if the graph has grown by much."""
+        budget, perturbations = Budget.of(start), list(ways.WITH_ROLES)
+        rounds = 1 + min(growth // (2 * UNSETTLED_DUE_SHARE), 2) * budget.rounds
+        if pending.is_rough and self.descent.rng.integers(len(perturbations)):
+            perturbations.reverse()  # Moving clusters is what gains there, but not every time.
+        model = refine(self.descent, start, perturbations, Budget(rounds, TOLERANCE))
+        gain = start.description_length - model.description_length
+        pending = PendingChanges.none(model.level, pending.searched, is_settled=model is start)
+        return model, pending._replace(is_rough=gain > model.block_price(model.n_blocks))
+
+    def _refine_within(
+        self, start: Blockmodel, scope: np.ndarray, perturbations: list[Perturbation]
+    ) -> Blockmodel:
+        within = replace(self.descent, scope=scope)
+        model = refine(within, start, perturbations, Budget(len(perturbations)))
+        if model.n_blocks <= start.n_blocks:
+            return model
+        # A new block may suit other nodes too.
+        return self.descent.shorter(model, self.descent.sweep(model))
+
+    def _changed_edges(self) -> np.ndarray:
+        """How many usual edges' worth of evidence came or went at each touched node."""
+        tallies, store, weights = self.change.tallies, self.state.store, self.old.objective.weights
+        if weights == "ignore":
+            return tallies.links
+        if weights == "amount":
+            return tallies.entries
+        worth = tallies.weights * (store.n_edges / store.total_weight)
+        return np.fmin(worth, self.old.level.n_entries)

@@ -1,0 +1,48 @@
+"""Models of every registered objective on small graphs, and the moves of their nodes."""
+
+from contextlib import contextmanager, nullcontext
+from unittest import mock
+
+import numpy as np
+
+import sbp_graphblas as sbp
+from sbp_graphblas.core import table
+from sbp_graphblas.models import amounts
+from sbp_graphblas.models.binding import bind
+from sbp_graphblas.moves.candidates import given_blocks
+from sbp_graphblas.moves.proposals import propose, rule_for
+from sbp_graphblas.search.start import model_of
+
+
+def fitted(A, directed, levels, weights="auto", objective=None, degree_corrected=True):
+    graph = sbp.Graph(A, directed=directed)
+    return model_of(*bind(graph, weights, objective, degree_corrected), levels)
+
+
+def tables(hashed):
+    """Have chains hash their tables, however small."""
+    limits = {"ALWAYS_DENSE": 0, "DENSE_CELLS_PER_ENTRY": 0}
+    return mock.patch.multiple(table, **limits) if hashed else nullcontext()
+
+
+@contextmanager
+def amounts_prior(prior):
+    """Hold the prior of amounts. In graphs so small they would nearly always be noise."""
+    fit = amounts.Fit(0.0, prior if prior.shape[1] > 2 else None)
+    with mock.patch.object(amounts.Amounts, "fit", return_value=fit):
+        yield
+
+
+def offering(blocks, n_nodes):
+    return given_blocks(np.array([blocks]), np.zeros(n_nodes, int))
+
+
+def proposals_of(chain, candidates=None, temperature=0.0, key=0):
+    """By default every block is a candidate."""
+    N = chain.level.n_nodes
+    candidates = candidates or offering(range(chain.n_blocks), N)
+    return propose(chain, candidates, rule_for(chain, key, temperature), np.arange(N))
+
+
+def deltas_to(chain, block):
+    return proposals_of(chain, offering([block], chain.level.n_nodes)).deltas

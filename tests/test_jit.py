@@ -1,0 +1,38 @@
+"""The cache of compiled kernels."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from sbp_graphblas import jit
+
+KERNEL = """
+from jit import kernel
+from parts import part
+
+@kernel
+def answer():
+    return part()
+
+print(answer(), sum(answer.stats.cache_hits.values()))
+"""
+HELPER = "from jit import helper\n\n@helper\ndef part():\n    return {}\n"
+
+
+def test_a_kernel_is_compiled_again_when_a_helper_in_another_file_changes(tmp_path):
+    def run(value):
+        (tmp_path / "parts.py").write_text(HELPER.format(value))
+        command = [sys.executable, "-B", tmp_path / "main.py"]
+        return subprocess.run(command, capture_output=True, check=True, text=True).stdout.split()
+
+    shutil.copy(jit.__file__, tmp_path)
+    (tmp_path / "main.py").write_text(KERNEL)
+    assert [run(1), run(1), run(22)] == [["1", "0"], ["1", "1"], ["22", "0"]]
+
+
+def test_the_key_covers_every_file_that_defines_inlined_code():
+    for path in Path(jit.__file__).parent.rglob("*.py"):
+        text = path.read_bytes()
+        if any(sign in text for sign in (b"@helper", b"intrinsic(", b'summed("')):
+            assert jit.INLINED.search(text), path
