@@ -125,12 +125,14 @@ def partition(
                 *bind(graph, weights, objective, degree_corrected), *bounds, report=report
             )
             model = _search(problem, searcher, start, np.random.default_rng(seed).spawn(restarts))
+        # In this order, the same blocks have the same length to the last bit.
+        model = model.merged(largest_first(model.labels))
         report("result", model)
-        numbers = largest_first(model.labels)
+        numbers = np.arange(model.n_blocks)
         above = upper_levels(model, numbers)
     result = Partition(
         graph,
-        numbers[model.labels],
+        model.labels,
         description_length=model.description_length,
         objective=model.objective.name,
         degree_corrected=model.objective.degree_corrected,

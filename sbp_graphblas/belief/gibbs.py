@@ -25,7 +25,7 @@ class CandidateSet(NamedTuple):
     """Where the nodes' lists come from."""
 
     fixed: np.ndarray  # a row of blocks for each node, padded with NO_BLOCK
-    index: CandidateIndex
+    votes: CandidateIndex
     n_voted: int
     n_drawn: int
 
@@ -34,7 +34,7 @@ class CandidateSet(NamedTuple):
         return self.fixed.shape[1] + self.n_voted + self.n_drawn
 
     def new_buffer(self) -> VoteBuffer:
-        n, leaders = len(self.index.spans) + 1, np.empty(self.n_voted, np.int32)
+        n, leaders = len(self.votes.spans) + 1, np.empty(self.n_voted, np.int32)
         tops = np.empty(self.n_voted, np.float32)
         return VoteBuffer(leaders, tops, np.zeros(n, np.float32), np.empty(n, np.int32))
 
@@ -73,7 +73,8 @@ def draw_blocks(
     B, profiles = len(state.block_totals), batch.profiles
     targets, nats = np.empty(len(batch.nodes), np.int32), np.empty(chances.blocks.shape[1])
     for row, node in enumerate(batch.nodes):
-        home, key, n = state.labels[node], mix(batch.key, node), 0
+        home: Any = np.int64(state.labels[node])
+        key, n = mix(batch.key, node), 0
         blocks, values = chances.blocks[node], chances.values[node]
         if is_last(state, node):
             blocks[0], n, n_listed = home, 1, 1
@@ -85,7 +86,7 @@ def draw_blocks(
             # A loop would vote for the node's own block. No vote is for block B.
             n_voted = candidates.n_voted if state.loops[0][node] == 0 else 0
             if n_voted:
-                count_votes(candidates.index, profiles[0], row, B, buffer)
+                count_votes(candidates.votes, profiles[0], row, B, buffer)
             for turn in range(-n_voted, candidates.fixed.shape[1]):
                 block = buffer.leaders[~turn] if turn < 0 else candidates.fixed[node, turn]
                 if block != NO_BLOCK and block not in blocks[:n]:
@@ -97,7 +98,7 @@ def draw_blocks(
                 if block not in blocks[:n_listed]:
                     blocks[n], n = block, n + 1
 
-        mover, least = Mover(node, np.int64(home), row, profiles), np.inf
+        mover, least = Mover(node, home, row, profiles), np.inf
         departure = -placing(scorers, (state, mover, mover.home, np.inf))
         for at in range(n):
             nats[at] = 0.0

@@ -14,13 +14,10 @@ from importlib import import_module
 
 from sbp_graphblas import __version__
 from sbp_graphblas.cli import demo, evaluate, generate, partition, plot, stream
-from sbp_graphblas.cli.console import plain_warnings, say
+from sbp_graphblas.cli.console import INTERRUPTED, PIPE_CLOSED, REFUSED, plain_warnings, say
 from sbp_graphblas.errors import InputError
 
 COMMANDS = (demo, partition, stream, evaluate, generate, plot)
-
-# The last two are what a shell reports for a program ended by SIGINT and by SIGPIPE.
-REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -9,6 +9,9 @@ from typing import Any
 from sbp_graphblas.doubts import OptionWarning, for_command
 from sbp_graphblas.wording import printable
 
+# Exit statuses. The last two are what a shell reports for a program ended by SIGINT and by SIGPIPE.
+REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+
 COMPILE_NOTICE = "Compiling for this machine. The result is cached, so later runs start at once."
 
 

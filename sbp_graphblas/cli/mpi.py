@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from sbp_graphblas.cli.console import REFUSED
+
 if TYPE_CHECKING:
     from sbp_graphblas.distributed.ranks import Ranks
 
@@ -16,7 +18,6 @@ def add_mpi_option(parser: Any, meaning: str) -> None:
 @contextmanager
 def on_ranks(args: argparse.Namespace) -> Iterator["Ranks"]:
     """Run a block on every rank. Rank 0 reports an error for all, whichever rank met it."""
-    from sbp_graphblas.cli import REFUSED
     from sbp_graphblas.distributed.ranks import together
 
     leads = True

@@ -61,7 +61,8 @@ def _choose(
 ) -> None:
     """A heat bath over the listed blocks: each ΔS gets Gumbel noise, and the lowest wins."""
     for row, node in enumerate(out.nodes):
-        home, key = np.int64(state.labels[node]), mix(rule.key, node)
+        home: Any = np.int64(state.labels[node])
+        key = mix(rule.key, node)
         out.targets[row], out.deltas[row], out.accepted[row] = home, np.inf, False
         if listed.starts[row] == listed.starts[row + 1]:
             continue
@@ -72,7 +73,7 @@ def _choose(
         # A smaller gain is rounding, and taking it would let ties swap for ever.
         staying = _noise(rule.temperature, key, home) - 1e-7
         for entry in range(listed.starts[row], listed.starts[row + 1]):
-            block = np.int64(listed.columns[entry])
+            block: Any = np.int64(listed.columns[entry])
             if block == home or not may_join(state, home, block):
                 continue
             noise, bound = _noise(rule.temperature, key, block), departure + listed.weights[entry]

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel
-from sbp_graphblas.core.terms import Term
+from sbp_graphblas.core.terms import Objective, Term
 from sbp_graphblas.search import perturbations as ways
 from sbp_graphblas.search.descent import Descent
 from sbp_graphblas.search.levels import regroup, regrouping, without_idle_levels
@@ -32,11 +32,10 @@ class Auto:
         if (start := problem.start) is not None:
             model = descent.shorter(model, start, descent.run(descent.agglomerate(start)))
 
-        first, sees_roles = model, problem.objective.sees_roles
+        first = model
         model = refine(descent, model, [ways.SHATTER], Budget.of(model)._replace(rounds=1))
-        perturbations = ways.WITH_ROLES if sees_roles else ways.WITHOUT_ROLES
-        model = refine(descent, model, perturbations, Budget.of(model))
-        if sees_roles and (sides := two_sides(clustering)) is not None:
+        model = refine(descent, model, suited_to(problem.objective), Budget.of(model))
+        if problem.objective.sees_roles and (sides := two_sides(clustering)) is not None:
             by_sides = Perturbation("sides", partial(ways.cut_sides, sides=sides))
             model = refine(descent, model, [by_sides], Budget(1))
         # The first descent leaves its nodes warm.
@@ -54,6 +53,15 @@ def fit(problem: Problem, method: Method, rng: np.random.Generator) -> Blockmode
         return model
     descent = Descent(problem, rng)
     return _add_levels(descent, model) if term.has_levels else _add_layers(descent, model, term)
+
+
+def suited_to(objective: Objective) -> list[Perturbation]:
+    """The perturbations that take turns. A large graph gets few rounds, so the best come first."""
+    if objective.has_levels:
+        return [regrouping(ways.CLUSTERS), regrouping(ways.RESEED)]
+    if objective.sees_roles:
+        return [ways.CUT, ways.SPARSEST, ways.NODES, ways.CLUSTERS]
+    return [ways.CLUSTERS, ways.RELAX, ways.RESTART, ways.RESEED, ways.CUT]
 
 
 def _add_layers(descent: Descent, model: Blockmodel, term: Term) -> Blockmodel:
@@ -81,7 +89,6 @@ def _add_levels(descent: Descent, flat: Blockmodel) -> Blockmodel:
     if problem.start is not None:
         model = problem.best(model, regroup(problem.start, rng))
     # Cheap blocks come a few at a time, so rounds gain less each and go on gaining for longer.
-    budget = Budget.of(flat, TOLERANCE / 3)
-    model = refine(descent, model, [regrouping(ways.CLUSTERS), regrouping(ways.RESEED)], budget)
+    model = refine(descent, model, suited_to(problem.objective), Budget.of(flat, TOLERANCE / 3))
     model = problem.keep_better(model, descent.sweep(descent.sweep(model)), "sweep")
     return without_idle_levels(regroup(model, rng, least=0))

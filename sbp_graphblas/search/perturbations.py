@@ -182,7 +182,3 @@ CUT, SHATTER = cutting(), shattering()
 NODES, CLUSTERS = Perturbation("halve", halve_nodes), Perturbation("clusters", halve_clusters)
 RESEED, SPARSEST = Perturbation("reseed", reseed), Perturbation("reseed", reseed_sparsest, 0.25)
 RELAX, RESTART = Perturbation("relax", merge_alike, 0.0), Perturbation("restart", restart)
-
-# A large graph gets only the first of each list, so the most rewarding come first.
-WITH_ROLES = CUT, SPARSEST, NODES, CLUSTERS
-WITHOUT_ROLES = CLUSTERS, RELAX, RESTART, RESEED, CUT

@@ -8,7 +8,7 @@ from sbp_graphblas.changes import OUTSIDE
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.models.binding import bind
 from sbp_graphblas.search import perturbations as ways
-from sbp_graphblas.search.auto import Auto, fit
+from sbp_graphblas.search.auto import Auto, fit, suited_to
 from sbp_graphblas.search.descent import FAINT_PER_NODE, SMALL_SHARE, Descent
 from sbp_graphblas.search.levels import regroup, without_idle_levels
 from sbp_graphblas.search.problem import Problem
@@ -76,8 +76,8 @@ class IncrementalFit:
             model = self._refine_within(model, renewed, [ways.RESEED])
 
         model = limit_churn(descent, model, change.carried(old.labels, OUTSIDE), share)
-        if model.n_blocks != old.n_blocks:
-            model = regroup(model, descent.rng)
+        if is_due or model.n_blocks != old.n_blocks:
+            model = regroup(model, descent.rng, least=0 if is_due else None)
         return without_idle_levels(model), pending
 
     def _may_have_missed_blocks(
@@ -92,10 +92,12 @@ class IncrementalFit:
         self, start: Blockmodel, pending: PendingChanges, growth: float
     ) -> tuple[Blockmodel, PendingChanges]:
         """One round, or up to twice a cold fit's more if the graph has grown by much."""
-        budget, perturbations = Budget.of(start), list(ways.WITH_ROLES)
+        budget = Budget.of(start)
+        perturbations = list(dict.fromkeys([*suited_to(start.objective), ways.CUT]))
         rounds = 1 + min(growth // (2 * UNSETTLED_DUE_SHARE), 2) * budget.rounds
         if pending.is_rough and self.descent.rng.integers(len(perturbations)):
-            perturbations.reverse()  # Moving clusters is what gains there, but not every time.
+            # Moving clusters is what gains there, but new blocks must get a turn too.
+            perturbations.sort(key=lambda each: each is not ways.CLUSTERS)
         model = refine(self.descent, start, perturbations, Budget(rounds, TOLERANCE))
         gain = start.description_length - model.description_length
         pending = PendingChanges.none(model.level, pending.searched, is_settled=model is start)

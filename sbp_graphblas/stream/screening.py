@@ -17,6 +17,9 @@ from sbp_graphblas.ops.rows import NO_ROWS, Rows
 from sbp_graphblas.ops.sums import row_lengths
 from sbp_graphblas.stream.ownership import sides_of
 
+# Votes are rough, so those for a node's own block must beat all others by this factor.
+LEAD = 1.25
+
 
 def challenged(chain: Chain, added: Graph, nodes: np.ndarray) -> np.ndarray:
     """Those `nodes` whose `added` edges do not speak for their block."""
@@ -43,4 +46,4 @@ def _screen(
 ) -> None:
     for row in range(len(homes)):
         own, other = count_votes(index, profiles, row, homes[row], buffer)
-        doubted[row] = own <= other
+        doubted[row] = own <= LEAD * other

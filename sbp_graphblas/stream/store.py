@@ -131,7 +131,7 @@ class Store:
     def _sums(self, nodes: np.ndarray, rows: Matrix) -> np.ndarray:
         """The edges and the weight in some rows of A. An undirected edge is half in each."""
         parts = [rows] * 2 if self.directed else [rows, loops_in(rows, nodes)]
-        return sum(np.array([part.nvals, row_sums(part).sum()]) for part in parts) / 2
+        return np.mean([[part.nvals, row_sums(part).sum()] for part in parts], axis=0)
 
 
 def loops_in(rows: Matrix, nodes: np.ndarray) -> Matrix:

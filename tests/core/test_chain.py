@@ -43,9 +43,8 @@ def test_profiles_and_the_block_matrix_equal_those_of_ops(graph, hashed, n_spare
         move_at_random(chain, rng)
         old, gamma = gamma, ops.assignment_matrix(chain.labels, B)
         M, alive = ops.update_block_matrix(M, edges, old, gamma), np.unique(chain.labels)
-        assert np.array_equal(
-            chain.model().blocks.sides[0].to_dense(0), M.to_dense(0)[alive][:, alive]
-        )
+        blocks = chain.model().blocks
+        assert np.array_equal(blocks.sides[0].to_dense(0), M.to_dense(0)[alive][:, alive])
 
         deltas = ops.delta_rows(edges, gamma, nodes), ops.delta_columns(edges, gamma, nodes)
         expected = np.hstack([each.to_dense(0)[nodes] for each in deltas[: 1 + directed]])

@@ -39,6 +39,13 @@ def test_the_first_version_still_loads():
     assert sbp.description_length(result.graph, result) == pytest.approx(result.description_length)
 
 
+def test_the_second_version_still_loads():
+    result = sbp.Partition.load(VERSION_1.with_name("version-2.sbp"))
+    assert (result.degree_corrected, result.level_sizes) == (False, (2, 1))
+    assert sbp.description_length(result.graph, result) == pytest.approx(result.description_length)
+    assert sbp.Partition.load(VERSION_1).degree_corrected
+
+
 def test_a_result_pickled_by_the_first_release_loads_and_saves(tmp_path):
     stored = pickle.loads(PICKLED.read_bytes())
     for result in stored["partition"], stored["stage"]:
@@ -49,7 +56,7 @@ def test_a_result_pickled_by_the_first_release_loads_and_saves(tmp_path):
 
 def test_a_damaged_a_newer_and_another_file_are_named_as_such(tmp_path):
     good, path = VERSION_1.read_bytes(), tmp_path / "file.sbp"
-    cases = [(good.replace(b" 2\n", b" 3\n", 1), "version 3.*upgrade"), (b"1 2\n", "not a result")]
+    cases = [(good.replace(b" 1\n", b" 3\n", 1), "version 3.*upgrade"), (b"1 2\n", "not a result")]
     for at in range(0, len(good), 53):
         cases += [(good[:at], "damaged"), (good[:at] + b"\xff" + good[at + 1 :], "damaged")]
     for content, message in cases:

@@ -119,8 +119,9 @@ def test_moves_between_blocks_too_large_for_the_tables(objective, degree_correct
 @pytest.mark.parametrize("directed", [True, False])
 def test_amounts_between_blocks_too_large_for_the_table(directed):
     rng = np.random.default_rng(0)
-    labels = rng.integers(2, size=200)
-    A = rng.lognormal(1.0 * (labels[:, None] == labels))
-    A, labels[:60] = A if directed else np.triu(A) + np.triu(A, 1).T, 1
+    truth = rng.integers(2, size=200)
+    A = np.exp(rng.normal(rng.normal(size=(2, 2))[truth][:, truth]))
+    A = A if directed else np.triu(A) + np.triu(A, 1).T
+    labels = np.where(rng.random(200) < 0.3, rng.integers(2, size=200), truth)
     # The prior follows the move.
     assert_close_to_recomputed(fitted(A, directed, [labels], "amount"), 0.5)

@@ -57,7 +57,7 @@ def test_earlier_draws_go_on_each_by_itself():
     drawn = ops.draw_neighbors(A, after=ops.assignment_matrix(starts), seed=1).to_dense(0)
     shares = np.eye(3)[starts].T @ drawn / 2000
     assert shares == pytest.approx(np.array([[0.5, 0, 0.5], [0, 0, 0], [0, 0.25, 0.75]]), abs=0.04)
-    with pytest.raises(InputError, match="at most one entry in a row"):
+    with pytest.raises(InputError, match="at most one entry a row"):
         ops.draw_neighbors(A, after=A)
 
 

@@ -24,7 +24,8 @@ def test_products_with_a_vector(graph, equal_weights):
     if equal_weights:
         A = Matrix.from_coo(*A.to_coo()[:2], 1.0, nrows=A.nrows, ncols=A.ncols)
     sides, x = (A, A.T.new()), np.arange(len(values)) - 2.5
-    assert np.array_equal(sums.multiply(sides, x), (values + values.T) @ x)
+    for X in x[:, None], np.column_stack([x, x[::-1], x**2]):
+        assert np.array_equal(sums.multiply(A, X), values @ X)
     assert np.array_equal(x, np.arange(len(values)) - 2.5)
     assert np.array_equal(sums.row_sums(A), values.sum(axis=1))
     assert np.array_equal(sums.row_lengths(sides), (values > 0).sum(0) + (values > 0).sum(1))

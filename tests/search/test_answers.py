@@ -93,7 +93,8 @@ def test_a_few_faint_blocks(shape, given):
 
 
 def test_random_graphs_are_one_block():
-    for graph in nx.gnm_random_graph(10_000, 50_000, 1), nx.barabasi_albert_graph(10_000, 5, 1):
+    degrees = dict(nx.barabasi_albert_graph(10_000, 5, 1).degree).values()
+    for graph in nx.gnm_random_graph(10_000, 50_000, 1), nx.configuration_model(degrees, seed=1):
         assert sbp.partition(graph, seed=1).n_blocks == 1
 
 

@@ -13,7 +13,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import sbp_graphblas as sbp
-from sbp_graphblas.stream import stage, upkeep
+from sbp_graphblas.stream import incremental, stage
 
 CLIQUES = [(a, b) for a in range(24) for b in range(24) if a != b and a // 12 == b // 12]
 
@@ -34,12 +34,14 @@ def stream():
 @pytest.fixture
 def quick_search(monkeypatch):
     """Keep last stage's blocks, so that any fault in carrying them over shows."""
-    monkeypatch.setattr(upkeep.Backlog, "is_due", lambda *_: False)
-    monkeypatch.setattr(upkeep, "repair_locally", lambda descent, model, *_: model)
-    monkeypatch.setattr(upkeep.Descent, "merge", lambda descent, model, *_, **__: model)
-    monkeypatch.setattr(upkeep, "regroup", lambda model, _: model)
+    monkeypatch.setattr(incremental.PendingChanges, "is_due", lambda *_: False)
+    monkeypatch.setattr(incremental.IncrementalFit, "_refine_within", lambda _, model, *__: model)
+    monkeypatch.setattr(incremental.Descent, "merge", lambda descent, model, *_, **__: model)
+    monkeypatch.setattr(incremental, "regroup", lambda model, _, **__: model)
     monkeypatch.setattr(
-        stage, "fit_afresh", lambda problem, *_: problem.model(np.arange(problem.max_blocks) % 3)
+        stage,
+        "fit_from_scratch",
+        lambda problem, *_: problem.model(np.arange(problem.max_blocks) % 3),
     )
 
 
@@ -67,9 +69,8 @@ def test_a_sliding_window_holds_its_edges_and_scores_them_exactly(
     ]
     held = Counter()
     for sign, k in [(1, 0), (1, 1), (-1, 0), (1, 2), (-1, 1), (-1, 2), (1, 0)]:
-        with patch(
-            "sbp_graphblas.stream.change.SMALL", small
-        ):  # Every stage replaces rows, or none does.
+        # Every stage replaces rows, or none does.
+        with patch("sbp_graphblas.stream.change.MOST_REPLACED", small):
             result = (stream.update if sign > 0 else stream.remove)(*zip(*batches[k], strict=True))
         for a, b, weight in batches[k]:
             for pair in {(a, b)} if directed else {(a, b), (b, a)}:

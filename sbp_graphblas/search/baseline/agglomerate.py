@@ -35,11 +35,14 @@ def _propose_partners(blocks: Level, n_proposals: int, rng: np.random.Generator)
     s, again = r.copy(), np.arange(len(r))
     for _ in range(MOST_DRAWS):
         if len(again):
-            u = ops.draw_neighbors(
-                links, after=ops.assignment_matrix(r[again], B), seed=new_key(rng)
-            )
+            r_again = ops.assignment_matrix(r[again], B)
+            u = ops.draw_neighbors(links, after=r_again, seed=new_key(rng))
             s[again] = propose_blocks(u, blocks, rng)
             again = again[s[again] == r[again]]
+            r_again.clear()
+            u.clear()
+    if blocks.directed:
+        links.clear()
     s[again] = (r[again] + rng.integers(1, B, len(again))) % B
     return s
 

@@ -4,6 +4,7 @@ A batch of one node is Algorithm 1, and a batch of all nodes is Algorithm 2. Thi
 algebra in the public `ops`. The default search's fused products are tested against it.
 """
 
+import gc
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from graphblas import Matrix, ss
 from sbp_graphblas import ops
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.chain import Chain
-from sbp_graphblas.core.level import group_totals
+from sbp_graphblas.core.level import free_with, group_totals
 from sbp_graphblas.moves.candidates import given_blocks
 from sbp_graphblas.moves.proposals import propose, rule_for
 from sbp_graphblas.ops.products import extract_rows
@@ -35,12 +36,15 @@ class Metropolis:
         self.H = [matrix_of(level.classes, level.n_classes)] if level.n_classes else []
         self.gamma = ops.assignment_matrix(model.labels)
         self.M = ops.block_matrix(level.sides[0], self.gamma)
+        for own in [*self.H, self.links][: len(self.H) + level.directed]:
+            free_with(self, own)
 
     def sweep(self, batch_size: int) -> None:
         """Give every node one proposal, in random order. A batch sees the moves of earlier ones."""
         order = self.rng.permutation(self.model.level.n_nodes)
         for first in range(0, len(order), batch_size):
             self.update(np.sort(order[first : first + batch_size]))
+            gc.collect(1)  # A matrix refers to itself, so temporaries would pile up.
 
     def update(self, batch: np.ndarray) -> None:
         """Decide the moves of the ascending nodes `batch` against one state, and make them all."""
@@ -68,8 +72,10 @@ class Metropolis:
 
         labels = model.labels.copy()
         labels[movers[accepted]] = s[accepted]
-        self.gamma = ops.assignment_matrix(labels)
-        self.M = ops.update_block_matrix(self.M, sides[0], gamma, self.gamma, transposed=sides[-1])
+        M, self.gamma = self.M, ops.assignment_matrix(labels)
+        self.M = ops.update_block_matrix(M, sides[0], gamma, self.gamma, transposed=sides[-1])
+        M.clear()
+        gamma.clear()
         self.model = self._model_of(labels)
 
     def _model_of(self, labels: np.ndarray) -> Blockmodel:

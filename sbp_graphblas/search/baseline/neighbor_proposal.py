@@ -30,11 +30,13 @@ def propose_blocks(u: Matrix, blocks: Level, rng: np.random.Generator) -> np.nda
     """A block s for each row of `u`, which has a 1 at the block u. An empty row proposes any."""
     B, s = blocks.n_nodes, rng.integers(blocks.n_nodes, size=u.nrows, dtype=np.int32)
     links = both_ways(blocks.sides)
-    rows, onward, _ = ops.draw_neighbors(links, after=u, seed=new_key(rng)).to_coo(values=False)
+    drawn = ops.draw_neighbors(links, after=u, seed=new_key(rng))
+    rows, onward, _ = drawn.to_coo(values=False)
+    drawn.clear()
     d_u = blocks.degrees[u.to_coo(rows=False, values=False)[1]]
     guided = rng.random(len(rows)) >= B / (d_u + B)
     s[rows[guided]] = onward[guided]
-    if links is not blocks.sides[0]:
+    if blocks.directed:
         links.clear()
     return s
 

@@ -64,7 +64,10 @@ def test_the_bracket_closes_on_the_minimum_within_the_bounds(lowest, one, other)
     def model(n_blocks):
         length = abs(n_blocks - lowest) ** 0.7 * (3 if n_blocks < lowest else 1)
         return SimpleNamespace(
-            n_blocks=n_blocks, description_length=length, merged=lambda into: model(1)
+            n_blocks=n_blocks,
+            description_length=length,
+            merged=lambda into: model(1),
+            level=SimpleNamespace(kinds=np.zeros(0)),
         )
 
     least, most = sorted((one, other))
