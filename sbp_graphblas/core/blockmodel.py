@@ -11,6 +11,8 @@ from sbp_graphblas.core.terms import Objective
 # For each level above the blocks, the group of each block or group of the level below. The top
 # level, which has one group, is left out.
 Parents = tuple[np.ndarray, ...]
+# The same blocks in another order may differ by this share of their description length.
+ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)

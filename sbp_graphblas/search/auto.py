@@ -32,12 +32,11 @@ class Auto:
         if (start := problem.start) is not None:
             model = descent.shorter(model, start, descent.run(descent.agglomerate(start)))
 
-        first = model
-        model = refine(descent, model, [ways.SHATTER], Budget.of(model)._replace(rounds=1))
-        model = refine(descent, model, suited_to(problem.objective), Budget.of(model))
+        first, perturbations = model, suited_to(problem.objective)
         if problem.objective.sees_roles and (sides := two_sides(clustering)) is not None:
-            by_sides = Perturbation("sides", partial(ways.cut_sides, sides=sides))
-            model = refine(descent, model, [by_sides], Budget(1))
+            perturbations.insert(1, Perturbation("sides", partial(ways.cut_sides, sides=sides), 0))
+        model = refine(descent, model, [ways.SHATTER], Budget(1))
+        model = refine(descent, model, perturbations, Budget.of(model))
         # The first descent leaves its nodes warm.
         return descent.shorter(model, descent.sweep(model)) if model is first else model
 

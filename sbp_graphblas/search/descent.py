@@ -100,11 +100,14 @@ class Descent:
         return best
 
     def anneal(self, model: Blockmodel) -> Blockmodel:
-        """Sweep at the highest of the patient temperatures while the description shrinks."""
-        before = np.inf
-        while model.description_length < before:
-            before = model.description_length
-            model = self.sweep(model, PATIENT[:1] * len(PATIENT))
+        """Sweep at the highest of the patient temperatures while the description shrinks.
+
+        The more edges a node has, the fainter a block can be and still pay. So that is the limit.
+        """
+        for _ in range(max(model.level.n_entries // model.level.n_nodes // len(PATIENT), 1)):
+            before, model = model, self.sweep(model, PATIENT[:1] * len(PATIENT))
+            if model.description_length >= before.description_length:
+                break
         return model
 
     def settle(self, model: Blockmodel) -> Blockmodel:

@@ -49,8 +49,12 @@ def find_patterns(
     n_walks: int,
     n_steps: int,
     scores: Scores | None = None,
+    n_measured: int = 1,
 ) -> Patterns:
-    """Walk from random values. Given `scores`, the edges weigh those, less their block's mean."""
+    """Walk from random values, and measure the growth in the last `n_measured` steps.
+
+    Given `scores`, the edges weigh those, less their block's mean.
+    """
     level, labels, B = model.level, model.labels, model.n_blocks
     sides, sizes = range(len(level.sides)), model.blocks.totals[:, SIZE, None]
     by_block = scores and (scores[0], _standardised(model.blocks, scores))
@@ -65,18 +69,24 @@ def find_patterns(
         expected = tuple(_product(model.blocks, means[~side], side, by_block) for side in sides)
         return _sum_ranges(partial(_advance, walks, sums, expected), model, (B, n_walks)) / sizes
 
-    squares = noise = step(np.ones((B, n_walks)))
+    squares = step(np.ones((B, n_walks)))
+    # An echo that is 1% too low makes noise grow by 10%, so walks of one sign share their measure.
+    is_alike = walks.signs[:, None] == walks.signs
+    noise = (squares[:, :, None] * is_alike).sum(axis=1) / is_alike.sum(axis=0)
     # Weights and two-way edges add to the echo in proportion, which the first step has measured.
     own = np.rint(walks.scale[:, None] ** 2 / GRID) * GRID
     echo = own * sum(level.neighbor_sums(own, side) - level.loops[:, None] * own for side in sides)
     per_echo = noise * sizes * inverse(np.bincount(labels, echo[:, 0], B))[:, None]
     echo *= 1 - 1 / np.maximum(level.lengths, 1)[:, None]  # The edge that a value came by has none.
     np.multiply(echo, (per_echo * walks.signs)[labels], out=walks.echo)
-    for _ in range(n_steps - 1):
+    growth = np.ones((B, n_walks))
+    for n_left in range(n_steps - 1, 0, -1):
         # Each block starts level, or the strongest pattern would spill into all the others.
         squares = step(inverse(np.sqrt(squares)))
+        if n_left <= n_measured:
+            growth *= np.sqrt(squares * inverse(noise)) ** (1 / n_measured)
     values = np.multiply(walks.x, inverse(np.sqrt(squares))[labels], out=walks.x)
-    return Patterns(values, np.sqrt(squares * inverse(noise)))
+    return Patterns(values, growth)
 
 
 def _random_walks(

@@ -11,7 +11,7 @@ from sbp_graphblas.search.clustering import CLUSTERS_PER_BLOCK, dissolve
 from sbp_graphblas.search.descent import COOLING, PATIENT, SMALL_SHARE, WARM, Descent, is_faint
 from sbp_graphblas.search.kmeans import k_means
 from sbp_graphblas.search.patterns import Scores, find_patterns, inverse
-from sbp_graphblas.search.refinement import Perturbation, Trial
+from sbp_graphblas.search.refinement import Budget, Perturbation, Trial
 from sbp_graphblas.search.seeds import descend_from, seed_clusters
 
 # A pattern that could pay for a cut in two has outgrown noise after so many steps.
@@ -23,6 +23,8 @@ NOISE_GROWTH = 1.12
 WIDESPREAD = 0.2
 # Faint blocks come out of this many pieces more often than out of as many as there are blocks.
 N_PIECES = 32
+# Blocks with more than this share of the graph's mean degree lump no more often than the others.
+SPARSE = 0.8
 
 
 def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | None = None) -> Trial:
@@ -63,10 +65,7 @@ def halve_nodes(descent: Descent, model: Blockmodel) -> Trial:
 
 def halve_clusters(descent: Descent, model: Blockmodel) -> Trial:
     """Halve blocks at random by whole clusters. In a sparse graph no node leaves its neighbours."""
-    sides = descent.rng.standard_normal(model.level.n_nodes)
-    # Only dear blocks with roles come to rest above their best number.
-    past_minima = model.objective.sees_roles and not model.parents
-    return Trial(_move_clusters(descent, model, sides, past_minima))
+    return Trial(_move_clusters(descent, model, descent.rng.standard_normal(model.level.n_nodes)))
 
 
 def reseed(descent: Descent, model: Blockmodel) -> Trial | None:
@@ -85,7 +84,7 @@ def reseed(descent: Descent, model: Blockmodel) -> Trial | None:
 def reseed_sparsest(descent: Descent, model: Blockmodel) -> Trial | None:
     """Blocks lump where the nodes have fewest edges, and those are cheapest to fit again."""
     nodes = model.members(model.lowest_blocks(model.mean_degrees, SMALL_SHARE))
-    if model.level.share_of(nodes) > WIDESPREAD:
+    if model.level.share_of(nodes) > min(WIDESPREAD, SPARSE * len(nodes) / model.level.n_nodes):
         return None
     trial = reseed(replace(descent, scope=nodes), model)
     return trial and Trial(trial.model, float(trial.model.n_blocks <= model.n_blocks))
@@ -96,13 +95,19 @@ def shatter(descent: Descent, model: Blockmodel, scores: Scores | None = None) -
 
     Where a block hides many that are barely visible, no cut in two pays.
     """
-    rng, n_steps = descent.rng, 2 * N_STEPS
     if model.n_blocks >= N_PIECES or not is_faint(model):
         return None
-    test = find_patterns(model, rng, len(model.level.sides), n_steps, scores)
-    if model.blocks.share_of(test.growth.max(axis=1) > NOISE_GROWTH) < WIDESPREAD:
-        return None
-    values, growth = find_patterns(model, rng, N_PIECES // 2, n_steps, scores)
+    rng = descent.rng
+    walk = partial(
+        find_patterns, model, rng, n_steps=2 * N_STEPS, scores=scores, n_measured=N_STEPS
+    )
+    # Links that show some faint blocks often hide more. Otherwise a first walk must find something.
+    if model.n_blocks == 1 or scores is not None:
+        test = walk(len(model.level.sides) * int(Budget.of(model).rounds))
+        growing = test.growth.max(axis=1) ** 2 > NOISE_GROWTH
+        if model.blocks.share_of(growing) < WIDESPREAD:
+            return None
+    values, growth = walk(N_PIECES // 2)
     # Walks that have found only noise count for little.
     values *= ((growth * inverse(growth.max(axis=1, keepdims=True))) ** N_STEPS)[model.labels]
     keys, degrees = np.zeros_like(model.labels), model.blocks.degrees
@@ -147,9 +152,7 @@ def _promising(halves: Halves, rng: np.random.Generator) -> np.ndarray:
     return model.members(np.append(chosen, halves.siblings[chosen]))
 
 
-def _move_clusters(
-    descent: Descent, model: Blockmodel, sides: np.ndarray, past_minima: bool = False
-) -> Blockmodel:
+def _move_clusters(descent: Descent, model: Blockmodel, sides: np.ndarray) -> Blockmodel:
     """Halve the scope's blocks by their clusters' sum of `sides`. Clusters descend, then nodes."""
     nodes, unscoped = descent.nodes_of(model), replace(descent, scope=None)
     n_clusters = CLUSTERS_PER_BLOCK / 2 * _n_blocks(model.labels[nodes])
@@ -158,6 +161,8 @@ def _move_clusters(
     coarse = Halves.of(model.coarsen(clusters), crossing).model
     if not model.objective.sees_roles:  # Halves that are not yet linked within would merge at once.
         coarse = unscoped.sweep(coarse, WARM)
+    # Only dear blocks with roles come to rest above their best number.
+    past_minima = model.objective.sees_roles and not model.parents and len(nodes) == len(sides)
     coarse = unscoped.run(coarse) if past_minima else unscoped.settle(coarse)
     return descent.sweep(unscoped.sweep(coarse).project(clusters))
 

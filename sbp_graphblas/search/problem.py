@@ -6,13 +6,10 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.blockmodel import ROUNDING, Blockmodel
 from sbp_graphblas.core.constraints import fewest_blocks
 from sbp_graphblas.core.level import Level
 from sbp_graphblas.core.terms import Objective
-
-# The same blocks in another order may differ by this share of their description length.
-ROUNDING = 1e-13
 
 
 def ignore(phase: str, model: Blockmodel) -> None:
