@@ -16,8 +16,8 @@ def _allocator(field: int, signature: str) -> Any:
     return ffi.cast(signature, address[0])
 
 
-_malloc = _allocator(lib.GxB_MALLOC_FUNCTION, "void*(*)(size_t)")
-_free = _allocator(lib.GxB_FREE_FUNCTION, "void(*)(void*)")
+malloc = _allocator(lib.GxB_MALLOC_FUNCTION, "void*(*)(size_t)")
+free = _allocator(lib.GxB_FREE_FUNCTION, "void(*)(void*)")
 
 
 class Buffer:
@@ -26,12 +26,12 @@ class Buffer:
     __slots__ = ("_owner", "array")
 
     def __init__(self, pointer: Any, length: int, dtype: np.dtype) -> None:
-        self._owner = ffi.gc(pointer, _free)
+        self._owner = ffi.gc(pointer, free)
         self.array = np.frombuffer(ffi.buffer(self._owner, length * dtype.itemsize), dtype)
 
     @classmethod
     def empty(cls, length: int, dtype: np.dtype) -> Self:
-        pointer = _malloc(max(length, 1) * dtype.itemsize)
+        pointer = malloc(max(length, 1) * dtype.itemsize)
         if pointer == ffi.NULL:
             raise MemoryError("GraphBLAS ran out of memory")
         return cls(pointer, length, dtype)

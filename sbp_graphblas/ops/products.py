@@ -1,63 +1,154 @@
 """The search's one product, A[nodes, :]·diag(b), which gives each edge its neighbour's block.
 
-Summing its rows by value gives AΓ at a fifth of the cost of multiplying by Γ.
+Summing its rows by value gives AΓ at a fifth of the cost of multiplying by Γ. Its values are
+computed as T·b, where T has a row for each edge with a 1 at the neighbour. SuiteSparse would check
+all N entries of a diagonal matrix on each call, however few the nodes.
 """
 
 import numpy as np
 from graphblas import Matrix
 from suitesparse_graphblas import ffi, lib
 
-from sbp_graphblas.ops.buffers import Buffer
+from sbp_graphblas.jit import helper, kernel
+from sbp_graphblas.ops.native import address, free, function, malloc, pointer_to
 from sbp_graphblas.ops.rows import Rows, empty_rows
-from sbp_graphblas.ops.scratch import FP64, INT32, INT64, ScratchMatrix, as_indices, pack
+from sbp_graphblas.ops.scratch import INT32, ScratchMatrix, ScratchVector, as_indices, check
+
+_new_matrix, _free_matrix = function("GrB_Matrix_new"), function("GrB_Matrix_free")
+_new_vector, _free_vector = function("GrB_Vector_new"), function("GrB_Vector_free")
+_pack_matrix, _unpack_matrix = function("GxB_Matrix_pack_CSR"), function("GxB_Matrix_unpack_CSR")
+_pack_vector, _unpack_vector = function("GxB_Vector_pack_Full"), function("GxB_Vector_unpack_Full")
+_set, _extract = function("GxB_Matrix_Option_set_INT32"), function("GrB_Matrix_extract")
+_mxv = function("GrB_mxv")
+
+FORMAT, BY_ROW, SPARSITY, SPARSE = (
+    lib.GxB_FORMAT,
+    lib.GxB_BY_ROW,
+    lib.GxB_SPARSITY_CONTROL,
+    lib.GxB_SPARSE,
+)
+OUT_OF_MEMORY = lib.GrB_OUT_OF_MEMORY
+
+# A kernel's slots. The first hold addresses that differ by process. SuiteSparse writes the rest.
+FP64_TYPE, INT32_TYPE, ALL, PLUS, PLUS_SECOND = range(5)
+MATRIX, VECTOR, STARTS, COLUMNS, WEIGHTS, LABELS, ISO, SIZES = range(5, 13)
+_OBJECTS = lib.GrB_FP64, lib.GrB_INT32, lib.GrB_ALL, lib.GrB_PLUS_INT32, lib.GxB_PLUS_SECOND_INT32
+_SLOTS = np.array([*map(address, _OBJECTS), *[0] * (SIZES + 3 - MATRIX)], np.intp)
 
 
-class LabelDiagonal(ScratchMatrix):
-    """diag(b), the labels of at least one node on a diagonal."""
+class LabelDiagonal(ScratchVector):
+    """diag(b), held as the labels b of at least one node."""
 
     def __init__(self, labels: np.ndarray) -> None:
-        n_nodes = len(labels)
-        super().__init__(lib.GrB_INT32, n_nodes, n_nodes)
-        starts = Buffer.copy_of(np.arange(n_nodes + 1), INT64)
-        columns = Buffer.copy_of(starts.array[:-1], INT64)
-        pack(self.pointer, starts, columns, Buffer.copy_of(labels, INT32))
+        super().__init__(len(labels), labels, INT32)
 
     def assign(self, nodes: np.ndarray, labels: np.ndarray) -> None:
         """Relabel some nodes, in time that does not depend on the others."""
-        starts, columns, values = self.unpack(INT32)
+        values = self.unpack()
         values.array[nodes] = labels
-        pack(self.pointer, starts, columns, values)
+        self.pack(values)
 
 
 def neighbor_blocks(A: Matrix, nodes: np.ndarray, diagonal: LabelDiagonal) -> Rows:
     """One row for each of `nodes`, with an entry (neighbour's block, weight) for each edge."""
-    return _labelled(_extracted(A, nodes, diagonal.n_rows), diagonal)
+    operands = address(A.gb_obj[0]), address(diagonal.handle), diagonal.size
+    status, *rows = _labelled_rows(_SLOTS.copy(), *operands, np.ascontiguousarray(nodes, np.int64))
+    check(A.gb_obj, status)
+    return Rows(*rows)
 
 
 def extract_rows(A: Matrix, nodes: np.ndarray) -> Rows:
     """A[nodes, :], with every weight written out."""
-    return _extracted(A, nodes, A.ncols).rows() if len(nodes) else empty_rows(0)
+    if len(nodes) == 0:
+        return empty_rows(0)
+    rows, indices, none = (
+        ScratchMatrix(lib.GrB_FP64, len(nodes), A.ncols),
+        as_indices(nodes),
+        ffi.NULL,
+    )
+    status = lib.GrB_Matrix_extract(
+        rows.handle, none, none, A.gb_obj[0], indices, len(nodes), lib.GrB_ALL, A.ncols, none
+    )
+    rows.check(status)
+    return rows.rows()
 
 
-def _extracted(A: Matrix, nodes: np.ndarray, n_columns: int) -> ScratchMatrix:
-    n_rows, indices, none = len(nodes), as_indices(nodes), ffi.NULL
-    edges = ScratchMatrix(lib.GrB_FP64, n_rows, n_columns)
-    edges.check(
-        lib.GrB_Matrix_extract(
-            edges.handle, none, none, A.gb_obj[0], indices, n_rows, lib.GrB_ALL, n_columns, none
+@kernel
+def _labelled_rows(
+    slots: np.ndarray, A: int, b: int, N: int, nodes: np.ndarray
+) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    status = _extract_rows(slots, A, N, nodes)
+    starts = np.empty(0 if status else len(nodes) + 1, np.int64)
+    _copy(slots[STARTS], starts)
+    n_edges = 0 if status else starts[-1]
+    weights = np.empty(min(n_edges, 1) if slots[ISO] else n_edges, np.float64)
+    _copy(slots[WEIGHTS], weights)
+    if n_edges:
+        status = _multiply(slots, b, N, n_edges)
+    labels = np.empty(0 if status else n_edges, np.int32)
+    _copy(slots[LABELS], labels)
+    _free_matrix(_at(slots, MATRIX))
+    _free_vector(_at(slots, VECTOR))
+    for slot in range(STARTS, LABELS + 1):
+        free(slots[slot])
+    return status, starts, labels, weights
+
+
+@helper
+def _extract_rows(slots: np.ndarray, A: int, N: int, nodes: np.ndarray) -> int:
+    """Leave the three arrays of A[nodes, :] in the slots."""
+    status = _new_compressed(slots, len(nodes), N)
+    rows, chosen, sizes = slots[MATRIX], np.intp(nodes.ctypes.data), _at(slots, SIZES)
+    status = status or _extract(rows, 0, 0, A, chosen, len(nodes), slots[ALL], N, 0)
+    starts, columns, weights = _at(slots, STARTS), _at(slots, COLUMNS), _at(slots, WEIGHTS)
+    return status or _unpack_matrix(
+        rows, starts, columns, weights, sizes, sizes + 8, sizes + 16, _at(slots, ISO), 0, 0
+    )
+
+
+@helper
+def _multiply(slots: np.ndarray, b: int, N: int, n: int) -> int:
+    """Make T of the `n` columns in the slots, and leave T·b there."""
+    free(slots[STARTS])
+    slots[STARTS], slots[LABELS] = malloc(8 * (n + 1)), malloc(4 * n)
+    if slots[STARTS] == 0 or slots[LABELS] == 0:
+        return OUT_OF_MEMORY
+    each, sums = pointer_to(slots[STARTS], np.int64(0)), pointer_to(slots[LABELS], np.int32(0))
+    for edge in range(np.uint64(n + 1)):
+        each[edge] = edge
+    for edge in range(np.uint64(n)):
+        sums[edge] = 0
+    status = _new_compressed(slots, n, N) or _new_vector(_at(slots, VECTOR), slots[INT32_TYPE], n)
+    T, total, labels = slots[MATRIX], slots[VECTOR], _at(slots, LABELS)
+    starts, columns, weights = _at(slots, STARTS), _at(slots, COLUMNS), _at(slots, WEIGHTS)
+    return (
+        status
+        or _pack_matrix(
+            T, starts, columns, weights, 8 * (n + 1), slots[SIZES + 1], slots[SIZES + 2], 1, 0, 0
         )
+        or _pack_vector(total, labels, 4 * n, 0, 0)
+        or _mxv(total, 0, slots[PLUS], slots[PLUS_SECOND], T, b, 0)
+        or _unpack_vector(total, labels, _at(slots, SIZES), 0, 0)
     )
-    return edges
 
 
-def _labelled(edges: ScratchMatrix, diagonal: LabelDiagonal) -> Rows:
-    blocks, none = ScratchMatrix(lib.GrB_INT32, edges.n_rows, diagonal.n_rows), ffi.NULL
-    any_second = lib.GxB_ANY_SECOND_INT32
-    blocks.check(
-        lib.GrB_mxm(blocks.handle, none, none, any_second, edges.handle, diagonal.handle, none)
+@helper
+def _new_compressed(slots: np.ndarray, n_rows: int, n_columns: int) -> int:
+    _free_matrix(_at(slots, MATRIX))
+    return (
+        _new_matrix(_at(slots, MATRIX), slots[FP64_TYPE], n_rows, n_columns)
+        or _set(slots[MATRIX], FORMAT, BY_ROW)
+        or _set(slots[MATRIX], SPARSITY, SPARSE)
     )
-    starts, _, weights = (part.array for part in edges.unpack(FP64))
-    labels = blocks.unpack(INT32)[2].array
-    if len(labels) != starts[-1]:
-        labels = np.repeat(labels, starts[-1])
-    return Rows(starts, labels, weights)
+
+
+@helper
+def _at(slots: np.ndarray, slot: int) -> int:
+    return np.intp(slots.ctypes.data) + 8 * slot  # type: ignore[return-value]
+
+
+@helper
+def _copy(source: int, out: np.ndarray) -> None:
+    given = pointer_to(source, out.dtype.type(0))
+    for at in range(np.uint64(len(out))):
+        out[at] = given[at]

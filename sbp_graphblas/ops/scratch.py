@@ -112,24 +112,27 @@ class FullMatrix(ScratchMatrix):
 
 
 class ScratchVector:
-    """A full FP64 vector, of `size` values or one for all, freed with its last reference."""
+    """A full vector, of `size` values or one for all, freed with its last reference."""
 
-    def __init__(self, size: int, values: np.ndarray | float) -> None:
+    def __init__(self, size: int, values: np.ndarray | float, dtype: np.dtype = FP64) -> None:
         self._free = lib.GrB_Vector_free
-        self.pointer, self.size = ffi.new("GrB_Vector*"), size
-        check(self.pointer, lib.GrB_Vector_new(self.pointer, lib.GrB_FP64, size))
+        self.pointer, self.size, self.dtype = ffi.new("GrB_Vector*"), size, dtype
+        kind = lib.GrB_FP64 if dtype == FP64 else lib.GrB_INT32
+        check(self.pointer, lib.GrB_Vector_new(self.pointer, kind, size))
         self.handle = self.pointer[0]
-        owned = Buffer.copy_of(values, FP64)
-        data, iso = ffi.new("void**", owned.give_up()), len(owned.array) < size
-        status = lib.GxB_Vector_pack_Full(self.handle, data, owned.array.nbytes, iso, ffi.NULL)
-        check(self.pointer, status)
+        self.pack(Buffer.copy_of(values, dtype))
 
     def __del__(self) -> None:
         self._free(self.pointer)
 
-    def unpack(self) -> np.ndarray:
+    def pack(self, values: Buffer) -> None:
+        data, iso = ffi.new("void**", values.give_up()), len(values.array) < self.size
+        status = lib.GxB_Vector_pack_Full(self.handle, data, values.array.nbytes, iso, ffi.NULL)
+        check(self.pointer, status)
+
+    def unpack(self) -> Buffer:
         values, n_bytes = ffi.new("void**"), ffi.new("GrB_Index*")
         # With nowhere to say that all values are equal, SuiteSparse writes them all out.
         status = lib.GxB_Vector_unpack_Full(self.handle, values, n_bytes, ffi.NULL, ffi.NULL)
         check(self.pointer, status)
-        return Buffer(values[0], self.size, FP64).array
+        return Buffer(values[0], self.size, self.dtype)

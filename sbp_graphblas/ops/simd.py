@@ -13,6 +13,8 @@ from numba.extending import intrinsic
 
 # The sums that are held in registers at once. A table's rows are padded to a multiple of it.
 LANES = 64
+# A load that misses the cache takes about as long as the work on so many entries.
+AHEAD = 16
 
 trailing_zeros: Any = numbers.trailing_zeros
 
@@ -50,3 +52,20 @@ def _weighted_row_sum(_: Any, table: Any, rows: Any, shares: Any, n: Any, out: A
 
 
 weighted_row_sum: Any = intrinsic(_weighted_row_sum)
+
+
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to load array[index] into the cache. Any index is harmless."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        place = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        flag = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [place, flag(0), flag(3), flag(1)])  # to read, keep, as data
+
+    return types.void(array, types.intp), emit
+
+
+prefetch: Any = intrinsic(_prefetch)

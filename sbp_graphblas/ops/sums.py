@@ -57,7 +57,7 @@ def _sum_products(matrices: Sequence[Matrix], x: np.ndarray | float, semiring: A
             total.handle, none, lib.GrB_PLUS_FP64, semiring, A.gb_obj[0], vector.handle, none
         )
         check(total.pointer, status)
-    return total.unpack()
+    return total.unpack().array
 
 
 def matrix_of(rows: Rows, n_columns: int) -> Matrix:

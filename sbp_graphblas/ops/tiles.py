@@ -12,9 +12,8 @@ from sbp_graphblas.threads import parallel_map, thread_count
 Result = TypeVar("Result")
 
 # Below this many entries a tile is not worth handing to another thread.
-SMALLEST_TILE = 25_000
-# A tile's products should stay in cache. But SuiteSparse checks all of diag(b) on each call, so
-# tiles grow with N.
+SMALLEST_TILE = 10_000
+# A tile's products should stay in cache.
 LARGEST_TILE = 200_000
 # A row costs as much as this many of its entries.
 ROW_WORK = 8
@@ -27,7 +26,7 @@ def tile_cuts(lengths: np.ndarray, nodes: np.ndarray) -> list[int]:
     stride = len(nodes) // MOST_MEASURED + 1
     work = np.empty(-(-len(nodes) // stride) + 1, np.int64)
     _running_work(lengths, nodes, stride, work)
-    cuts = _even_cuts(work, max(LARGEST_TILE, 2 * len(lengths)))
+    cuts = _even_cuts(work, LARGEST_TILE)
     return [min(cut * stride, len(nodes)) for cut in cuts]
 
 
@@ -39,7 +38,7 @@ def map_ranges(function: Callable[[int, int], Result], work: np.ndarray) -> list
 
 def map_fixed_ranges(function: Callable[[int, int], Result], n: int, least: int) -> list[Result]:
     """As `map_ranges`, in ranges of at `least` so many rows that no number of threads changes."""
-    firsts = range(0, n, max(SMALLEST_TILE, least))
+    firsts = range(0, n, max(LARGEST_TILE // ROW_WORK, least))
     return parallel_map(lambda first: function(first, min(first + firsts.step, n)), firsts)
 
 

@@ -1,5 +1,6 @@
 """Label propagation: a quick way to small groups of nodes that mostly share a block."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from sbp_graphblas.moves.batches import random_batches
 from sbp_graphblas.moves.split import set_apart
 from sbp_graphblas.ops.products import LabelDiagonal
 from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.simd import AHEAD, prefetch
 from sbp_graphblas.randomness import new_key, uniform
 
 # Each cluster has a fixed random advantage of up to this share. When all nodes break ties the same
@@ -46,7 +48,7 @@ class Clustering:
         volumes[nodes] = level.degrees[nodes]
         # The weight that links nodes to their clusters, and the part of it that stays on one side.
         self.inside = self.within_sides = 0.0
-        self._diagonal = LabelDiagonal(self.labels)
+        self._diagonal, self._scratch = LabelDiagonal(self.labels), threading.local()
         self._state = _State(
             self.labels, volumes, level.degrees, level.loop_ends, capacity, new_key(rng), blocks
         )
@@ -69,8 +71,10 @@ class Clustering:
     def _choose(self, tile: np.ndarray) -> tuple[np.ndarray, np.ndarray, tuple[float, float]]:
         """The nodes whose labels change, their new ones, and the weight that holds all of them."""
         edges = self.level.edges(0, tile, self._diagonal), self.level.edges(1, tile, self._diagonal)
-        chosen, votes = np.empty(len(tile), np.int32), np.zeros(2 * len(self.labels), np.float32)
-        held = _choose(self._state, tile, edges, votes, chosen)
+        if not hasattr(self._scratch, "votes"):  # The kernel leaves them at 0.
+            self._scratch.votes = np.zeros(2 * len(self.labels), np.float32)
+        chosen = np.empty(len(tile), np.int32)
+        held = _choose(self._state, tile, edges, self._scratch.votes, chosen)
         moving = np.flatnonzero(chosen != self.labels[tile])
         return tile[moving], chosen[moving], held
 
@@ -106,7 +110,7 @@ def _choose(
     inside = within_sides = 0.0
     for row, node in enumerate(nodes):
         for part in edges:
-            _add_votes(part, row, votes)
+            _add_votes(part, row, votes, state.volumes)
         home = state.labels[node]
         votes[home] -= state.loops[node]
         best, highest, held, same = home, 0.0, 0.0, 0.0
@@ -133,10 +137,13 @@ def _choose(
 
 
 @helper
-def _add_votes(part: Rows, row: int, votes: np.ndarray) -> None:
+def _add_votes(part: Rows, row: int, votes: np.ndarray, volumes: np.ndarray) -> None:
     if len(part.starts):
-        step = np.uint64(len(part.weights) > 1)
+        step, last = np.uint64(len(part.weights) > 1), np.uint64(len(part.columns) - 1)
         for entry in range(np.uint64(part.starts[row]), np.uint64(part.starts[row + 1])):
+            coming = part.columns[min(entry + np.uint64(AHEAD), last)]
+            prefetch(votes, coming)
+            prefetch(volumes, coming >> 1)
             votes[np.uint32(part.columns[entry])] += part.weights[entry * step]
 
 

@@ -38,7 +38,7 @@ def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | Non
     strongest = values[np.arange(len(labels)), growth.argmax(axis=1)[labels]]
     sides = np.where(has_pattern, strongest > 0, level.degrees > model.mean_degrees[labels])
     halves = Halves.of(model, scope[sides[scope]])
-    nodes = np.union1d(_promising(halves, rng), scope[has_pattern[scope]])
+    nodes = scope[(has_pattern | _is_promising(halves, rng)[halves.model.labels])[scope]]
     share = level.share_of(nodes)
     if share > WIDESPREAD or (is_faint(model) and model.n_blocks > 1):
         nodes = scope
@@ -55,11 +55,12 @@ def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | Non
 def halve_nodes(descent: Descent, model: Blockmodel) -> Trial:
     """Halve blocks at random, and let the nodes sort themselves. It finds parts by degree too."""
     halves = halve(model, descent.nodes_of(model), descent.rng).swept(descent.rng, COOLING)
-    nodes = _promising(halves, descent.rng)
+    is_promising = _is_promising(halves, descent.rng)
+    nodes = np.flatnonzero(is_promising[halves.model.labels])
     if (share := model.level.share_of(nodes)) == 0:
         return Trial(model, 0.0)
     within = replace(descent, scope=nodes)
-    trial = halves.rejoined(np.setdiff1d(halves.seconds, halves.model.labels[nodes]))
+    trial = halves.rejoined(halves.seconds[~is_promising[halves.seconds]])
     return Trial(within.sweep(within.settle(trial)), share)
 
 
@@ -145,11 +146,11 @@ def restart(descent: Descent, model: Blockmodel) -> Trial:
     return Trial(descent.sweep(descent.run(replace(trial, objective=model.objective))))
 
 
-def _promising(halves: Halves, rng: np.random.Generator) -> np.ndarray:
-    """The nodes of the cuts that would pay if a block had half its price."""
+def _is_promising(halves: Halves, rng: np.random.Generator) -> np.ndarray:
+    """For each half, whether its cut would pay if a block had half its price."""
     model = halves.model
     chosen = halves.seconds[halves.gains(rng) + model.block_price(model.n_blocks) / 2 > 0]
-    return model.members(np.append(chosen, halves.siblings[chosen]))
+    return np.isin(np.arange(model.n_blocks), [chosen, halves.siblings[chosen]])
 
 
 def _move_clusters(descent: Descent, model: Blockmodel, sides: np.ndarray) -> Blockmodel:

@@ -25,7 +25,7 @@ def sweep_changes(
     sweeper.run(new, (0.0,))
     if added is not None and added.directed == level.directed:
         touched = challenged(chain, added, touched)
-    nodes = np.union1d(new, touched)
+    nodes = np.sort(np.append(new, touched))
     before = chain.labels[nodes]
     in_doubt = sweeper.sweep(nodes, 0.0)
     if len(moved := nodes[chain.labels[nodes] != before]):
