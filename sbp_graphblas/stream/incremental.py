@@ -91,10 +91,10 @@ class IncrementalFit:
     def _refine_all(
         self, start: Blockmodel, pending: PendingChanges, growth: float
     ) -> tuple[Blockmodel, PendingChanges]:
-        """One round, or up to twice a cold fit's more if the graph has grown by much."""
-        budget = Budget.of(start)
+        """One round, or a cold fit's and up to two more if the graph has grown by much."""
         perturbations = list(dict.fromkeys([*suited_to(start.objective), ways.CUT]))
-        rounds = 1 + min(growth // (2 * UNSETTLED_DUE_SHARE), 2) * budget.rounds
+        n_steps = min(growth // (2 * UNSETTLED_DUE_SHARE), 2)
+        rounds = n_steps + Budget.of(start).rounds if n_steps else 1
         if pending.is_rough and self.descent.rng.integers(len(perturbations)):
             # Moving clusters is what gains there, but new blocks must get a turn too.
             perturbations.sort(key=lambda each: each is not ways.CLUSTERS)
