@@ -81,3 +81,17 @@ def best_tiling(side):
     graph, steps = grid(side), np.arange(side)
     cuts = (steps * n // side for n in range(1, side // 5))
     return min(sbp.description_length(graph, (side * c[:, None] + c).ravel()) for c in cuts)
+
+
+def linked_copies(graph, n_copies, seed=1):
+    """Shuffled copies of an undirected graph. A tenth of the edges end in a copy at random."""
+    rng, N = np.random.default_rng(seed), graph.n_nodes
+    sources, targets = (ends.astype(np.int32) for ends in graph.adjacency.to_coo(values=False)[:2])
+    sources, targets = sources[sources < targets], targets[sources < targets]
+    names = rng.permutation(N * n_copies).astype(np.int32).reshape(n_copies, N)
+    copies = np.repeat(np.arange(n_copies, dtype=np.int16), len(sources)).reshape(n_copies, -1)
+    strays = rng.random(copies.shape) < 0.1
+    copies[strays] = rng.integers(n_copies, size=np.count_nonzero(strays))
+    ends = names[:, sources].ravel(), names[copies, targets].ravel()
+    A = sparse.coo_array((np.ones(len(ends[0]), bool), ends), (N * n_copies,) * 2).tocsr()
+    return sbp.Graph(A + A.T)
