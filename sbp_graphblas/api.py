@@ -28,7 +28,7 @@ from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.result import Partition
 from sbp_graphblas.search.auto import fit
 from sbp_graphblas.search.counts_or_amounts import choose_reading
-from sbp_graphblas.search.methods import objective_for, resolve_method
+from sbp_graphblas.search.methods import objective_for, resolve_effort, resolve_method
 from sbp_graphblas.search.problem import Method, Problem, ignore
 from sbp_graphblas.search.start import Levels, complete_levels, levels_for, model_of, warm_start
 from sbp_graphblas.threads import using_threads
@@ -42,6 +42,7 @@ def partition(
     objective: str | None = None,
     degree_corrected: bool = True,
     method: str | Method = "auto",
+    effort: str = "normal",
     min_blocks: int = 1,
     max_blocks: int | None = None,
     initial: Any = None,
@@ -72,6 +73,9 @@ def partition(
         It goes with the microcanonical and nested objectives.
     method
         "auto", "baseline", "sampled", "divided", or a method object.
+    effort
+        "fast" stops after the first descent, and may miss blocks that are not communities.
+        "thorough" goes on for many more rounds than "normal".
     min_blocks, max_blocks
         Bounds on the number of blocks, at the lowest level if there are several.
     initial
@@ -95,7 +99,7 @@ def partition(
     """
     began, history = time.perf_counter(), defaultdict(list)
     searcher, seed = resolve_method(method), resolve_seed(seed)
-    restarts = whole_number("restarts", restarts, least=1)
+    restarts, factor = whole_number("restarts", restarts, least=1), resolve_effort(effort, searcher)
     objective = objective_for(searcher, objective, degree_corrected)
     mode, chosen = choose_model(weights, objective, degree_corrected)
     with using_threads(threads), reporting(progress) as show:
@@ -118,11 +122,12 @@ def partition(
         is_default &= start is None and bool(degree_corrected)
         model = None
         if weights == "auto" and chosen.counts_edges:
-            weights, model = choose_reading(graph, seed, report if is_default else ignore)
+            test = (report, factor) if is_default else (ignore, min(factor, 1))
+            weights, model = choose_reading(graph, seed, *test)
         if model is None or not is_default:
             model = None  # Its matrices go first.
             problem = Problem(
-                *bind(graph, weights, objective, degree_corrected), *bounds, report=report
+                *bind(graph, weights, objective, degree_corrected), *bounds, None, report, factor
             )
             model = _search(problem, searcher, start, np.random.default_rng(seed).spawn(restarts))
         # In this order, the same blocks have the same length to the last bit.

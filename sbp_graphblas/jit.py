@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import cgutils
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -74,7 +74,11 @@ def summed(method: str, *, spends: bool = False) -> Callable[..., float]:
 
 
 class _KernelCache(FunctionCache):
-    """numba's cache, but quicker to load and aware of helpers in other files."""
+    """numba's cache, but quicker to load, aware of helpers in other files, and safe to share."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _Files(self._impl)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # numba would first import its whole compiler and SciPy's BLAS, which takes longer than
@@ -87,8 +91,35 @@ class _KernelCache(FunctionCache):
         except Exception:  # Another numba, or a damaged file: take numba's own way.
             return super().load_overload(sig, target_context)
 
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return super()._index_key(sig, codegen), _helper_sources()
+
+class _Files:
+    """An index for each signature and kind of processor.
+
+    With one for all, two processes that compile at once can give different code the same file.
+    """
+
+    def __init__(self, places: Any) -> None:
+        self.places, self.stamp = places, places.locator.get_source_stamp()
+
+    def load(self, key: Any) -> Any:
+        return self._index(key).load(key)
+
+    def save(self, key: Any, data: Any) -> None:
+        self._index(key).save(key, data)
+
+    def _index(self, key: Any) -> IndexDataCacheFile:
+        name = (
+            f"{self.places.filename_base}.{hashlib.sha256(repr(key[:2]).encode()).hexdigest()[:12]}"
+        )
+        stamp = self.stamp, _helper_sources()
+        return IndexDataCacheFile(self.places.locator.get_cache_path(), name, stamp)
+
+
+def cache_folder() -> Path | None:
+    """The folder under which kernels are cached, or None if none can be written."""
+    with suppress(RuntimeError):
+        return Path(_KernelCache(kernel).cache_path).parent
+    return None
 
 
 @cache

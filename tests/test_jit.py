@@ -1,5 +1,6 @@
 """The cache of compiled kernels."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -36,3 +37,13 @@ def test_the_key_covers_every_file_that_defines_inlined_code():
         text = path.read_bytes()
         if any(sign in text for sign in (b"@helper", b"intrinsic(", b'summed("')):
             assert jit.INLINED.search(text), path
+
+
+def test_each_signature_has_an_index_of_its_own(tmp_path):
+    """So processes that compile different ones at once cannot take each other's files."""
+    shutil.copy(jit.__file__, tmp_path)
+    program = "from jit import kernel\n@kernel\ndef twice(x): return 2 * x\ntwice(1), twice(0.5)"
+    (tmp_path / "main.py").write_text(program)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.run([sys.executable, "-B", tmp_path / "main.py"], check=True, env=environment)
+    assert len(list(tmp_path.rglob("*.nbi"))) == len(list(tmp_path.rglob("*.nbc"))) == 2

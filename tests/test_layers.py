@@ -6,7 +6,17 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1] / "sbp_graphblas"
 FROM_THE_TOP = [
-    *("__main__", "cli", "distributed", "plot", "integrations", "stream", "belief", "api"),
+    *(
+        "__main__",
+        "cli",
+        "rehearsal",
+        "distributed",
+        "plot",
+        "integrations",
+        "stream",
+        "belief",
+        "api",
+    ),
     *("result", "export", "search", "moves", "models", "core", "generate", "metrics", "io"),
     *("fitted", "changes", "ops", "graph", "adjacency", "arrays", "threads", "machine"),
     *("randomness", "jit", "progress", "wording", "doubts", "errors"),

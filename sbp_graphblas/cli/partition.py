@@ -41,6 +41,7 @@ SEARCH_OPTIONS = (
     "weights",
     "objective",
     "degree_corrected",
+    "effort",
     "min_blocks",
     "max_blocks",
     "restarts",
@@ -90,6 +91,12 @@ def _add_search_options(parser: argparse.ArgumentParser) -> None:
         default="auto",
         help="count: parallel edges; amount: scores, prices or similarities; relative: shares of "
         "an edge; auto (the default): counts, unless amounts describe the graph better",
+    )
+    add(
+        "--effort",
+        choices=("fast", "normal", "thorough"),
+        default="normal",
+        help="fast: one descent; normal (the default); thorough: many more rounds",
     )
     count: dict[str, Any] = {"type": at_least(1), "metavar": "N"}
     add_bounds(group)

@@ -31,7 +31,7 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
     2
     """
 
-    degree_corrected = True  # for an estimator that an earlier release pickled
+    degree_corrected, effort = True, "normal"  # for an estimator that an earlier release pickled
 
     def __init__(
         self,
@@ -41,6 +41,7 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
         weights: str = "auto",
         directed: bool | None = None,
         method: Any = "auto",
+        effort: str = "normal",
         min_blocks: int = 1,
         max_blocks: int | None = None,
         restarts: int = 1,
@@ -48,7 +49,7 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
         n_jobs: int | None = None,
     ) -> None:
         self.objective, self.weights, self.directed = objective, weights, directed
-        self.degree_corrected = degree_corrected
+        self.degree_corrected, self.effort = degree_corrected, effort
         self.method, self.min_blocks, self.max_blocks = method, min_blocks, max_blocks
         self.restarts, self.random_state, self.n_jobs = restarts, random_state, n_jobs
 
@@ -60,6 +61,7 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
             degree_corrected=self.degree_corrected,
             weights=self.weights,
             method=self.method,
+            effort=self.effort,
             min_blocks=self.min_blocks,
             max_blocks=self.max_blocks,
             restarts=self.restarts,

@@ -1,6 +1,6 @@
 """The default search: descend from many small clusters, and refine that in rounds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -36,7 +36,7 @@ class Auto:
         if problem.objective.sees_roles and (sides := two_sides(clustering)) is not None:
             perturbations.insert(1, Perturbation("sides", partial(ways.cut_sides, sides=sides), 0))
         model = refine(descent, model, [ways.SHATTER], Budget(1))
-        model = refine(descent, model, perturbations, Budget.of(model))
+        model = refine(descent, model, perturbations, Budget.of(model).times(problem.effort))
         # The first descent leaves its nodes warm.
         return descent.shorter(model, descent.sweep(model)) if model is first else model
 
@@ -47,7 +47,9 @@ def fit(problem: Problem, method: Method, rng: np.random.Generator) -> Blockmode
     term = next((term for term in reversed(objective.terms) if term.simpler()), None)
     if term is None:
         return method._fit(problem, rng)
-    model = problem.adopt(fit(problem.under(objective.simpler(term)), method, rng))
+    # Any extra effort is better spent under the whole objective.
+    simpler = replace(problem.under(objective.simpler(term)), effort=min(problem.effort, 1))
+    model = problem.adopt(fit(simpler, method, rng))
     if problem.level.n_entries == 0:
         return model
     descent = Descent(problem, rng)
@@ -73,7 +75,8 @@ def _add_layers(descent: Descent, model: Blockmodel, term: Term) -> Blockmodel:
         return model
     once_each = Budget.of(model)._replace(rounds=len(scores))
     model = refine(descent, model, [*map(ways.shattering, scores)], once_each)
-    return refine(descent, model, [*map(ways.cutting, scores), ways.CLUSTERS], Budget.of(model))
+    budget = Budget.of(model).times(descent.problem.effort)
+    return refine(descent, model, [*map(ways.cutting, scores), ways.CLUSTERS], budget)
 
 
 def _add_levels(descent: Descent, flat: Blockmodel) -> Blockmodel:
@@ -88,6 +91,7 @@ def _add_levels(descent: Descent, flat: Blockmodel) -> Blockmodel:
     if problem.start is not None:
         model = problem.best(model, regroup(problem.start, rng))
     # Cheap blocks come a few at a time, so rounds gain less each and go on gaining for longer.
-    model = refine(descent, model, suited_to(problem.objective), Budget.of(flat, TOLERANCE / 3))
+    budget = Budget.of(flat, TOLERANCE / 3).times(problem.effort)
+    model = refine(descent, model, suited_to(problem.objective), budget)
     model = problem.keep_better(model, descent.sweep(descent.sweep(model)), "sweep")
     return without_idle_levels(regroup(model, rng, least=0))

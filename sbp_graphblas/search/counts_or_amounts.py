@@ -27,7 +27,7 @@ CROWDED = 0.5
 
 
 def choose_reading(
-    graph: Graph, seed: int, report: Callable[[str, Blockmodel], None]
+    graph: Graph, seed: int, report: Callable[[str, Blockmodel], None], effort: float
 ) -> tuple[str, Blockmodel | None]:
     """The reading with the shorter description, and its default fit if the test has made one."""
     fractions, total, squares = survey(graph)
@@ -37,7 +37,9 @@ def choose_reading(
         return "count", None
 
     N = graph.n_nodes
-    problems = {x: Problem(*bind(graph, x, None), 1, N, report=report) for x in ("count", "amount")}
+    problems = {
+        x: Problem(*bind(graph, x, None), 1, N, None, report, effort) for x in ("count", "amount")
+    }
     amounts = problems["amount"].objective.terms[0]
     assert isinstance(amounts, Amounts)
     # Counts describe the values too, and they are kept unless they lose a bit for each node.

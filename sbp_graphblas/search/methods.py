@@ -4,7 +4,7 @@ from importlib import import_module
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.models.registry import Model
-from sbp_graphblas.search.problem import Method
+from sbp_graphblas.search.problem import EFFORTS, Method
 
 # The module and class of each.
 NAMED = {
@@ -25,6 +25,18 @@ def resolve_method(method: str | Method, argument: str = "method") -> Method:
         )
     module, name = NAMED[method]
     return getattr(import_module(f"{__package__}.{module}"), name)()
+
+
+def resolve_effort(effort: str, method: Method) -> float:
+    """The factor on the budget that `effort` stands for."""
+    if not isinstance(effort, str) or effort not in EFFORTS:
+        raise InputError(f"effort must be one of {', '.join(EFFORTS)}, not {effort!r}")
+    if EFFORTS[effort] != 1 and default_objective(method) is not None:
+        raise InputError(
+            f"the baseline method has no rounds, so it cannot take the effort {effort}; "
+            "use the method auto"
+        )
+    return EFFORTS[effort]
 
 
 def default_objective(method: Method) -> str | None:

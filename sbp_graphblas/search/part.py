@@ -24,6 +24,7 @@ class Part(NamedTuple):
     min_blocks: int
     max_blocks: int
     start: np.ndarray | None
+    effort: float
 
     @classmethod
     def of(cls, problem: Problem, nodes: np.ndarray) -> "Part":
@@ -34,7 +35,13 @@ class Part(NamedTuple):
         bounds = min(problem.min_blocks, len(nodes)), min(problem.max_blocks, len(nodes))
         start = None if problem.start is None else problem.start.labels[nodes]
         return cls(
-            csr, problem.level.directed, Model.of(objective), objective.weights, *bounds, start
+            csr,
+            problem.level.directed,
+            Model.of(objective),
+            objective.weights,
+            *bounds,
+            start,
+            problem.effort,
         )
 
     @property
@@ -53,4 +60,6 @@ class Part(NamedTuple):
         )
         objective = self.model.on(level, self.weights, factorials)
         start = None if self.start is None else Blockmodel.of(level, objective, self.start)
-        return Problem(level, objective, self.min_blocks, self.max_blocks, start)
+        return Problem(
+            level, objective, self.min_blocks, self.max_blocks, start, effort=self.effort
+        )

@@ -11,6 +11,9 @@ from sbp_graphblas.core.constraints import fewest_blocks
 from sbp_graphblas.core.level import Level
 from sbp_graphblas.core.terms import Objective
 
+# "thorough" takes up to ten times as long, since its rounds succeed more often too.
+EFFORTS = {"fast": 0.0, "normal": 1.0, "thorough": 8.0}
+
 
 def ignore(phase: str, model: Blockmodel) -> None:
     """Report to nobody."""
@@ -26,6 +29,7 @@ class Problem:
     max_blocks: int
     start: Blockmodel | None = None  # a warm start, which may break the bounds
     report: Callable[[str, Blockmodel], None] = ignore
+    effort: float = 1.0  # the factor on the budget of the default search's rounds
 
     def model(self, labels: np.ndarray) -> Blockmodel:
         return Blockmodel.of(self.level, self.objective, labels)

@@ -42,6 +42,10 @@ class Budget(NamedTuple):
         size = min(sweep * (model.n_blocks + FEW_BLOCKS) / ONE_ROUND_WORK, 1.0)
         return cls(min(1 / size, MOST_ROUNDS), tolerance * size**1.5)
 
+    def times(self, effort: float) -> "Budget":
+        """More rounds, of which each needs to gain much less."""
+        return Budget(self.rounds * effort, self.tolerance and self.tolerance / max(effort, 1) ** 2)
+
     def least_gain(self, model: Blockmodel, share: float) -> float:
         """Where blocks save under a tenth of the description, smaller gains count."""
         if self.tolerance is None:

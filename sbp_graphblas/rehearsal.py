@@ -1,0 +1,104 @@
+"""Every feature on a small graph, so that numba compiles and caches all the kernels."""
+
+import multiprocessing
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from tqdm import tqdm
+
+from sbp_graphblas import generate
+from sbp_graphblas.api import partition, quality
+from sbp_graphblas.belief import posterior
+from sbp_graphblas.core.chain import Chain
+from sbp_graphblas.errors import InputError
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.jit import cache_folder
+from sbp_graphblas.machine.shares import default_threads
+from sbp_graphblas.models.binding import bind
+from sbp_graphblas.models.registry import TERMS
+from sbp_graphblas.moves.proposals import propose_all, rule_for
+from sbp_graphblas.moves.voting import voted_blocks
+from sbp_graphblas.search.sampled import Sampled
+from sbp_graphblas.search.sampled.samplers import SAMPLERS
+from sbp_graphblas.search.start import model_of
+from sbp_graphblas.stream import Stream
+from sbp_graphblas.threads import using_threads
+
+
+def compile_everything(n_processes: int | None, *, progress: bool) -> Path:
+    """Fill the cache, and return its folder. numba compiles on one thread, so processes share."""
+    if (folder := cache_folder()) is None:
+        raise InputError("no folder for the cache can be written; name one in NUMBA_CACHE_DIR")
+    models = product(("count", "amount"), TERMS)
+    jobs: list[Callable[[], None]] = [partial(_fit, weights, *model) for weights, model in models]
+    jobs.insert(1, _generate)  # It shares no kernel with the first fit, which compiles most.
+    jobs += [_search_otherwise, _stream]
+    n_processes = min(n_processes or default_threads(), len(jobs))
+    pool = ProcessPoolExecutor(n_processes, multiprocessing.get_context("spawn"))
+    try:
+        running = as_completed([pool.submit(_run, job) for job in jobs])
+        for done in tqdm(running, "compiling", len(jobs), leave=False, disable=not progress):
+            done.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return folder
+
+
+def _run(job: Callable[[], None]) -> None:
+    with warnings.catch_warnings(action="ignore"), using_threads(1):
+        job()
+
+
+def _planted(weights: str = "count") -> tuple[Graph, np.ndarray]:
+    """Communities in pairs, whose amounts are larger inside."""
+    rng, labels = np.random.default_rng(0), np.arange(320) // 20
+    closeness = (labels[:, None] == labels) + 0.3 * (labels[:, None] // 2 == labels // 2)
+    A = (rng.random(closeness.shape) < 0.005 + closeness / 2) * 1.0
+    return Graph(A * rng.lognormal(2 * closeness) if weights == "amount" else A), labels
+
+
+def _fit(weights: str, objective: str, degree_corrected: bool) -> None:
+    """Kernels are compiled for each sum of terms. Amounts drop out where they are noise."""
+    graph, labels = _planted(weights)
+    settings: Any = {
+        "weights": weights,
+        "objective": objective,
+        "degree_corrected": degree_corrected,
+    }
+    result = partition(graph, seed=1, **settings)
+    quality(graph, result)
+    posterior(result, seed=1).likely_links(1)
+    # Only a large graph has so many blocks that its nodes vote for candidates.
+    chain = Chain(model_of(*bind(graph, weights, objective, degree_corrected), [labels]))
+    propose_all(chain, voted_blocks(chain, n_drawn=1), rule_for(chain), np.arange(len(labels)))
+
+
+def _generate() -> None:
+    generate.abter(like=generate.dcsbm(300, directed=False, seed=1).graph, mu=0.3, seed=1)
+
+
+def _search_otherwise() -> None:
+    graph, _ = _planted()
+    methods: list[Any] = ["baseline", "divided", *(Sampled(sampler=name) for name in SAMPLERS)]
+    for method in methods:
+        partition(graph, method=method, seed=1)
+    path = sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(30, 30))
+    for faint in (sparse.kronsum(path, path), generate.dcsbm(300, overlap=0.4, seed=1).graph):
+        partition(faint, min_blocks=2, seed=1)
+    many = generate.dcsbm(5_000, edges_per_node=3, seed=1).graph
+    posterior(partition(many, effort="fast", seed=1), seed=1).likely_links(1)
+
+
+def _stream() -> None:
+    graph, stream = _planted()[0], Stream(seed=1)
+    for stage in generate.stages(graph, "emerging", n_stages=4, seed=1):
+        stream.update(*stage)
+    stream.update([0], [1])
+    stream.remove([0], [1])
