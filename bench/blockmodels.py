@@ -80,7 +80,7 @@ PARTS = {
 
 if __name__ == "__main__":
     parser = options(__doc__, PARTS)
-    parser.add_argument("--seed", type=int, default=2026, help="draws the graphs")
+    parser.add_argument("--seed", type=int, default=2027, help="draws the graphs")
     args = parser.parse_args()
     for part in args.only:
         rows, header = PARTS[part]

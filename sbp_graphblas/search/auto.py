@@ -35,7 +35,8 @@ class Auto:
         first, perturbations = model, suited_to(problem.objective)
         if problem.objective.sees_roles and (sides := two_sides(clustering)) is not None:
             perturbations.insert(1, Perturbation("sides", partial(ways.cut_sides, sides=sides), 0))
-        model = refine(descent, model, [ways.SHATTER], Budget(1))
+        for slowly in (False, True)[: 1 + (problem.effort > 0)]:
+            model = refine(descent, model, [ways.shattering(slowly=slowly)], Budget(1))
         model = refine(descent, model, perturbations, Budget.of(model).times(problem.effort))
         # The first descent leaves its nodes warm.
         return descent.shorter(model, descent.sweep(model)) if model is first else model

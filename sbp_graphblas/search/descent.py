@@ -9,6 +9,7 @@ from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.moves.merge import force_merges, merge_blocks, propose_merges
 from sbp_graphblas.moves.split import halve
 from sbp_graphblas.moves.sweep import Sweeper, Temperatures, move_nodes
+from sbp_graphblas.ops.rows import NO_ROWS
 from sbp_graphblas.search.problem import Problem, ignore
 
 # Merges pause for the nodes once B is down to this share. Longer steps lose small blocks.
@@ -99,16 +100,16 @@ class Descent:
             best = self.problem.best(best, model)
         return best
 
-    def anneal(self, model: Blockmodel) -> Blockmodel:
-        """Sweep at the highest of the patient temperatures while the description shrinks.
+    def anneal(self, model: Blockmodel, n_sweeps: int) -> Blockmodel:
+        """Sample at the posterior's own temperature, so that faint blocks can come out of noise.
 
-        The more edges a node has, the fainter a block can be and still pay. So that is the limit.
+        Degree classes are left out, since they would let the largest block draw in all others.
         """
-        for _ in range(max(model.level.n_entries // model.level.n_nodes // len(PATIENT), 1)):
-            before, model = model, self.sweep(model, PATIENT[:1] * len(PATIENT))
-            if model.description_length >= before.description_length:
-                break
-        return model
+        plain = model.level.view(classes=NO_ROWS, n_classes=0)
+        sample = Blockmodel.of(plain, model.objective, model.labels)
+        for _ in range(n_sweeps // len(PATIENT)):  # Each run wakes the nodes that had settled.
+            sample = self.sweep(sample, (1.0,) * len(PATIENT))
+        return model.relabelled(sample.labels)
 
     def settle(self, model: Blockmodel) -> Blockmodel:
         """Sweep and merge, until the bounds hold and the merges get less than half their way."""

@@ -35,7 +35,10 @@ def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | Non
     rng, level, labels, scope = descent.rng, model.level, model.labels, descent.nodes_of(model)
     values, growth = find_patterns(model, rng, len(level.sides), N_STEPS, scores)
     has_pattern = (growth.max(axis=1) > NOISE_GROWTH)[labels]
-    strongest = values[np.arange(len(labels)), growth.argmax(axis=1)[labels]]
+    # A cycle shows in both walks, but only the first finds the cut that pays.
+    strongest = values[
+        np.arange(len(labels)), (growth ** [2, 1][: len(level.sides)]).argmax(1)[labels]
+    ]
     sides = np.where(has_pattern, strongest > 0, level.degrees > model.mean_degrees[labels])
     halves = Halves.of(model, scope[sides[scope]])
     nodes = scope[(has_pattern | _is_promising(halves, rng)[halves.model.labels])[scope]]
@@ -91,32 +94,38 @@ def reseed_sparsest(descent: Descent, model: Blockmodel) -> Trial | None:
     return trial and Trial(trial.model, float(trial.model.n_blocks <= model.n_blocks))
 
 
-def shatter(descent: Descent, model: Blockmodel, scores: Scores | None = None) -> Trial | None:
-    """Cut faint blocks into many pieces along their patterns, and anneal those before they merge.
+def shatter(
+    descent: Descent, model: Blockmodel, scores: Scores | None = None, slowly: bool = False
+) -> Trial | None:
+    """Cut faint blocks into many pieces along their patterns, and sweep those before they merge.
 
-    Where a block hides many that are barely visible, no cut in two pays.
+    Where a block hides many that are barely visible, no cut in two pays. If nodes have more edges
+    than there are pieces, still fainter blocks pay. Those come out `slowly`, from fewer pieces.
     """
-    if model.n_blocks >= N_PIECES or not is_faint(model):
+    rng, level, rounds = descent.rng, model.level, int(Budget.of(model).rounds)
+    n_pieces = max(N_PIECES // 2, 2 * model.n_blocks) if slowly else N_PIECES
+    n_sweeps = n_pieces * min(level.n_entries // level.n_nodes - n_pieces, 3 * rounds) * slowly
+    if model.n_blocks >= N_PIECES or not is_faint(model) or (slowly and n_sweeps <= 0):
         return None
-    rng = descent.rng
     walk = partial(
         find_patterns, model, rng, n_steps=2 * N_STEPS, scores=scores, n_measured=N_STEPS
     )
     # Links that show some faint blocks often hide more. Otherwise a first walk must find something.
     if model.n_blocks == 1 or scores is not None:
-        test = walk(len(model.level.sides) * int(Budget.of(model).rounds))
-        growing = test.growth.max(axis=1) ** 2 > NOISE_GROWTH
+        growing = walk(len(level.sides) * rounds).growth.max(axis=1) ** 2 > NOISE_GROWTH
         if model.blocks.share_of(growing) < WIDESPREAD:
             return None
     values, growth = walk(N_PIECES // 2)
-    # Walks that have found only noise count for little.
+    # Walks that have found only noise count for little, and hubs for no more than other nodes.
     values *= ((growth * inverse(growth.max(axis=1, keepdims=True))) ** N_STEPS)[model.labels]
+    values *= inverse(np.sqrt((values**2).sum(axis=1, keepdims=True)))
     keys, degrees = np.zeros_like(model.labels), model.blocks.degrees
-    for block, n_pieces in enumerate(np.ceil(N_PIECES * degrees / degrees.sum()).clip(1)):
+    for block, n_means in enumerate(np.ceil(n_pieces * degrees / degrees.sum()).clip(1)):
         members = np.flatnonzero(model.labels == block)
-        keys[members] = k_means(values[members], int(n_pieces), rng)
+        keys[members] = k_means(values[members], int(n_means), rng)
     patient = replace(descent.quiet, between_merges=PATIENT)
-    trial = patient.run(patient.anneal(_relaxed(set_apart(model, np.arange(len(keys)), keys))))
+    pieces = patient.anneal(_relaxed(set_apart(model, np.arange(len(keys)), keys)), n_sweeps)
+    trial = patient.run(patient.sweep(pieces, PATIENT[:1] * len(PATIENT)))
     return Trial(descent.sweep(replace(trial, objective=model.objective)))
 
 
@@ -180,11 +189,11 @@ def cutting(scores: Scores | None = None) -> Perturbation:
     return Perturbation("split", partial(cut_along_patterns, scores=scores))
 
 
-def shattering(scores: Scores | None = None) -> Perturbation:
-    return Perturbation("shatter", partial(shatter, scores=scores))
+def shattering(scores: Scores | None = None, *, slowly: bool = False) -> Perturbation:
+    return Perturbation("shatter", partial(shatter, scores=scores, slowly=slowly))
 
 
-CUT, SHATTER = cutting(), shattering()
+CUT = cutting()
 NODES, CLUSTERS = Perturbation("halve", halve_nodes), Perturbation("clusters", halve_clusters)
 RESEED, SPARSEST = Perturbation("reseed", reseed), Perturbation("reseed", reseed_sparsest, 0.25)
 RELAX, RESTART = Perturbation("relax", merge_alike, 0.0), Perturbation("restart", restart)

@@ -29,3 +29,10 @@ def test_the_communities_of_cells_fit_alike_under_every_seed(data):
     fits = [sbp.partition(graph, objective="assortative", seed=seed) for seed in range(8)]
     lengths = [fit.description_length for fit in fits]
     assert max(lengths) <= 1.003 * min(lengths)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_parts_near_the_threshold_of_detection_come_out(seed):
+    """No cut in two pays here, and a quick descent from pieces ends in one block."""
+    case = families.multipartite(np.random.default_rng(seed), n_parts=6, inside=0, between=0.075)
+    assert excess(case, seed)[0] < 5
