@@ -110,7 +110,9 @@ def test_the_unit_of_relative_weights_does_not_matter(planted):
 def test_one_seed_gives_one_result_on_any_threads_and_in_any_process(planted):
     alone = labels_of(planted.graph, threads=1)
     assert alone == labels_of(planted.graph, threads=2) == labels_of(planted.graph, threads=8)
-    assert alone != sbp.partition(planted.graph, seed=8).labels.tolist()
+    # Another seed takes another way, though it may end at the same blocks.
+    ways = (sbp.partition(planted.graph, seed=seed).history for seed in (7, 8))
+    assert len({tuple(step.description_length for step in way) for way in ways}) == 2
     program = (
         "import sbp_graphblas as sbp; p = sbp.generate.dcsbm(6000, preset='high-high', seed=1);"
         "print(sbp.partition(p.graph, seed=7).labels.tolist())"

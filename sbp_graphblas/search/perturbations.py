@@ -35,10 +35,9 @@ def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | Non
     rng, level, labels, scope = descent.rng, model.level, model.labels, descent.nodes_of(model)
     values, growth = find_patterns(model, rng, len(level.sides), N_STEPS, scores)
     has_pattern = (growth.max(axis=1) > NOISE_GROWTH)[labels]
-    # A cycle shows in both walks, but only the first finds the cut that pays.
-    strongest = values[
-        np.arange(len(labels)), (growth ** [2, 1][: len(level.sides)]).argmax(1)[labels]
-    ]
+    # A cycle grows alike in both walks, but only the first finds the cut that pays.
+    growth[:, 0] *= NOISE_GROWTH
+    strongest = values[np.arange(len(labels)), growth.argmax(axis=1)[labels]]
     sides = np.where(has_pattern, strongest > 0, level.degrees > model.mean_degrees[labels])
     halves = Halves.of(model, scope[sides[scope]])
     nodes = scope[(has_pattern | _is_promising(halves, rng)[halves.model.labels])[scope]]
