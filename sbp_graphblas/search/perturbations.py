@@ -35,8 +35,8 @@ def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | Non
     rng, level, labels, scope = descent.rng, model.level, model.labels, descent.nodes_of(model)
     values, growth = find_patterns(model, rng, len(level.sides), N_STEPS, scores)
     has_pattern = (growth.max(axis=1) > NOISE_GROWTH)[labels]
-    # A cycle grows alike in both walks, but only the first finds the cut that pays.
-    growth[:, 0] *= NOISE_GROWTH
+    # A cycle grows in both walks, but only the first one's cut pays, and a lone cut must pay.
+    growth[:, 0] **= 2 if level.share_of(has_pattern) <= WIDESPREAD else 1
     strongest = values[np.arange(len(labels)), growth.argmax(axis=1)[labels]]
     sides = np.where(has_pattern, strongest > 0, level.degrees > model.mean_degrees[labels])
     halves = Halves.of(model, scope[sides[scope]])
