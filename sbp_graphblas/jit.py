@@ -6,41 +6,79 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import cgutils
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 INLINED = re.compile(rb"\n *@helper|(intrinsic|summed)\(")
-HELPER_OPTIONS: Any = {
-    "forceinline": True,
-    "error_model": "numpy",
-    "_nrt": False,
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}
+OPTIONS: Any = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It may run on many plain threads at once."""
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    """Compile a function that Python calls, on any number of threads at once.
+
+    It allocates no array. Without numba's reference counting it is quicker to compile and to call.
+    """
+    return cached(function, function, nogil=True, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """As `kernel`, for a function that makes arrays."""
+    return cached(function, function, nogil=True)
+
+
+def cached(function: Function, source: Callable[..., Any], **options: Any) -> Function:
+    """Compile `function`, and cache it under the name and the file of `source`."""
+    dispatcher: Any = numba.njit(**OPTIONS, **options)(function)
     # numba caches beside the source, or else in the user's cache folder. If it can write to
     # neither, each process compiles for itself.
     with suppress(RuntimeError):
-        dispatcher._cache = _KernelCache(function)
+        dispatcher._cache = _KernelCache(source)
     return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only kernels call, and that allocates no array.
+    """Compile a function that allocates no array, as a part of each kernel that calls it."""
+    inlined = {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": _HelperCompiler}
+    return cast(Function, numba.njit(**OPTIONS, **inlined, _nrt=False)(function))
 
-    Without numba's reference counting, handing it a tuple of arrays costs nothing.
-    """
-    return cast(Function, numba.njit(**HELPER_OPTIONS)(function))
+
+class _HelperCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Unassembled(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class _Unassembled(JITCodeLibrary):
+    """Code that is only ever inlined, and so needs no machine code of its own."""
+
+    codegen = property(lambda _: SimpleNamespace(set_env=lambda *_: None))
+
+    def _optimize_final_module(self) -> None:
+        """The kernel is optimised as a whole."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def _pointer_to(typing: Any, place: Any, like: Any) -> Any:
+    """An address, as a pointer to numbers of the same type as `like`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.inttoptr(values[0], context.get_value_type(signature.return_type))
+
+    return numba.types.CPointer(like)(place, like), emit
+
+
+pointer_to: Any = intrinsic(_pointer_to)
 
 
 def summed(method: str, *, spends: bool = False) -> Callable[..., float]:

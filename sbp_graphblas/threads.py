@@ -8,12 +8,15 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext
 from typing import TypeVar
 
+import numpy as np
 from graphblas.ss import Context
+from suitesparse_graphblas import lib
 
 from sbp_graphblas.errors import whole_number
 from sbp_graphblas.machine.forks import is_forked
 from sbp_graphblas.machine.places import unbind, unbound
 from sbp_graphblas.machine.shares import available_threads, default_threads
+from sbp_graphblas.tasks import DISMISSED, PRESENT, lead, new_board, serve
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -30,6 +33,7 @@ class _Team(threading.local):
     size = 1
     pool: ThreadPoolExecutor | None = None
     alone: Context = None  # keeps the caller's products on its own thread while the team works
+    board = new_board(1)
 
 
 _team = _Team()
@@ -54,7 +58,7 @@ def using_threads(threads: int | None) -> Iterator[None]:
     size = default_threads() if threads is None else whole_number("threads", threads, least=1)
     if size > MOST_THREADS_EACH:
         size = min(size, MOST_THREADS_EACH * available_threads())
-    outer = _team.size, _team.pool, _team.alone
+    outer, board = (_team.size, _team.pool, _team.alone, _team.board), new_board(size)
     with (
         unbound(),
         ThreadPoolExecutor(max(size - 1, 1), initializer=_start_worker) as pool,
@@ -62,9 +66,11 @@ def using_threads(threads: int | None) -> Iterator[None]:
     ):
         _team.size, _team.pool, _team.alone = size, pool, Context(engage=False, nthreads=1)
         try:
+            _team.board = board
             yield
         finally:
-            _team.size, _team.pool, _team.alone = outer
+            _team.size, _team.pool, _team.alone, _team.board = outer
+            board[DISMISSED] = True
 
 
 @contextmanager
@@ -81,17 +87,32 @@ def _start_worker() -> None:
     _team.pool = ThreadPoolExecutor(1)
 
 
+def share(program: np.ndarray, cuts: np.ndarray, n_threads: int) -> None:
+    """Run a program of compiled tasks on each tile: alone, or with all of the current team."""
+    board = _team.board if n_threads > 1 else new_board(1)
+    if n_threads > 1 and _team.pool is not None:
+        board[DISMISSED] = False
+        for absent, is_present in enumerate(board[PRESENT : PRESENT + len(cuts) - 2].tolist()):
+            if not is_present:
+                board[PRESENT + absent] = True
+                _team.pool.submit(serve, board, absent + 1)
+    if (status := lead(board, program, cuts)) == lib.GrB_OUT_OF_MEMORY:
+        raise MemoryError("GraphBLAS ran out of memory")
+    if status:
+        raise RuntimeError(f"a compiled task failed with the status {status}")
+
+
 def parallel_map(
     function: Callable[[Task], Result], tasks: Sequence[Task], *, worthwhile: bool = True
 ) -> list[Result]:
-    """Apply `function` to each task on the current team, and keep the order.
+    """Apply a Python `function` to each task on the current team, and keep the order.
 
     The caller works too, since waking a thread can take as long as a task.
     """
     size, pool = _team.size, _team.pool
     if pool is None or size == 1 or len(tasks) < 2 or not worthwhile:
         return [function(task) for task in tasks]
-    waiting, results = deque(range(len(tasks))), {}
+    waiting, results, _team.board[DISMISSED] = deque(range(len(tasks))), {}, True
 
     def work() -> None:
         try:

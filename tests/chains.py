@@ -10,7 +10,9 @@ from sbp_graphblas.core import table
 from sbp_graphblas.models import amounts
 from sbp_graphblas.models.binding import bind
 from sbp_graphblas.moves.candidates import given_blocks
-from sbp_graphblas.moves.proposals import propose, rule_for
+from sbp_graphblas.moves.proposals import propose_all, rule_for
+from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.search.start import model_of
 
 
@@ -33,6 +35,21 @@ def amounts_prior(prior):
         yield
 
 
+def rows_for(level, nodes, read):
+    """The rows that `read(tiles)` makes room for, from a single tile of `nodes`."""
+    tiles = Tiles(np.array([0, len(nodes)]), len(nodes), int(level.work.sum()))
+    tiles.nodes = np.array(nodes, np.int64)
+    starts, columns, weights = read(tiles)
+    tiles.run()
+    return Rows(
+        starts[: len(nodes) + 1], columns[: starts[len(nodes)]], weights[: starts[len(nodes)]]
+    )
+
+
+def profiles_of(chain, nodes):
+    return rows_for(chain.level, nodes, lambda tiles: chain.profiles(tiles)[0])
+
+
 def offering(blocks, n_nodes):
     return given_blocks(np.array([blocks]), np.zeros(n_nodes, int))
 
@@ -41,7 +58,7 @@ def proposals_of(chain, candidates=None, temperature=0.0, key=0):
     """By default every block is a candidate."""
     N = chain.level.n_nodes
     candidates = candidates or offering(range(chain.n_blocks), N)
-    return propose(chain, candidates, rule_for(chain, key, temperature), np.arange(N))
+    return propose_all(chain, candidates, rule_for(chain, key, temperature), np.arange(N))
 
 
 def deltas_to(chain, block):

@@ -18,7 +18,7 @@ FROM_THE_TOP = [
         "api",
     ),
     *("result", "export", "search", "moves", "models", "core", "generate", "metrics", "io"),
-    *("fitted", "changes", "ops", "graph", "adjacency", "arrays", "threads", "machine"),
+    *("fitted", "changes", "ops", "graph", "adjacency", "arrays", "threads", "tasks", "machine"),
     *("randomness", "jit", "progress", "wording", "doubts", "errors"),
 ]
 MODULES = {

@@ -12,9 +12,9 @@ import numpy as np
 
 from sbp_graphblas.core.state import Mover, Profiles, State, is_last
 from sbp_graphblas.core.terms import placing
-from sbp_graphblas.jit import kernel
-from sbp_graphblas.moves.voting import CandidateIndex, VoteBuffer, count_votes
+from sbp_graphblas.moves.voting import CandidateIndex, VoteBuffer, count_votes, own_buffer
 from sbp_graphblas.randomness import mix, uniform
+from sbp_graphblas.tasks import Tile, own, task
 
 # The blocks that a node's neighbours vote for, and those that are drawn.
 N_VOTED, N_DRAWN = 3, 2
@@ -32,11 +32,6 @@ class CandidateSet(NamedTuple):
     @property
     def width(self) -> int:
         return self.fixed.shape[1] + self.n_voted + self.n_drawn
-
-    def new_buffer(self) -> VoteBuffer:
-        n, leaders = len(self.votes.spans) + 1, np.empty(self.n_voted, np.int32)
-        tops = np.empty(self.n_voted, np.float32)
-        return VoteBuffer(leaders, tops, np.zeros(n, np.float32), np.empty(n, np.int32))
 
 
 class Chances(NamedTuple):
@@ -58,21 +53,25 @@ class Batch(NamedTuple):
     profiles: Profiles
     key: int
     temperature: float
+    scratch: np.ndarray  # for the nats of a node's blocks
+    targets: np.ndarray
 
 
-@kernel
+@task
 def draw_blocks(
     scorers: Any,
     state: State,
     candidates: CandidateSet,
-    buffer: VoteBuffer,
+    buffers: VoteBuffer,
     batch: Batch,
     chances: Chances,
-) -> np.ndarray:
+    tile: Tile,
+) -> None:
     """Each node's new block. The last node of a block stays, so that the blocks stay as many."""
-    B, profiles = len(state.block_totals), batch.profiles
-    targets, nats = np.empty(len(batch.nodes), np.int32), np.empty(chances.blocks.shape[1])
-    for row, node in enumerate(batch.nodes):
+    B, profiles, targets = len(state.block_totals), batch.profiles, batch.targets
+    buffer, nats = own_buffer(buffers, tile.thread), own(batch.scratch, tile.thread)
+    for place in range(tile.first, tile.stop):
+        node, row = batch.nodes[place], tile.row + place - tile.first
         home: Any = np.int64(state.labels[node])
         key, n = mix(batch.key, node), 0
         blocks, values = chances.blocks[node], chances.values[node]
@@ -98,7 +97,7 @@ def draw_blocks(
                 if block not in blocks[:n_listed]:
                     blocks[n], n = block, n + 1
 
-        mover, least = Mover(node, home, row, profiles), np.inf
+        mover, least = Mover(node, home, row, profiles, tile.thread), np.inf
         departure = -placing(scorers, (state, mover, mover.home, np.inf))
         for at in range(n):
             nats[at] = 0.0
@@ -112,9 +111,8 @@ def draw_blocks(
         for at in range(n):
             nats[at] = math.exp(least - nats[at])
             total += nats[at]
-        targets[row], remaining = home, uniform(key, -1) * total
+        targets[place], remaining = home, uniform(key, -1) * total
         for at in range(len(values)):
             values[at] = nats[at] / total if at < n else 0.0
             if at < n and remaining > 0:
-                targets[row], remaining = blocks[at], remaining - nats[at]
-    return targets
+                targets[place], remaining = blocks[at], remaining - nats[at]

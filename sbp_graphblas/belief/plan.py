@@ -8,13 +8,13 @@ from sbp_graphblas.belief.gibbs import N_DRAWN, N_VOTED, NO_BLOCK, CandidateSet
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.level import Level
-from sbp_graphblas.jit import kernel
 from sbp_graphblas.moves.sweep import Sweeper
 from sbp_graphblas.moves.voting import index_candidates
 from sbp_graphblas.ops.products import LabelDiagonal
 from sbp_graphblas.ops.rows import Rows
-from sbp_graphblas.ops.tiles import ROW_WORK
+from sbp_graphblas.ops.tiles import ROW_WORK, Tiles
 from sbp_graphblas.randomness import mix, new_key
+from sbp_graphblas.tasks import Tile, own, task
 
 # A batch's nodes do not see each other's moves. Up to FEW_NODES, each is a batch of its own.
 N_BATCHES, FEW_NODES = 12, 32
@@ -67,28 +67,27 @@ def _batches_apart(level: Level, nodes: np.ndarray, rng: np.random.Generator) ->
     """A batch for each node. Each of `nodes` takes the one that has fewest of its neighbours."""
     batches, key = rng.integers(N_BATCHES, size=level.n_nodes, dtype=np.int32), new_key(rng)
     diagonal = LabelDiagonal(batches)
-
-    def choose(tile: np.ndarray) -> np.ndarray:
-        return _emptiest(level.links(tile, diagonal, N_BATCHES), tile, key)
-
     # Nodes of few edges depend most on each neighbour, so they have the last word.
     for part in np.array_split(nodes[np.argsort(-level.lengths[nodes], kind="stable")], 16):
-        if len(part := np.sort(part)):
-            batches[part] = np.concatenate(level.map_tiles(choose, part))
-            diagonal.assign(part, batches[part])
+        tiles = Tiles.of_nodes(level.work, np.sort(part))
+        links = level.links(tiles, diagonal, N_BATCHES)
+        tiles.run(_choose_emptiest, links, tiles.nodes, key, tiles.scratch(N_BATCHES), batches)
+        diagonal.assign(part, batches[part])
     return batches.astype(np.int8)
 
 
-@kernel
-def _emptiest(links: Rows, nodes: np.ndarray, key: int) -> np.ndarray:
-    chosen, weights = np.empty(len(nodes), np.int32), np.empty(N_BATCHES)
-    for row, node in enumerate(nodes):
+@task
+def _choose_emptiest(
+    links: Rows, nodes: np.ndarray, key: int, scratch: np.ndarray, chosen: np.ndarray, tile: Tile
+) -> None:
+    weights = own(scratch, tile.thread)
+    for at in range(tile.first, tile.stop):
+        node, row = nodes[at], tile.row + at - tile.first
         for batch in range(N_BATCHES):
             weights[batch] = 0.0
         for entry in range(links.starts[row], links.starts[row + 1]):
             weights[links.columns[entry]] = links.weights[entry]
-        chosen[row] = first = mix(key, node) % N_BATCHES
+        chosen[node] = first = mix(key, node) % N_BATCHES
         for step in range(1, N_BATCHES):
-            if weights[(first + step) % N_BATCHES] < weights[chosen[row]]:
-                chosen[row] = (first + step) % N_BATCHES
-    return chosen
+            if weights[(first + step) % N_BATCHES] < weights[chosen[node]]:
+                chosen[node] = (first + step) % N_BATCHES

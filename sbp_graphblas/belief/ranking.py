@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbp_graphblas.jit import kernel
+from sbp_graphblas.jit import allocating_kernel
 
 
 class Cells(NamedTuple):
@@ -35,7 +35,7 @@ def best_pairs(
     return _best_first(cells, tops[chosen], sources, targets, n)
 
 
-@kernel
+@allocating_kernel
 def _best_first(
     cells: Cells, tops: np.ndarray, sources: Ranked, targets: Ranked, n: int
 ) -> tuple[np.ndarray, np.ndarray, float]:

@@ -9,7 +9,9 @@ from sbp_graphblas.belief.tally import Tally
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.metrics.matching import match_blocks
+from sbp_graphblas.moves.voting import new_buffers
 from sbp_graphblas.ops.tally import count_pairs
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.randomness import new_key
 
 TEMPERATURE = 1.0
@@ -51,17 +53,11 @@ class Sampler:
             return False
         chain, candidates = self.chain, self.plan.candidates
         key = new_key(self.rng)
-
-        def draw(tile: np.ndarray) -> np.ndarray:
-            batch, buffer = (
-                Batch(tile, chain.profiles(tile), key, TEMPERATURE),
-                candidates.new_buffer(),
-            )
-            return draw_blocks(
-                chain.prepared_scorers(), chain.state, candidates, buffer, batch, self._chances
-            )
-
-        targets = np.concatenate(chain.level.map_tiles(draw, nodes))
+        tiles, targets = Tiles.of_nodes(chain.level.work, nodes), np.empty(len(nodes), np.int32)
+        scratch, scorers = tiles.scratch(candidates.width), chain.prepared_scorers(tiles)
+        batch = Batch(tiles.nodes, chain.profiles(tiles), key, TEMPERATURE, scratch, targets)
+        buffers = new_buffers(candidates.votes, tiles, candidates.n_voted)
+        tiles.run(draw_blocks, scorers, chain.state, candidates, buffers, batch, self._chances)
         moves = targets != chain.labels[nodes]
         if not moves.any():
             return False

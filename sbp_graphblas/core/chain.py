@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel, inherit
-from sbp_graphblas.core.layers import stacked_profiles
 from sbp_graphblas.core.level import SIZE, Level, Moves
 from sbp_graphblas.core.state import Candidates, Profiles, State
 from sbp_graphblas.core.table import Table, add_moves, build_table, table_rows
@@ -14,6 +13,7 @@ from sbp_graphblas.core.terms import Term
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.ops.products import LabelDiagonal
 from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.tiles import Tiles
 
 
 class Chain:
@@ -43,10 +43,10 @@ class Chain:
             level.directed, self.labels, level.totals, self.totals, self.kinds, loops, tables
         )
 
-    def prepared_scorers(self) -> tuple[Any, ...]:
-        """The scorers, for one tile's use."""
+    def prepared_scorers(self, tiles: Tiles) -> tuple[Any, ...]:
+        """The scorers, for one batch's use."""
         return tuple(
-            scorer.prepared(self.state) if hasattr(scorer, "prepared") else scorer
+            scorer.prepared(self.state, tiles) if hasattr(scorer, "prepared") else scorer
             for scorer in self.scorers.values()
         )
 
@@ -54,10 +54,9 @@ class Chain:
         """A term's own way to list blocks, if any has one."""
         return next(filter(None, (term.candidates(s) for term, s in self.scorers.items())), None)
 
-    def profiles(self, nodes: np.ndarray) -> Profiles:
-        """The rows `nodes` of [AΓ, AᵀΓ, H], and those of the layers if they are scored."""
-        stack = self.level.stack[: self.n_scored]
-        return stacked_profiles(stack, nodes, self.diagonal, self.n_blocks)
+    def profiles(self, tiles: Tiles) -> Profiles:
+        """Room for the tiles' rows of [AΓ, AᵀΓ, H], and for the layers' if they are scored."""
+        return self.level.profiles(tiles, self.diagonal, self.n_blocks, self.n_scored)
 
     def renew_levels(self, model: Blockmodel | None = None) -> None:
         """Bring the levels above up to the `model` as it stands, in which no block has emptied."""

@@ -1,14 +1,12 @@
 """A level's edges, parted into layers, such as by the bin of their weight."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from graphblas import Matrix, binary, select, ss, unary
 
 from sbp_graphblas.core.level import Level, find_loops, free_with, loops_of
-from sbp_graphblas.ops.products import LabelDiagonal
-from sbp_graphblas.ops.rows import NO_ROWS, Rows, take_rows
+from sbp_graphblas.ops.rows import NO_ROWS, Rows
 from sbp_graphblas.ops.sums import stacked_matrix
 
 
@@ -18,10 +16,6 @@ class Layers(Level):
 
     A profile is [A₀Γ, A₀ᵀΓ, A₁Γ, A₁ᵀΓ, …], so one product with diag(b) serves all layers.
     """
-
-    def edges(self, side: int, nodes: np.ndarray, diagonal: LabelDiagonal) -> Rows:
-        rows = nodes[:, None] * np.int64(self.depth) + np.arange(self.depth)
-        return super().edges(side, rows.ravel(), diagonal)
 
     def neighbor_sums(self, X: np.ndarray, side: int) -> np.ndarray:
         """By node, then by layer, and then by column of X."""
@@ -37,20 +31,6 @@ class Layers(Level):
         for side in sides:
             free_with(layers, side)
         return layers
-
-
-def stacked_profiles(
-    stack: tuple[Level, ...], nodes: np.ndarray, diagonal: LabelDiagonal, n_blocks: int
-) -> tuple[Rows, ...]:
-    """The profiles of `nodes` on a level and its layers. The first layers' product serves both."""
-    level, *layers = stack
-    if not layers:
-        return (level.profiles(nodes, diagonal, n_blocks),)
-    first, (out, into) = layers[0], (layers[0].edges(side, nodes, diagonal) for side in (0, 1))
-    summed = (rows._replace(starts=rows.starts[:: first.depth].copy()) for rows in (out, into))
-    parts: Any = *summed, take_rows(level.classes, nodes)
-    others = (each.profiles(nodes, diagonal, n_blocks) for each in layers[1:])
-    return level.tallied(parts, n_blocks), first.tallied((out, into, NO_ROWS), n_blocks), *others
 
 
 def stack_layers(

@@ -7,8 +7,7 @@ a group and merging two blocks are one computation.
 import weakref
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import pairwise
+from functools import cached_property, reduce
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -18,11 +17,10 @@ from sbp_graphblas.arrays import dense
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
-from sbp_graphblas.ops.rows import NO_ROWS, Rows, find_column, take_columns, take_rows
+from sbp_graphblas.ops.rows import NO_ROWS, Rows, find_column, read_rows, take_columns
 from sbp_graphblas.ops.sums import multiply, square_matrix
 from sbp_graphblas.ops.tally import group_by, tally
-from sbp_graphblas.ops.tiles import tile_cuts
-from sbp_graphblas.threads import parallel_map
+from sbp_graphblas.ops.tiles import Tiles
 
 Result = TypeVar("Result")
 
@@ -47,7 +45,7 @@ class Level:
     sides: tuple[Matrix, ...]  # A, and Aᵀ if directed
     totals: np.ndarray  # out-degree, in-degree (0 if undirected) and size of each node
     loops: np.ndarray
-    lengths: np.ndarray  # the entries in each node's rows, which measure its work
+    lengths: np.ndarray  # the entries in each node's rows
     classes: Rows  # H
     n_classes: int
     layers: tuple["Level", ...] = field(default=(), kw_only=True)  # one for each layered term
@@ -80,6 +78,12 @@ class Level:
         return int(self.lengths.sum())
 
     @cached_property
+    def work(self) -> np.ndarray:
+        """The most entries that each node has on any of the `stack`, with its degree classes."""
+        lengths = reduce(np.maximum, (part.lengths for part in self.stack))
+        return lengths + np.diff(self.classes.starts) if self.n_classes else lengths
+
+    @cached_property
     def degrees(self) -> np.ndarray:
         return self.totals[:, OUT] + self.totals[:, IN]
 
@@ -96,18 +100,17 @@ class Level:
         """The number of columns in a profile."""
         return self.n_parts * n_blocks + self.n_classes
 
-    def map_tiles(
-        self, function: Callable[[np.ndarray], Result], nodes: np.ndarray
-    ) -> list[Result]:
-        """Cut `nodes` into tiles of equal work and apply `function` to each, on all threads."""
-        cuts = tile_cuts(self.lengths, nodes)
-        return parallel_map(function, [nodes[a:b] for a, b in pairwise(cuts) if a < b])
+    def map_tiles(self, function: Callable[[Tiles], Result], nodes: np.ndarray) -> list[Result]:
+        """Have `function` run tasks on the tiles of `nodes`. MPI ranks each give a part."""
+        return [function(Tiles.of_nodes(self.work, nodes))] if len(nodes) else []
 
-    def edges(self, side: int, nodes: np.ndarray, diagonal: LabelDiagonal) -> Rows:
-        """Rows `nodes` of A·diag(b), or of Aᵀ·diag(b) for side 1."""
+    def edges(self, side: int, tiles: Tiles, diagonal: LabelDiagonal) -> Rows:
+        """Room for the tiles' rows of A·diag(b), or of Aᵀ·diag(b) for side 1."""
         if side >= len(self.sides):
             return NO_ROWS
-        return neighbor_blocks(self.sides[side], nodes, diagonal)
+        rows, depth = tiles.nodes, self.depth
+        rows = (rows[:, None] * depth + np.arange(depth)).ravel() if depth > 1 else rows
+        return neighbor_blocks(tiles, self.sides[side], rows, diagonal, depth)
 
     def rows(self, side: int, nodes: np.ndarray) -> Matrix:
         """Rows `nodes` of A, or of Aᵀ for side 1."""
@@ -117,16 +120,25 @@ class Level:
         """A·X, or Aᵀ·X for side 1."""
         return multiply(self.sides[side], X)
 
-    def links(self, nodes: np.ndarray, diagonal: LabelDiagonal, n_labels: int) -> Rows:
-        """Rows `nodes` of (A + Aᵀ)Γ, or of AΓ if undirected."""
-        parts = self.edges(0, nodes, diagonal), self.edges(1, nodes, diagonal), NO_ROWS
-        return tally(parts, (0, 0, 0), n_labels)
+    def links(self, tiles: Tiles, diagonal: LabelDiagonal, n_labels: int) -> Rows:
+        """Room for the tiles' rows of (A + Aᵀ)Γ, or of AΓ if undirected."""
+        parts = self.edges(0, tiles, diagonal), self.edges(1, tiles, diagonal), NO_ROWS
+        return tally(tiles, parts, Columns(n_labels, (0, 0, 0), n_labels))
 
-    def profiles(self, nodes: np.ndarray, diagonal: LabelDiagonal, n_blocks: int) -> Rows:
-        return self.tallied(self._parts(nodes, diagonal), n_blocks)
-
-    def tallied(self, parts: Parts, n_blocks: int) -> Rows:
-        return tally(parts, self._offsets(n_blocks), self.width(n_blocks), self.depth)
+    def profiles(
+        self, tiles: Tiles, diagonal: LabelDiagonal, n_blocks: int, n_parts: int = 1
+    ) -> tuple[Rows, ...]:
+        """Room for the tiles' profiles on so much of the `stack`. One product serves the first two."""
+        first, *others = self.stack[1:n_parts] or (self,)
+        edges, columns = first._parts(tiles, diagonal), self._columns(n_blocks)
+        if first is self:
+            return (tally(tiles, edges, columns),)
+        parts = edges[0], edges[1], read_rows(tiles, self.classes, tiles.nodes)
+        return (
+            tally(tiles, parts, columns._replace(depth=first.depth, stride=0)),
+            tally(tiles, edges, first._columns(n_blocks)),
+            *(each.profiles(tiles, diagonal, n_blocks)[0] for each in others),
+        )
 
     @cached_property
     def own_profiles(self) -> Rows:
@@ -154,7 +166,7 @@ class Level:
         return sums
 
     def sum_profiles(self, groups: Groups, diagonal: LabelDiagonal, columns: Columns) -> Rows:
-        return sum_groups(lambda tile: self._parts(tile, diagonal), groups, columns, self.lengths)
+        return sum_groups(lambda tiles: self._parts(tiles, diagonal), groups, columns, self.work)
 
     def contract(self, labels: np.ndarray, n_groups: int) -> "Level":
         """The level with one node for each group: ΓᵀAΓ and ΓᵀH."""
@@ -199,15 +211,13 @@ class Level:
         vars(level)["_owner"] = self  # The matrices are freed with it.
         return level
 
-    def _parts(self, nodes: np.ndarray, diagonal: LabelDiagonal) -> Parts:
-        edges = self.edges(0, nodes, diagonal), self.edges(1, nodes, diagonal)
-        return *edges, take_rows(self.classes, nodes)
+    def _parts(self, tiles: Tiles, diagonal: LabelDiagonal) -> Parts:
+        edges = self.edges(0, tiles, diagonal), self.edges(1, tiles, diagonal)
+        return *edges, read_rows(tiles, self.classes, tiles.nodes)
 
-    def _offsets(self, n_blocks: int) -> tuple[int, int, int]:
-        return 0, n_blocks, len(self.sides) * n_blocks
-
-    def _columns(self, n_blocks: int) -> Columns:
-        return Columns(n_blocks, self._offsets(n_blocks), self.width(n_blocks), depth=self.depth)
+    def _columns(self, B: int) -> Columns:
+        n_links = len(self.sides) * B
+        return Columns(B, (0, B, n_links), self.width(B), depth=self.depth, stride=n_links)
 
 
 @kernel

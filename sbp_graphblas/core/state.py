@@ -9,6 +9,7 @@ from sbp_graphblas.core.level import SIZE
 from sbp_graphblas.core.table import Table
 from sbp_graphblas.jit import helper
 from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.tiles import Tiles
 
 # The rows of some nodes on a level, and then on each of its layers that a term reads.
 Profiles = tuple[Rows, ...]
@@ -33,6 +34,7 @@ class Mover(NamedTuple):
     home: int
     row: int  # its row of the profiles
     profiles: Profiles
+    thread: int
 
 
 class Cell(NamedTuple):
@@ -56,8 +58,8 @@ class Rule(NamedTuple):
     may_stay: bool  # if so, a block that cannot beat the node's own needs no exact score
 
 
-# For some nodes and their profiles: rows of the blocks to score, each with the least it may cost.
-Candidates = Callable[[State, np.ndarray, Profiles, Rule], Rows]
+# Adds a task that lists the blocks to score for each node, with the least that each may cost.
+Candidates = Callable[[State, Tiles, Profiles, Rule], Rows]
 
 
 @helper

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbp_graphblas.jit import helper, kernel
+from sbp_graphblas.jit import helper
 from sbp_graphblas.ops.grouping import add_rows
-from sbp_graphblas.ops.rows import Rows, find_column, stack_rows
-from sbp_graphblas.ops.tiles import map_ranges
+from sbp_graphblas.ops.rows import Pieces, Rows, find_column, join_pieces, new_pieces
+from sbp_graphblas.ops.tiles import Tiles
+from sbp_graphblas.tasks import Tile, task
 
 # A full array is faster than hashing, and is used while it is small or not much larger.
 ALWAYS_DENSE = 1 << 19
@@ -44,7 +45,7 @@ def build_table(profiles: Rows, width: int, room: np.ndarray | int = 0) -> Table
         n_keys = np.cumsum(np.int64(2) << np.frexp(lengths)[1], out=starts[1:])[-1]
     keys, values = np.empty(n_keys, np.int32), np.empty(starts[-1])
     table = Table(width, starts, keys, values, np.zeros(n_rows, np.int64))
-    map_ranges(lambda a, b: _fill(table, profiles, a, b), profiles.starts + starts // 16)
+    Tiles.of_work(profiles.starts + starts // 8).run(_fill, table, profiles)
     return table
 
 
@@ -56,7 +57,7 @@ def add_moves(table: Table, moved: Rows, n_sides: int, n_parts: int) -> Table:
         room = np.diff(moved.starts) + np.bincount(linked, minlength=n_rows)
         if (table.used + room > FULLEST * np.diff(table.starts)).any():
             table = build_table(table_rows(table), table.width, room)
-    map_ranges(lambda a, b: _add_moves(table, moved, n_sides, n_parts, a, b), moved.starts * 2)
+    Tiles.of_work(moved.starts * 2).run(_add_moves, table, moved, n_sides, n_parts)
     return table
 
 
@@ -67,20 +68,16 @@ def table_rows(
     rows = np.arange(len(table.used)) if rows is None else rows
     places = np.arange(table.width, dtype=np.int32) if places is None else places
     slots = np.concatenate([[0], np.cumsum(np.diff(table.starts)[rows])])
-
-    def read(a: int, b: int) -> Rows:
-        most = slots[b] - slots[a] + 1
-        out = Rows(np.zeros(b - a + 1, np.int64), np.empty(most, np.int32), np.empty(most))
-        used = _read(table, rows[a:b], places, out)
-        out = Rows(out.starts, out.columns[:used], out.weights[:used])
-        return out if table.is_dense else add_rows([out], table.width)
-
-    return stack_rows(map_ranges(read, slots // 8))
+    tiles = Tiles.of_work(slots // 4)
+    tiles.run(
+        _read, table, rows, places, pieces := new_pieces(tiles.cuts, np.diff(slots[tiles.cuts]))
+    )
+    return join_pieces(pieces) if table.is_dense else add_rows([join_pieces(pieces)], table.width)
 
 
-@kernel
-def _fill(table: Table, profiles: Rows, first: int, stop: int) -> None:
-    for row in range(first, stop):
+@task
+def _fill(table: Table, profiles: Rows, tile: Tile) -> None:
+    for row in range(tile.first, tile.stop):
         for slot in range(np.uint64(table.starts[row]), np.uint64(table.starts[row + 1])):
             table.values[slot] = 0.0
         if len(table.keys):
@@ -89,12 +86,10 @@ def _fill(table: Table, profiles: Rows, first: int, stop: int) -> None:
         _add_row(table, profiles, row)
 
 
-@kernel
-def _add_moves(
-    table: Table, moved: Rows, n_sides: int, n_parts: int, first: int, stop: int
-) -> None:
-    """Only the table's rows from `first` up to `stop` are written."""
-    B = len(table.used)
+@task
+def _add_moves(table: Table, moved: Rows, n_sides: int, n_parts: int, tile: Tile) -> None:
+    """Only the tile's rows of the table are written."""
+    B, first, stop = len(table.used), tile.first, tile.stop
     for row in range(first, stop):
         _add_row(table, moved, row)
     for block in range(B):
@@ -106,17 +101,17 @@ def _add_moves(
                 entry += 1
 
 
-@kernel
-def _read(table: Table, rows: np.ndarray, places: np.ndarray, out: Rows) -> int:
-    used = np.uint64(0)
-    for at in range(len(rows)):
+@task
+def _read(table: Table, rows: np.ndarray, places: np.ndarray, pieces: Pieces, tile: Tile) -> None:
+    out, used = pieces.rows, np.uint64(pieces.places[tile.number])
+    for at in range(tile.first, tile.stop):
         start = np.uint64(table.starts[rows[at]])
         for slot in range(start, np.uint64(table.starts[rows[at] + 1])):
             column = table.keys[slot] if len(table.keys) else np.int32(slot - start)
             out.columns[used], out.weights[used] = places[column], table.values[slot]
             used += np.uint64(table.values[slot] != 0.0)
         out.starts[at + 1] = used
-    return out.starts[-1]
+    pieces.sizes[tile.number] = np.int64(used) - pieces.places[tile.number]
 
 
 @helper

@@ -73,7 +73,7 @@ class Term:
 
         A scorer is a named tuple with the helper `placing(state, mover, block, most)`: the nats of
         putting the mover into a block, once it has left its own. The helper may give up on a move
-        that costs over `most`. A method `prepared(state)` may give each tile a copy of its own.
+        that costs over `most`. A method `prepared(state, tiles)` may give each batch its own copy.
         """
         return None
 
@@ -82,8 +82,8 @@ class Term:
 
         An estimator is a named tuple with either of two helpers. `estimate(state, cell)` is the
         cost of one more edge in a cell, and `slope(state, block, column, step)` that of a unit of
-        a block's degree or size. A method `offsets(state, nodes, rows)` may say by how much each
-        node's estimates all exceed `placing`.
+        a block's degree or size. A method `add_offsets(state, tiles, rows, nats)` may add a task
+        that says by how much each node's estimates all exceed `placing`.
         """
         return scorer
 

@@ -15,6 +15,7 @@ from sbp_graphblas.distributed.rows import sum_everywhere
 from sbp_graphblas.ops.grouping import Columns, Groups
 from sbp_graphblas.ops.products import LabelDiagonal
 from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.tiles import Tiles
 
 
 @dataclass(eq=False)
@@ -36,9 +37,7 @@ class ShardedLevel(Level):
     def own(self) -> slice:
         return slice(*self.cuts[self.ranks.rank : self.ranks.rank + 2])
 
-    def map_tiles(
-        self, function: Callable[[np.ndarray], Result], nodes: np.ndarray
-    ) -> list[Result]:
+    def map_tiles(self, function: Callable[[Tiles], Result], nodes: np.ndarray) -> list[Result]:
         """Each rank takes its own nodes, in one exchange for each ascending run of `nodes`.
 
         Only what `function` returns reaches the other ranks, not what it writes elsewhere.
@@ -46,7 +45,7 @@ class ShardedLevel(Level):
         results: list[Result] = []
         for run in np.split(nodes, np.flatnonzero(nodes[1:] < nodes[:-1]) + 1):
             first, stop = np.searchsorted(run, (self.own.start, self.own.stop))
-            topic = int(run.sum())  # Taken first, since `function` may write to its tile.
+            topic = int(run.sum())  # Taken first, since `function` may write to its nodes.
             own = super().map_tiles(function, run[first:stop])
             results += chain.from_iterable(self.ranks.gather(own, topic))
         return results

@@ -20,7 +20,7 @@ from sbp_graphblas.core.level import Level
 from sbp_graphblas.core.state import Cell, Mover, State, n_link_columns
 from sbp_graphblas.core.table import get
 from sbp_graphblas.core.terms import Blocks, Term
-from sbp_graphblas.jit import helper, kernel
+from sbp_graphblas.jit import allocating_kernel, helper
 from sbp_graphblas.models.bins import Bins, log_choices
 from sbp_graphblas.ops.rows import Rows
 
@@ -118,7 +118,7 @@ class Amounts(Term):
         )
 
 
-@kernel
+@allocating_kernel
 def _add_cells(
     profiles: Rows,
     B: int,

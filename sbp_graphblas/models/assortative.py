@@ -16,8 +16,10 @@ from sbp_graphblas.core.terms import Blocks, Term
 from sbp_graphblas.jit import helper, kernel
 from sbp_graphblas.models.counting import Cells, cell, diagonal_growth, factorials, ways
 from sbp_graphblas.models.edges import Edges, MatrixPrior, sum_diagonal
-from sbp_graphblas.ops.rows import Rows, room_for_rows
+from sbp_graphblas.ops.rows import Rows, enter, room_for
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.randomness import mix
+from sbp_graphblas.tasks import Tile, own, task
 
 # The estimates are so close that a fourth of a node's neighbouring blocks next to never wins.
 N_LINKED = 3
@@ -55,7 +57,7 @@ class PlantedScorer(NamedTuple):
     inside: float  # the edges within blocks
     n_blocks: int
 
-    def prepared(self, state: State) -> "PlantedScorer":
+    def prepared(self, state: State, tiles: Tiles) -> "PlantedScorer":
         return PlantedScorer(self.cells, self.total, *_count_inside(state))
 
     @helper
@@ -103,27 +105,32 @@ def _count_inside(state: State) -> tuple[float, int]:
 
 
 def _linked_blocks(
-    scorer: PlantedScorer, state: State, nodes: np.ndarray, profiles: Profiles, rule: Rule
+    scorer: PlantedScorer, state: State, tiles: Tiles, profiles: Profiles, rule: Rule
 ) -> Rows:
-    listed, costs = room_for_rows(len(nodes), N_LINKED + 1), np.empty(N_LINKED)
-    _list_linked(scorer.prepared(state), state, nodes, profiles[0], rule, costs, listed)
+    listed, scorer = room_for(tiles, N_LINKED + 1), scorer.prepared(state, tiles)
+    tiles.add(
+        _list_linked, scorer, state, tiles.nodes, profiles[0], rule, tiles.scratch(N_LINKED), listed
+    )
     return listed
 
 
-@kernel
+@task
 def _list_linked(
     scorer: PlantedScorer,
     state: State,
     nodes: np.ndarray,
     profiles: Rows,
     rule: Rule,
-    costs: np.ndarray,
+    scratch: np.ndarray,
     listed: Rows,
+    tile: Tile,
 ) -> None:
     """The best of the blocks that each node links to, and one at random if it has to move."""
     n_pairs = max(scorer.n_blocks * (scorer.n_blocks - 1) / 2, 1.0)
-    rate, B, n = math.log((scorer.total - scorer.inside + 1) / n_pairs), len(state.block_totals), 0
-    for row, node in enumerate(nodes):
+    rate, B = math.log((scorer.total - scorer.inside + 1) / n_pairs), len(state.block_totals)
+    n, costs = enter(listed, tile), own(scratch, tile.thread)
+    for at in range(tile.first, tile.stop):
+        node, row = nodes[at], tile.row + at - tile.first
         home, loop, degree = state.labels[node], state.loops[0][node], state.node_totals[node, OUT]
         at_home = 0.0
         for rank in range(N_LINKED):

@@ -15,6 +15,8 @@ from sbp_graphblas.core.terms import Blocks, Term
 from sbp_graphblas.jit import helper, kernel
 from sbp_graphblas.models.counting import Cells, factorials, ways
 from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.tiles import Tiles
+from sbp_graphblas.tasks import own
 
 
 class Multigraph(Term):
@@ -25,7 +27,7 @@ class Multigraph(Term):
 
     def scorer(self, model: Blocks, origins: np.ndarray) -> "MultigraphScorer":
         each = np.arange(len(origins), dtype=np.int32)
-        return MultigraphScorer(factorials(), each, np.zeros(0), np.zeros((0, 2)))
+        return MultigraphScorer(factorials(), each, np.zeros((0, 0)), np.zeros((0, 2)))
 
     def _groups(self, model: Blocks) -> "Groups":
         return Groups(factorials(), self.census.directed, model.blocks.totals)
@@ -53,12 +55,12 @@ class MultigraphScorer(NamedTuple):
 
     cells: Cells
     each: np.ndarray  # 0 to B − 1
-    sums: np.ndarray  # room for `shifting`
+    sums: np.ndarray  # each thread's room for `shifting`
     steps: np.ndarray  # ΔS of each group's losing, and gaining, one member; NaN until it is needed
 
-    def prepared(self, state: State) -> "MultigraphScorer":
+    def prepared(self, state: State, tiles: Tiles) -> "MultigraphScorer":
         B = len(self.each)
-        return self._replace(sums=np.zeros(2 * B), steps=np.full((B, 2), np.nan))
+        return self._replace(sums=tiles.scratch(2 * B), steps=np.full((B, 2), np.nan))
 
     @helper
     def placing(self, state: State, mover: Mover, s: int, most: float) -> float:
@@ -82,7 +84,9 @@ class MultigraphScorer(NamedTuple):
             for size_r, sign in ((shift.size_a, 1.0), (totals[r, SIZE], -1.0)):
                 change += sign * ways(self.cells, size_r * shift.size_b, shared)
                 change -= sign * ways(self.cells, size_r * totals[s, SIZE], shared)
-        return change + shifting(groups, table, self.each, self.sums, state, mover, shift)
+        return change + shifting(
+            groups, table, self.each, own(self.sums, mover.thread), state, mover, shift
+        )
 
     @helper
     def estimate(self, state: State, cell: Cell) -> float:

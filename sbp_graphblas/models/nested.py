@@ -19,6 +19,8 @@ from sbp_graphblas.models.edges import MatrixPrior
 from sbp_graphblas.models.labels import Labels, labels_prior
 from sbp_graphblas.models.multigraph import Groups, Multigraph, Shift, resizing, shifting
 from sbp_graphblas.ops.rows import Rows, stack_rows
+from sbp_graphblas.ops.tiles import Tiles
+from sbp_graphblas.tasks import Tile, own, task
 
 
 class OneGroup(MatrixPrior):
@@ -63,7 +65,9 @@ class Hierarchy(OneGroup):
         table = build_table(stack_rows(rows), len(model.blocks.sides) * G)
         totals = np.concatenate([level.blocks.totals for level in levels])
         groups = Groups(factorials(), self.census.directed, totals)
-        return LevelScorer(groups, table, ancestors, _losses(groups, table, levels), np.zeros(0))
+        return LevelScorer(
+            groups, table, ancestors, _losses(groups, table, levels), np.zeros((0, 0))
+        )
 
     def estimator(self, model: Blocks, scorer: "LevelScorer") -> "UpperLevelCosts":
         return UpperLevelCosts(_edge_costs(model.groups).astype(np.float32), model.parents[0])
@@ -76,10 +80,10 @@ class LevelScorer(NamedTuple):
     table: Table
     ancestors: np.ndarray  # a row for each level, with the group of each block
     losses: np.ndarray  # ΔS if a group lost a member, but none of its edges
-    sums: np.ndarray  # room for `shifting`
+    sums: np.ndarray  # each thread's room for `shifting`
 
-    def prepared(self, state: State) -> "LevelScorer":
-        return self._replace(sums=np.zeros(2 * len(self.losses)))
+    def prepared(self, state: State, tiles: Tiles) -> "LevelScorer":
+        return self._replace(sums=tiles.scratch(2 * len(self.losses)))
 
     @helper
     def placing(self, state: State, mover: Mover, s: int, most: float) -> float:
@@ -100,7 +104,9 @@ class LevelScorer(NamedTuple):
             ):
                 break
             shift = Shift(a, b, totals[a, SIZE] - shrinks, totals[b, SIZE])
-            change += shifting(self.groups, self.table, labels, self.sums, state, mover, shift)
+            change += shifting(
+                self.groups, self.table, labels, own(self.sums, mover.thread), state, mover, shift
+            )
             shrinks = shift.size_a == 0
         return change
 
@@ -141,11 +147,9 @@ class UpperLevelCosts(NamedTuple):
     def estimate(self, state: State, cell: Cell) -> float:
         return _edge_cost(self, cell.block, cell.partner, cell.is_incoming) * (cell.table == 0)
 
-    def offsets(self, state: State, nodes: np.ndarray, rows: Rows) -> np.ndarray:
+    def add_offsets(self, state: State, tiles: Tiles, rows: Rows, nats: np.ndarray) -> None:
         """`placing` counts the levels only as far as they charge more than for the own block."""
-        paid = np.zeros(len(nodes))
-        _pay_at_home(self, state.labels[nodes], rows, 2 if state.directed else 1, paid)
-        return paid
+        tiles.add(_pay_at_home, self, state.labels[tiles.nodes], rows, 1 + state.directed, nats)
 
 
 @helper
@@ -156,18 +160,24 @@ def _edge_cost(costs: UpperLevelCosts, block: int, partner: int, is_incoming: bo
     return costs.nats[other, own] if is_incoming else costs.nats[own, other]
 
 
-@kernel
+@task
 def _pay_at_home(
-    costs: UpperLevelCosts, homes: np.ndarray, rows: Rows, n_sides: int, paid: np.ndarray
+    costs: UpperLevelCosts,
+    homes: np.ndarray,
+    rows: Rows,
+    n_sides: int,
+    paid: np.ndarray,
+    tile: Tile,
 ) -> None:
     B = len(costs.labels)
-    for row, home in enumerate(homes):
+    for at in range(tile.first, tile.stop):
+        home, row = homes[at], tile.row + at - tile.first
         for entry in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + 1])):
             column = rows.columns[entry]
             if column < n_sides * B:
                 is_incoming = column >= B
                 cost = _edge_cost(costs, home, column - B if is_incoming else column, is_incoming)
-                paid[row] += rows.weights[entry] * cost
+                paid[at] += rows.weights[entry] * cost
 
 
 def _edge_costs(level: Blocks) -> np.ndarray:

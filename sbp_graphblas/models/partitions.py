@@ -13,7 +13,8 @@ from functools import cache
 import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.ops.tiles import map_ranges
+from sbp_graphblas.ops.tiles import Tiles
+from sbp_graphblas.tasks import Tile, own, task
 
 # graph-tool counts exactly up to this m and uses Szekeres's formula above it. So does `log_q`.
 EXACT_UP_TO = 10_000
@@ -51,10 +52,8 @@ def _count(m: np.ndarray, n: np.ndarray) -> np.ndarray:
     m, n = m[order], n[order]
     stored = _stored_rows(1 << int(n[-1] // ROW_STEP).bit_length())
     work = np.cumsum(np.minimum(np.diff(n, prepend=1), ROW_STEP) * m // 16)
-    map_ranges(
-        lambda a, b: _count_from(stored, m[a:b], n[a:b], order[a:b], stored[0].copy(), counts),
-        np.append(0, work),
-    )
+    tiles = Tiles.of_work(np.append(0, work))
+    tiles.run(_count_from, stored, m, n, order, tiles.scratch(m.max() + 1), counts)
     return counts
 
 
@@ -68,20 +67,21 @@ def _stored_rows(n_rows: int) -> np.ndarray:
     return rows
 
 
-@kernel
+@task
 def _count_from(
     stored: np.ndarray,
     m: np.ndarray,
     n: np.ndarray,
     places: np.ndarray,
-    ways: np.ndarray,
+    scratch: np.ndarray,
     counts: np.ndarray,
+    tile: Tile,
 ) -> None:
     """n ascends."""
-    first = 0
-    while first < len(m):
+    first, ways = tile.first, own(scratch, tile.thread)
+    while first < tile.stop:
         row, stop, most = (n[first] - 1) // ROW_STEP, first, 0
-        while stop < len(m) and (n[stop] - 1) // ROW_STEP == row:
+        while stop < tile.stop and (n[stop] - 1) // ROW_STEP == row:
             most, stop = max(most, m[stop]), stop + 1
         for total in range(most + 1):
             ways[total] = stored[row, total]

@@ -1,28 +1,27 @@
 """Which blocks are scored for a node: given ones, a term's own, or the best by estimate or vote."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import repeat
 
 import numpy as np
 
 from sbp_graphblas.core.chain import Chain
-from sbp_graphblas.core.state import Candidates, Profiles, Rule, State
+from sbp_graphblas.core.state import Candidates
 from sbp_graphblas.moves.ranking import ranked_blocks
 from sbp_graphblas.moves.voting import voted_blocks
-from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.rows import Rows, read_rows
 
 
-def given_blocks(rivals: np.ndarray, owners: np.ndarray) -> Candidates:
+def given_blocks(rivals: np.ndarray | Rows, owners: np.ndarray) -> Candidates:
     """Node i is offered the blocks in the row owners[i] of `rivals`."""
-    return partial(_given, rivals.astype(np.int32, copy=False), owners)
-
-
-def _given(
-    rivals: np.ndarray, owners: np.ndarray, state: State, nodes: np.ndarray, _: Profiles, __: Rule
-) -> Rows:
-    blocks = rivals[owners[nodes]].ravel()
-    return Rows(np.arange(len(nodes) + 1) * rivals.shape[1], blocks, np.full(len(blocks), -np.inf))
+    if not isinstance(rivals, Rows):
+        starts, blocks = (
+            np.arange(len(rivals) + 1) * rivals.shape[1],
+            rivals.astype(np.int32).ravel(),
+        )
+        rivals = Rows(starts, blocks, np.full(len(blocks), -np.inf))
+    rows, longest = rivals, int(np.diff(rivals.starts).max())
+    return lambda _, tiles, *__: read_rows(tiles, rows, owners[tiles.nodes].astype(int), longest)
 
 
 def candidates_by_sweep(chain: Chain) -> Iterator[Candidates]:

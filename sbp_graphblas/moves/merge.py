@@ -7,9 +7,10 @@ from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.state import Candidates
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.moves.candidates import given_blocks
-from sbp_graphblas.moves.proposals import Proposals, join, propose, rule_for
+from sbp_graphblas.moves.proposals import Proposals, propose, rule_for
 from sbp_graphblas.moves.voting import voted_blocks
-from sbp_graphblas.ops.rows import take_rows
+from sbp_graphblas.ops.rows import read_rows
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.randomness import new_key
 
 # Every pair of blocks is scored while that takes fewer look-ups than this: about a millisecond.
@@ -24,14 +25,12 @@ def propose_merges(
 ) -> Proposals:
     """The best partner of each block, or of those `chosen`, with the exact ΔS."""
     chain, blocks = Chain(model.of_blocks()), model.blocks
-    profiles = [part.own_profiles for part in blocks.stack[: chain.n_scored]]
     candidates, rule = candidates or _partners(chain), rule_for(chain, new_key(rng))
-
-    def score(tile: np.ndarray) -> Proposals:
-        own = tuple(take_rows(rows, tile) for rows in profiles)
-        return propose(chain, candidates, rule, tile, own)
-
-    return join(blocks.map_tiles(score, np.arange(model.n_blocks) if chosen is None else chosen))
+    tiles = Tiles.of_nodes(blocks.work, np.arange(model.n_blocks) if chosen is None else chosen)
+    own = tuple(
+        read_rows(tiles, part.own_profiles, tiles.nodes) for part in blocks.stack[: chain.n_scored]
+    )
+    return propose(chain, candidates, rule, tiles, own)
 
 
 def _partners(chain: Chain) -> Candidates:

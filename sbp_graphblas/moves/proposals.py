@@ -1,6 +1,7 @@
 """Score each node's candidate blocks against a frozen state, and choose among them."""
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +10,11 @@ from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.constraints import may_join
 from sbp_graphblas.core.state import Candidates, Mover, Profiles, Rule, State, is_last
 from sbp_graphblas.core.terms import placing
-from sbp_graphblas.jit import helper, kernel
+from sbp_graphblas.jit import helper
 from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.randomness import mix, uniform
+from sbp_graphblas.tasks import Tile, task
 
 # A block that is so many nats behind the best, times 1 + T, is chosen under one time in twenty.
 MARGIN = 3.0
@@ -30,23 +33,19 @@ def rule_for(chain: Chain, key: int = 0, temperature: float = 0.0, may_stay: boo
 
 
 def propose(
-    chain: Chain,
-    candidates: Candidates,
-    rule: Rule,
-    nodes: np.ndarray,
-    profiles: Profiles | None = None,
+    chain: Chain, candidates: Candidates, rule: Rule, tiles: Tiles, profiles: Profiles | None = None
 ) -> Proposals:
-    """The moves of one tile of `nodes`."""
-    n, state, profiles = len(nodes), chain.state, profiles or chain.profiles(nodes)
-    out = Proposals(nodes, np.empty(n, np.int32), np.empty(n), np.empty(n, bool))
-    listed = candidates(state, nodes, profiles, rule)
-    _choose(chain.prepared_scorers(), state, rule, profiles, listed, out)
+    """The moves of the tiles' nodes."""
+    n, state, profiles = len(tiles.nodes), chain.state, profiles or chain.profiles(tiles)
+    out = Proposals(tiles.nodes, np.empty(n, np.int32), np.empty(n), np.empty(n, bool))
+    listed = candidates(state, tiles, profiles, rule)
+    tiles.run(_choose, chain.prepared_scorers(tiles), state, rule, profiles, listed, out)
     return out
 
 
 def propose_all(chain: Chain, candidates: Candidates, rule: Rule, nodes: np.ndarray) -> Proposals:
-    """The moves of `nodes`, on all threads."""
-    return join(chain.level.map_tiles(lambda tile: propose(chain, candidates, rule, tile), nodes))
+    """The moves of `nodes`, from all ranks."""
+    return join(chain.level.map_tiles(partial(propose, chain, candidates, rule), nodes))
 
 
 def join(parts: list[Proposals]) -> Proposals:
@@ -55,18 +54,25 @@ def join(parts: list[Proposals]) -> Proposals:
     return Proposals(*(np.concatenate(field) for field in zip(*parts, strict=True)))
 
 
-@kernel
+@task
 def _choose(
-    scorers: Any, state: State, rule: Rule, profiles: Profiles, listed: Rows, out: Proposals
+    scorers: Any,
+    state: State,
+    rule: Rule,
+    profiles: Profiles,
+    listed: Rows,
+    out: Proposals,
+    tile: Tile,
 ) -> None:
     """A heat bath over the listed blocks: each ΔS gets Gumbel noise, and the lowest wins."""
-    for row, node in enumerate(out.nodes):
+    for at in range(tile.first, tile.stop):
+        node, row = out.nodes[at], tile.row + at - tile.first
         home: Any = np.int64(state.labels[node])
         key = mix(rule.key, node)
-        out.targets[row], out.deltas[row], out.accepted[row] = home, np.inf, False
+        out.targets[at], out.deltas[at], out.accepted[at] = home, np.inf, False
         if listed.starts[row] == listed.starts[row + 1]:
             continue
-        mover, lowest = Mover(node, home, row, profiles), np.inf
+        mover, lowest = Mover(node, home, row, profiles, tile.thread), np.inf
         departure = -placing(scorers, (state, mover, home, np.inf))
         if is_last(state, node):
             departure -= rule.block_price
@@ -79,13 +85,13 @@ def _choose(
             noise, bound = _noise(rule.temperature, key, block), departure + listed.weights[entry]
             if bound + noise > min(lowest, staying):
                 if lowest == np.inf:
-                    out.deltas[row] = min(out.deltas[row], bound)
+                    out.deltas[at] = min(out.deltas[at], bound)
                 continue
             most = (min(lowest, staying) if rule.may_stay else lowest) + MARGIN - noise - departure
             delta = departure + placing(scorers, (state, mover, block, most))
             if delta + noise < lowest:
-                out.targets[row], out.deltas[row], lowest = block, delta, delta + noise
-        out.accepted[row] = lowest < staying
+                out.targets[at], out.deltas[at], lowest = block, delta, delta + noise
+        out.accepted[at] = lowest < staying
 
 
 @helper

@@ -13,12 +13,13 @@ from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.level import IN, OUT, SIZE
 from sbp_graphblas.core.state import Candidates, Cell, Profiles, Rule, State, n_link_columns
 from sbp_graphblas.core.terms import estimate, slope
-from sbp_graphblas.jit import helper, kernel
+from sbp_graphblas.jit import helper
 from sbp_graphblas.moves.voting import N_LISTED
-from sbp_graphblas.ops.rows import Rows, room_for_rows
+from sbp_graphblas.ops.rows import Rows, enter, room_for
 from sbp_graphblas.ops.simd import LANES, weighted_row_sum
-from sbp_graphblas.ops.tiles import map_ranges
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.randomness import mix, uniform
+from sbp_graphblas.tasks import Tile, own, task
 
 # A byte of cost times all shares fits in 16 bits.
 SHARES = 2**8
@@ -54,15 +55,14 @@ def ranked_blocks(estimators: tuple[Any, ...], chain: Chain) -> Candidates:
     """The blocks with the lowest estimates, as the chain stands now."""
     rates = _make_rates(estimators, chain)
 
-    def candidates(state: State, nodes: np.ndarray, profiles: Profiles, rule: Rule) -> Rows:
-        rows, shares = np.empty(SHARES + 2, np.int64), np.empty(SHARES + 2, np.uint16)
-        room = _Room(rows, shares, np.empty(len(rates.tags), np.uint16))
-        offsets = np.zeros(len(nodes))
+    def candidates(state: State, tiles: Tiles, profiles: Profiles, rule: Rule) -> Rows:
+        rows, shares = tiles.scratch(SHARES + 2, np.int64), tiles.scratch(SHARES + 2, np.uint16)
+        rooms = _Room(rows, shares, tiles.scratch(len(rates.tags), np.uint16))
+        offsets, listed = np.zeros(len(tiles.nodes)), room_for(tiles, HEAVY)
         for estimator in estimators:
-            if hasattr(estimator, "offsets"):
-                offsets += estimator.offsets(state, nodes, profiles[0])
-        listed = room_for_rows(len(nodes), HEAVY)
-        _list_cheapest(rates, state, nodes, profiles, rule, offsets, room, listed)
+            if hasattr(estimator, "add_offsets"):
+                estimator.add_offsets(state, tiles, profiles[0], offsets)
+        tiles.add(_list_cheapest, rates, state, tiles.nodes, profiles, rule, offsets, rooms, listed)
         return listed
 
     return candidates
@@ -75,39 +75,35 @@ def _make_rates(estimators: tuple[Any, ...], chain: Chain) -> Rates:
     slopes, tags = np.full((3, B), np.inf, np.float32), np.full(padded, NO_BLOCK, np.uint32)
     # Slopes are taken over a usual node's degree, or the smallest blocks would look best to all.
     totals, tags[alive] = chain.totals.sum(axis=0), alive
-    _fill_slopes(estimators, state, alive, totals[OUT] // totals[SIZE] + 1, slopes)
+    step, tiles = (
+        totals[OUT] // totals[SIZE] + 1,
+        Tiles.of_work(np.arange(len(alive) + 1) * (B // 4 + 8)),
+    )
+    tiles.run(_fill_slopes, estimators, state, alive, step, slopes)
     sizes = slopes[SIZE, : 0 if chain.level.n_classes or not slopes[SIZE, alive].any() else B]
     rates = Rates(
         np.empty((firsts[-1], padded), np.uint8), np.empty(firsts[-1]), firsts, tags, sizes
     )
-    map_ranges(
-        lambda a, b: _fill_costs(estimators, state, slopes, np.empty(B, np.float32), rates, a, b),
-        np.arange(firsts[-1] + 1) * (B // 4),
-    )
+    tiles = Tiles.of_work(np.arange(firsts[-1] + 1) * B)
+    tiles.run(_fill_costs, estimators, state, slopes, tiles.scratch(B, np.float32), rates)
     return rates
 
 
-@kernel
+@task
 def _fill_slopes(
-    estimators: Any, state: State, blocks: np.ndarray, step: float, slopes: np.ndarray
+    estimators: Any, state: State, blocks: np.ndarray, step: float, slopes: np.ndarray, tile: Tile
 ) -> None:
-    for block in blocks:
+    for at in range(tile.first, tile.stop):
         for column in range(3):
-            slopes[column, block] = slope(estimators, (state, block, column, step))
+            slopes[column, blocks[at]] = slope(estimators, (state, blocks[at], column, step))
 
 
-@kernel
+@task
 def _fill_costs(
-    estimators: Any,
-    state: State,
-    slopes: np.ndarray,
-    nats: np.ndarray,
-    rates: Rates,
-    first: int,
-    stop: int,
+    estimators: Any, state: State, slopes: np.ndarray, scratch: np.ndarray, rates: Rates, tile: Tile
 ) -> None:
-    place = 0
-    for row in range(first, stop):
+    place, nats = 0, own(scratch, tile.thread)
+    for row in range(tile.first, tile.stop):
         while row >= rates.firsts[place + 1]:
             place += 1
         depth = rates.firsts[place + 1] - rates.firsts[place] - state.tables[place].width
@@ -153,7 +149,7 @@ def _estimate_column(
         nats[np.uint64(block)] = cost
 
 
-@kernel
+@task
 def _list_cheapest(
     rates: Rates,
     state: State,
@@ -161,11 +157,14 @@ def _list_cheapest(
     profiles: Profiles,
     rule: Rule,
     offsets: np.ndarray,
-    room: _Room,
+    rooms: _Room,
     listed: Rows,
+    tile: Tile,
 ) -> None:
-    n = 0
-    for row, node in enumerate(nodes):
+    n, thread = enter(listed, tile), tile.thread
+    room = _Room(own(rooms.rows, thread), own(rooms.shares, thread), own(rooms.costs, thread))
+    for at in range(tile.first, tile.stop):
+        node, row = nodes[at], tile.row + at - tile.first
         home, chance = state.labels[node], uniform(mix(rule.key, node), -1)
         floor, unit = _estimate_costs(rates, state, profiles, row, node, chance, room)
         degree = state.node_totals[node, OUT] + state.node_totals[node, IN]
@@ -178,7 +177,7 @@ def _list_cheapest(
             block, cost = _take_cheapest(rates, room)
             if block < 0 or cost >= limit:
                 break
-            listed.columns[n], listed.weights[n] = block, floor - offsets[row] + unit * cost - error
+            listed.columns[n], listed.weights[n] = block, floor - offsets[at] + unit * cost - error
             limit = min(limit, cost + (error + rule.margin * rule.temperature) / unit)
             n, rank, heavy = n + 1, rank + 1, heavy * (2 if rank + 1 >= N_LISTED else 1)
         listed.starts[row + 1] = n

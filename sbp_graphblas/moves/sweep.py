@@ -12,6 +12,7 @@ from sbp_graphblas.jit import kernel
 from sbp_graphblas.moves.batches import random_batches
 from sbp_graphblas.moves.candidates import candidates_by_sweep
 from sbp_graphblas.moves.proposals import Proposals, join, propose, propose_all, rule_for
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.randomness import new_key
 
 # The temperature of each sweep. 0 is greedy.
@@ -62,8 +63,8 @@ class Sweeper:
         rule = rule_for(chain, new_key(self.rng), temperature, may_stay=True)
         in_doubt = np.zeros(chain.level.n_nodes, bool)
 
-        def score(tile: np.ndarray) -> tuple[Proposals, np.ndarray]:
-            scored, doubted = propose(chain, candidates, rule, tile), np.empty_like(tile)
+        def score(tiles: Tiles) -> tuple[Proposals, np.ndarray]:
+            scored, doubted = propose(chain, candidates, rule, tiles), np.empty_like(tiles.nodes)
             n_moving, n_doubted = _sift(scored, rule.margin, doubted)
             return Proposals(*(field[:n_moving] for field in scored)), doubted[:n_doubted]
 

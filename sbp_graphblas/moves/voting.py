@@ -11,9 +11,11 @@ import numpy as np
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.level import IN, OUT, Level
 from sbp_graphblas.core.state import Candidates, Profiles, Rule, State
-from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.ops.rows import Rows, find_column, room_for_rows
+from sbp_graphblas.jit import helper
+from sbp_graphblas.ops.rows import Rows, enter, find_column, room_for
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.randomness import mix, uniform
+from sbp_graphblas.tasks import Tile, own, task
 
 # Seldom do more blocks than this stand out, for a node or for a column of M. Each costs a score,
 # or a vote for every edge.
@@ -48,16 +50,18 @@ def voted_blocks(chain: Chain, n_drawn: int) -> Candidates:
     index = index_candidates(chain.start.blocks.stack[place])
     n_drawn = n_drawn if is_trusted else max(n_drawn, N_LISTED)  # Votes are degree-corrected.
 
-    def candidates(state: State, nodes: np.ndarray, profiles: Profiles, rule: Rule) -> Rows:
-        listed, buffer = room_for_rows(len(nodes), N_LISTED + n_drawn + 1), new_buffer(index)
+    def candidates(state: State, tiles: Tiles, profiles: Profiles, rule: Rule) -> Rows:
+        listed, buffers = room_for(tiles, N_LISTED + n_drawn + 1), new_buffers(index, tiles)
         rule = rule._replace(may_stay=rule.may_stay and is_trusted)
-        _list_voted(index, state, nodes, profiles[place], rule, n_drawn, buffer, listed)
+        tiles.add(
+            _list_voted, index, state, tiles.nodes, profiles[place], rule, n_drawn, buffers, listed
+        )
         return listed
 
     return candidates
 
 
-@kernel
+@task
 def _list_voted(
     index: CandidateIndex,
     state: State,
@@ -65,15 +69,19 @@ def _list_voted(
     profiles: Rows,
     rule: Rule,
     n_drawn: int,
-    buffer: VoteBuffer,
+    buffers: VoteBuffer,
     listed: Rows,
+    tile: Tile,
 ) -> None:
-    n = 0
-    for row, node in enumerate(nodes):
-        own, rival = count_votes(index, profiles, row, state.labels[node], buffer)
+    n, buffer = enter(listed, tile), own_buffer(buffers, tile.thread)
+    for at in range(tile.first, tile.stop):
+        node, row = nodes[at], tile.row + at - tile.first
+        home, rival = count_votes(index, profiles, row, state.labels[node], buffer)
         # Votes miss whatever is no favourite, so the rival counts double. Loops vote for home, but
         # would move with the node.
-        is_settled = rule.may_stay and own > 2 * (rule.margin + rival) and state.loops[0][node] == 0
+        is_settled = (
+            rule.may_stay and home > 2 * (rule.margin + rival) and state.loops[0][node] == 0
+        )
         key, degree = (
             mix(rule.key, node),
             state.node_totals[node, OUT] + state.node_totals[node, IN],
@@ -93,10 +101,19 @@ def _list_voted(
         listed.starts[row + 1] = n
 
 
-def new_buffer(index: CandidateIndex, n_leaders: int = N_LISTED) -> VoteBuffer:
-    n = len(index.spans)
-    leaders, tops = np.empty(n_leaders, np.int32), np.empty(n_leaders, np.float32)
-    return VoteBuffer(leaders, tops, np.zeros(n, np.float32), np.empty(n + 1, np.int32))
+def new_buffers(index: CandidateIndex, tiles: Tiles, n_leaders: int = N_LISTED) -> VoteBuffer:
+    """One for each thread."""
+    n = len(index.spans) + 1
+    leaders, tops = tiles.scratch(n_leaders, np.int32), tiles.scratch(n_leaders, np.float32)
+    return VoteBuffer(leaders, tops, tiles.scratch(n, np.float32), tiles.scratch(n, np.int32))
+
+
+@helper
+def own_buffer(buffers: VoteBuffer, thread: int) -> VoteBuffer:
+    leaders, tops, votes, voted = buffers
+    return VoteBuffer(
+        own(leaders, thread), own(tops, thread), own(votes, thread), own(voted, thread)
+    )
 
 
 def index_candidates(blocks: Level) -> CandidateIndex:
@@ -110,25 +127,24 @@ def index_candidates(blocks: Level) -> CandidateIndex:
         np.empty_like(profiles.weights),
     )
     total = float(blocks.totals[:, 0].sum())
-    blocks.map_tiles(
-        lambda tile: _fill_index(index, tile, profiles, blocks.totals, total, n_sides),
-        np.arange(blocks.n_nodes),
-    )
+    tiles = Tiles.of_work(profiles.starts)
+    tiles.run(_fill_index, index, profiles, blocks.totals, total, n_sides, tiles.scratch(N_LISTED))
     return index
 
 
-@kernel
+@task
 def _fill_index(
     index: CandidateIndex,
-    tile: np.ndarray,
     profiles: Rows,
     totals: np.ndarray,
     total: float,
     n_sides: int,
+    scratch: np.ndarray,
+    tile: Tile,
 ) -> None:
-    B, last, surprises = len(totals), N_LISTED - 1, np.empty(N_LISTED)
+    B, last, surprises = len(totals), N_LISTED - 1, own(scratch, tile.thread)
     n_parts = len(index.spans) // B
-    for t in tile:
+    for t in range(tile.first, tile.stop):
         entry = profiles.starts[t]
         for part in range(n_parts):
             # Row t of M lists the blocks with weight in column t of Mᵀ, and the other way round.
@@ -178,7 +194,7 @@ def count_votes(
             # Never nothing, so that a block is listed once.
             votes[block] += 1e-30 + profiles.weights[entry] * index.affinities[column, rank]
 
-    own, leaders, tops = votes[home], buffer.leaders, buffer.tops
+    at_home, leaders, tops = votes[home], buffer.leaders, buffer.tops
     for rank in range(len(tops)):
         leaders[rank], tops[rank] = -1, 0.0
     for at in range(n_voted):
@@ -189,7 +205,7 @@ def count_votes(
                 rank -= 1
             leaders[rank], tops[rank] = block, votes[block]
         votes[block] = 0.0
-    return own, tops[0]
+    return at_home, tops[0]
 
 
 @helper

@@ -16,6 +16,7 @@ from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
 from sbp_graphblas.ops.rows import NO_ROWS
 from sbp_graphblas.ops.sums import row_lengths, square_matrix
 from sbp_graphblas.ops.tally import group_by
+from sbp_graphblas.ops.tiles import Tiles
 
 Nodes: TypeAlias = Vector | ArrayLike | None
 
@@ -120,8 +121,8 @@ def _sum_by_block(A: Matrix, labels: np.ndarray, B: int) -> Matrix:
     """ΓᵀAΓ by the search's product, which sums the rows of A·diag(b) a tile at a time."""
     diagonal, (nodes, starts) = LabelDiagonal(labels), group_by(labels, B)
 
-    def read(tile: np.ndarray) -> Parts:
-        return neighbor_blocks(A, tile, diagonal), NO_ROWS, NO_ROWS
+    def read(tiles: Tiles) -> Parts:
+        return neighbor_blocks(tiles, A, tiles.nodes, diagonal), NO_ROWS, NO_ROWS
 
     columns = Columns(B, (0, 0, 0), B)
     return square_matrix(sum_groups(read, Groups(starts, nodes), columns, row_lengths([A.wait()])))

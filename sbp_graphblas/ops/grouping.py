@@ -1,16 +1,24 @@
 """Sums of the rows of A·diag(b) by group: ΓᵀAΓ, and its change when nodes move."""
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.ops.rows import NO_ROWS, Rows, empty_rows, stack_rows
+from sbp_graphblas.jit import helper
+from sbp_graphblas.ops.rows import (
+    NO_ROWS,
+    Pieces,
+    Rows,
+    empty_rows,
+    join_pieces,
+    new_pieces,
+    read_rows,
+    stack_rows,
+)
 from sbp_graphblas.ops.simd import trailing_zeros
-from sbp_graphblas.ops.tiles import tile_cuts
-from sbp_graphblas.threads import parallel_map
+from sbp_graphblas.ops.tiles import ROW_WORK, Tiles
+from sbp_graphblas.tasks import Tile, own, task
 
 # The rows of A·diag(b), Aᵀ·diag(b) and H for some nodes. Any of them may be NO_ROWS.
 Parts = tuple[Rows, Rows, Rows]
@@ -38,7 +46,8 @@ class Columns(NamedTuple):
     width: int
     sources: np.ndarray = np.zeros(0, np.int32)
     targets: np.ndarray = np.zeros(0, np.int32)
-    depth: int = 1  # a node's rows in the parts: its layers, each with an equal share of the width
+    depth: int = 1  # a node's rows in the first two parts: its layers
+    stride: int = 0  # from one layer's columns to the next's
 
 
 class _Accumulator(NamedTuple):
@@ -50,82 +59,80 @@ class _Accumulator(NamedTuple):
 
 
 def sum_groups(
-    read: Callable[[np.ndarray], Parts], groups: Groups, columns: Columns, lengths: np.ndarray
+    read: Callable[[Tiles], Parts], groups: Groups, columns: Columns, lengths: np.ndarray
 ) -> Rows:
     """Each group's sum of the rows that `read` gives, sorted and without zeros, on all threads."""
-    starts, nodes, turns = groups
-    if len(nodes) == 0:
-        return empty_rows(len(starts) - 1)
-    # A cut moves back to the start of its group, unless that would unbalance the tiles.
-    cuts = np.array(tile_cuts(lengths, nodes))
-    firsts = starts[starts.searchsorted(cuts, "right") - 1]
-    cuts[1:] = np.where(cuts[1:] - firsts[1:] < np.diff(cuts) / 4, firsts[1:], cuts[1:])
-    inner = cuts[starts[starts.searchsorted(cuts)] != cuts]
-    bounds = np.sort(np.append(starts, inner)) if len(inner) else starts
-    rows = [0, *bounds.searchsorted(cuts[1:-1]), len(bounds) - 1]
-
-    def sum_tile(span: tuple[int, int]) -> Rows:
-        inside = bounds[span[0] : span[1] + 1]
-        tile = slice(inside[0], inside[-1])
-        return _summed(read(nodes[tile]), inside - inside[0], turns[tile], columns)
-
-    sums = stack_rows(parallel_map(sum_tile, list(pairwise(rows))))
-    if len(inner) == 0:
-        return sums
-    return add_rows([sums._replace(starts=sums.starts[bounds.searchsorted(starts)])], columns.width)
+    if len(groups.nodes) == 0:
+        return empty_rows(len(groups.starts) - 1)
+    tiles, width = Tiles.of_nodes(lengths, groups.nodes, groups.starts), columns.width
+    firsts = groups.starts.searchsorted(tiles.cuts, "right") - 1
+    firsts[0] = 0
+    # Each of a mover's loops may add an entry.
+    most = tiles.most_work + tiles.most_rows * max(columns.depth - ROW_WORK, 0)
+    pieces = new_pieces(firsts, np.minimum((firsts[1:] - firsts[:-1] + 1) * width, most))
+    marks = (tiles.scratch((width >> shift) + 1, np.uint64) for shift in (6, 12))
+    totals = _Accumulator(tiles.scratch(width), *marks)
+    tiles.run(_sum_groups, read(tiles), groups, columns, totals, pieces)
+    sums = join_pieces(pieces)
+    is_whole = len(firsts) == 2 or (groups.starts[firsts] == tiles.cuts).all()
+    return sums if is_whole else add_rows([sums], width)
 
 
-def add_rows(matrices: Sequence[Rows], width: int) -> Rows:
-    """The sum of matrices of one shape, sorted and without repeats or zeros."""
-    total, each = NO_ROWS, np.arange(len(matrices[0].starts))
-    for first, second in zip_longest(matrices[::2], matrices[1::2], fillvalue=NO_ROWS):
-        total = _summed((total, first, second), each, each[:0], Columns(width, (0, 0, 0), width))
-    return total
+def add_rows(matrices: Sequence[Rows], width: int, chosen: np.ndarray | None = None) -> Rows:
+    """The sum of matrices of one shape, or its rows `chosen`, sorted and without repeats or zeros."""
+    rows, n, k = stack_rows(matrices), matrices[0].n_rows, len(matrices)
+    order = ((np.arange(n) if chosen is None else chosen)[:, None] + n * np.arange(k)).ravel()
+
+    def read(tiles: Tiles) -> Parts:
+        return read_rows(tiles, rows, tiles.nodes), NO_ROWS, NO_ROWS
+
+    groups = Groups(np.arange(0, len(order) + 1, k), order)
+    return sum_groups(read, groups, Columns(width, (0, 0, 0), width), np.diff(rows.starts))
 
 
-def _summed(parts: Parts, bounds: np.ndarray, turns: np.ndarray, columns: Columns) -> Rows:
-    n_groups, width = len(bounds) - 1, columns.width
-    most = min(
-        sum(len(part.columns) for part in parts) + len(turns) * columns.depth, n_groups * width
-    )
-    out = Rows(np.zeros(n_groups + 1, np.int64), np.empty(most + 1, np.int32), np.empty(most + 1))
-    marks = (np.zeros((width >> shift) + 1, np.uint64) for shift in (6, 12))
-    used = _sum_groups(parts, bounds, turns, columns, _Accumulator(np.zeros(width), *marks), out)
-    return Rows(out.starts, out.columns[:used], out.weights[:used])
-
-
-@kernel
+@task
 def _sum_groups(
-    parts: Parts,
-    bounds: np.ndarray,
-    turns: np.ndarray,
-    columns: Columns,
-    total: _Accumulator,
-    out: Rows,
-) -> int:
-    for group in range(len(bounds) - 1):
-        _add_group(total, parts, bounds[group], bounds[group + 1], turns, columns)
-        out.starts[group + 1] = _drain(total, out, out.starts[group])
-    return out.starts[-1]
+    parts: Parts, groups: Groups, columns: Columns, totals: _Accumulator, out: Pieces, tile: Tile
+) -> None:
+    """The last group may go on in the next tile, which then ends its row."""
+    k, thread, starts = tile.number, tile.thread, groups.starts
+    total = _Accumulator(
+        own(totals.sums, thread), own(totals.marks, thread), own(totals.marked_words, thread)
+    )
+    used = out.places[k]
+    for group in range(out.firsts[k], min(out.firsts[k + 1] + 1, len(starts) - 1)):
+        first, stop = max(starts[group], tile.first), min(starts[group + 1], tile.stop)
+        _add_group(total, parts, first, stop, tile.row - tile.first, groups.turns, columns)
+        used = _drain(total, out.rows, used)
+        if group < out.firsts[k + 1]:
+            out.rows.starts[group + 1] = used
+    out.sizes[k] = used - out.places[k]
 
 
 @helper
 def _add_group(
-    total: _Accumulator, parts: Parts, first: int, stop: int, turns: np.ndarray, columns: Columns
+    total: _Accumulator,
+    parts: Parts,
+    first: int,
+    stop: int,
+    shift: int,
+    turns: np.ndarray,
+    columns: Columns,
 ) -> None:
-    stride = columns.width // columns.depth
+    """The node at a place has the row that is `shift` further on."""
     for side in range(3):
         part, offset = parts[side], columns.offsets[side]
-        step = np.uint64(len(part.weights) > 1)
         if len(part.starts) and (len(turns) or columns.depth > 1):
-            for node in range(first, stop):
+            for at in range(first, stop):
                 for layer in range(columns.depth):
-                    row, shift = node * columns.depth + layer, offset + layer * stride
-                    turn = turns[node] if len(turns) else 0
-                    _add_move(total, parts, side, row, shift, turn, columns)
+                    row, turn = (at + shift) * columns.depth + layer, turns[at] if len(turns) else 0
+                    _add_move(
+                        total, parts, side, row, offset + layer * columns.stride, turn, columns
+                    )
         elif len(part.starts):
-            for entry in range(np.uint64(part.starts[first]), np.uint64(part.starts[stop])):
-                _add(total, part.columns[entry] + offset, part.weights[entry * step])
+            begin, end = part.starts[first + shift], part.starts[stop + shift]
+            for entry in range(np.uint64(begin), np.uint64(end)):
+                _add(total, part.columns[entry] + offset, part.weights[entry])
 
 
 @helper
@@ -133,11 +140,10 @@ def _add_move(
     total: _Accumulator, parts: Parts, side: int, row: int, offset: int, turn: int, columns: Columns
 ) -> None:
     """Moves count as made in turn: a node sees earlier ones' targets and later ones' sources."""
-    part = parts[side]
-    step, n_labels = np.uint64(len(part.weights) > 1), columns.n_labels if side < 2 else 2**31
+    part, n_labels = parts[side], columns.n_labels if side < 2 else 2**31
     sign, move = 1.0 if turn >= 0 else -1.0, max(turn, ~turn)
     for entry in range(np.uint64(part.starts[row]), np.uint64(part.starts[row + 1])):
-        label, weight = np.int64(part.columns[entry]), sign * part.weights[entry * step]
+        label, weight = np.int64(part.columns[entry]), sign * part.weights[entry]
         other = label - n_labels
         if other >= 0:
             label = np.int64(columns.targets[other] if other < move else columns.sources[other])

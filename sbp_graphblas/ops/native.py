@@ -7,7 +7,6 @@ from typing import Any
 
 import numba
 from llvmlite import binding
-from numba.extending import intrinsic
 from suitesparse_graphblas import ffi, lib
 
 from sbp_graphblas.ops import buffers
@@ -31,15 +30,3 @@ def function(name: str) -> Any:
 
 malloc = _declare("malloc", buffers.malloc, numba.intp)
 free = _declare("free", buffers.free, numba.void)
-
-
-def _pointer_to(typing: Any, place: Any, like: Any) -> Any:
-    """An address, as a pointer to numbers of the same type as `like`."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.inttoptr(values[0], context.get_value_type(signature.return_type))
-
-    return numba.types.CPointer(like)(place, like), emit
-
-
-pointer_to: Any = intrinsic(_pointer_to)

@@ -9,10 +9,12 @@ import numpy as np
 from graphblas import Matrix
 from suitesparse_graphblas import ffi, lib
 
-from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.ops.native import address, free, function, malloc, pointer_to
-from sbp_graphblas.ops.rows import Rows, empty_rows
-from sbp_graphblas.ops.scratch import INT32, ScratchMatrix, ScratchVector, as_indices, check
+from sbp_graphblas.jit import helper, pointer_to
+from sbp_graphblas.ops.native import address, free, function, malloc
+from sbp_graphblas.ops.rows import Rows, empty_rows, enter, room_for
+from sbp_graphblas.ops.scratch import INT32, ScratchMatrix, ScratchVector, as_indices
+from sbp_graphblas.ops.tiles import Tiles
+from sbp_graphblas.tasks import Tile, task
 
 _new_matrix, _free_matrix = function("GrB_Matrix_new"), function("GrB_Matrix_free")
 _new_vector, _free_vector = function("GrB_Vector_new"), function("GrB_Vector_free")
@@ -27,13 +29,13 @@ FORMAT, BY_ROW, SPARSITY, SPARSE = (
     lib.GxB_SPARSITY_CONTROL,
     lib.GxB_SPARSE,
 )
-OUT_OF_MEMORY = lib.GrB_OUT_OF_MEMORY
+OUT_OF_MEMORY, NO_ROOM = lib.GrB_OUT_OF_MEMORY, lib.GrB_INSUFFICIENT_SPACE
 
-# A kernel's slots. The first hold addresses that differ by process. SuiteSparse writes the rest.
+# A thread's slots. The first hold addresses that differ by process. SuiteSparse writes the rest.
 FP64_TYPE, INT32_TYPE, ALL, PLUS, PLUS_SECOND = range(5)
 MATRIX, VECTOR, STARTS, COLUMNS, WEIGHTS, LABELS, ISO, SIZES = range(5, 13)
 _OBJECTS = lib.GrB_FP64, lib.GrB_INT32, lib.GrB_ALL, lib.GrB_PLUS_INT32, lib.GxB_PLUS_SECOND_INT32
-_SLOTS = np.array([*map(address, _OBJECTS), *[0] * (SIZES + 3 - MATRIX)], np.intp)
+_SLOTS = np.array([[*map(address, _OBJECTS), *[0] * (SIZES + 3 - MATRIX)]], np.intp)
 
 
 class LabelDiagonal(ScratchVector):
@@ -49,12 +51,15 @@ class LabelDiagonal(ScratchVector):
         self.pack(values)
 
 
-def neighbor_blocks(A: Matrix, nodes: np.ndarray, diagonal: LabelDiagonal) -> Rows:
-    """One row for each of `nodes`, with an entry (neighbour's block, weight) for each edge."""
-    operands = address(A.gb_obj[0]), address(diagonal.handle), diagonal.size
-    status, *rows = _labelled_rows(_SLOTS.copy(), *operands, np.ascontiguousarray(nodes, np.int64))
-    check(A.gb_obj, status)
-    return Rows(*rows)
+def neighbor_blocks(
+    tiles: Tiles, A: Matrix, rows: np.ndarray, diagonal: LabelDiagonal, depth: int = 1
+) -> Rows:
+    """A room that will hold these `rows`, `depth` a node, with (neighbour's block, weight) an edge."""
+    operands = address(A.gb_obj[0]), address(diagonal.handle), diagonal.size, depth
+    room = room_for(tiles, depth=depth)
+    tiles.held += A, diagonal
+    tiles.add(_label_rows, _SLOTS.repeat(tiles.n_threads, axis=0), operands, rows, room)
+    return room
 
 
 def extract_rows(A: Matrix, nodes: np.ndarray) -> Rows:
@@ -73,36 +78,48 @@ def extract_rows(A: Matrix, nodes: np.ndarray) -> Rows:
     return rows.rows()
 
 
-@kernel
-def _labelled_rows(
-    slots: np.ndarray, A: int, b: int, N: int, nodes: np.ndarray
-) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
-    status = _extract_rows(slots, A, N, nodes)
-    starts = np.empty(0 if status else len(nodes) + 1, np.int64)
-    _copy(slots[STARTS], starts)
-    n_edges = 0 if status else starts[-1]
-    weights = np.empty(min(n_edges, 1) if slots[ISO] else n_edges, np.float64)
-    _copy(slots[WEIGHTS], weights)
-    if n_edges:
+@task
+def _label_rows(
+    all_slots: np.ndarray, operands: tuple[int, ...], rows: np.ndarray, room: Rows, tile: Tile
+) -> int:
+    (A, b, N, depth), slots = operands, all_slots[tile.thread]
+    n_rows, first = (tile.stop - tile.first) * depth, enter(room, tile, depth)
+    chosen = np.intp(rows.ctypes.data) + 8 * tile.first * depth
+    status = _extract_rows(slots, A, N, chosen, n_rows)
+    starts = pointer_to(slots[STARTS], first)
+    n_edges = 0 if status else starts[n_rows]
+    status = NO_ROOM if n_edges > len(room.columns) // tile.n_threads else status
+    for row in range(0 if status else n_rows):
+        room.starts[tile.row * depth + row + 1] = first + starts[row + 1]
+    if n_edges and not status:
+        weights, is_iso = pointer_to(slots[WEIGHTS], 0.0), slots[ISO] != 0
+        for edge in range(np.uint64(n_edges)):
+            room.weights[np.uint64(first) + edge] = weights[0] if is_iso else weights[edge]
         status = _multiply(slots, b, N, n_edges)
-    labels = np.empty(0 if status else n_edges, np.int32)
-    _copy(slots[LABELS], labels)
+    labels = pointer_to(slots[LABELS], np.int32(0))
+    for edge in range(np.uint64(0 if status else n_edges)):
+        room.columns[np.uint64(first) + edge] = labels[edge]
     _free_matrix(_at(slots, MATRIX))
     _free_vector(_at(slots, VECTOR))
     for slot in range(STARTS, LABELS + 1):
         free(slots[slot])
-    return status, starts, labels, weights
+        slots[slot] = 0
+    return status
 
 
 @helper
-def _extract_rows(slots: np.ndarray, A: int, N: int, nodes: np.ndarray) -> int:
-    """Leave the three arrays of A[nodes, :] in the slots."""
-    status = _new_compressed(slots, len(nodes), N)
-    rows, chosen, sizes = slots[MATRIX], np.intp(nodes.ctypes.data), _at(slots, SIZES)
-    status = status or _extract(rows, 0, 0, A, chosen, len(nodes), slots[ALL], N, 0)
+def _extract_rows(slots: np.ndarray, A: int, N: int, chosen: int, n: int) -> int:
+    """Leave the three arrays of A[rows, :] in the slots, given the address of `n` rows."""
+    status, rows, sizes = _renew_matrix(slots, n, N), slots[MATRIX], _at(slots, SIZES)
     starts, columns, weights = _at(slots, STARTS), _at(slots, COLUMNS), _at(slots, WEIGHTS)
-    return status or _unpack_matrix(
-        rows, starts, columns, weights, sizes, sizes + 8, sizes + 16, _at(slots, ISO), 0, 0
+    return (
+        status
+        or _set(rows, FORMAT, BY_ROW)
+        or _set(rows, SPARSITY, SPARSE)
+        or _extract(rows, 0, 0, A, chosen, n, slots[ALL], N, 0)
+        or _unpack_matrix(
+            rows, starts, columns, weights, sizes, sizes + 8, sizes + 16, _at(slots, ISO), 0, 0
+        )
     )
 
 
@@ -118,7 +135,7 @@ def _multiply(slots: np.ndarray, b: int, N: int, n: int) -> int:
         each[edge] = edge
     for edge in range(np.uint64(n)):
         sums[edge] = 0
-    status = _new_compressed(slots, n, N) or _new_vector(_at(slots, VECTOR), slots[INT32_TYPE], n)
+    status = _renew_matrix(slots, n, N) or _new_vector(_at(slots, VECTOR), slots[INT32_TYPE], n)
     T, total, labels = slots[MATRIX], slots[VECTOR], _at(slots, LABELS)
     starts, columns, weights = _at(slots, STARTS), _at(slots, COLUMNS), _at(slots, WEIGHTS)
     return (
@@ -133,22 +150,11 @@ def _multiply(slots: np.ndarray, b: int, N: int, n: int) -> int:
 
 
 @helper
-def _new_compressed(slots: np.ndarray, n_rows: int, n_columns: int) -> int:
+def _renew_matrix(slots: np.ndarray, n_rows: int, n_columns: int) -> int:
     _free_matrix(_at(slots, MATRIX))
-    return (
-        _new_matrix(_at(slots, MATRIX), slots[FP64_TYPE], n_rows, n_columns)
-        or _set(slots[MATRIX], FORMAT, BY_ROW)
-        or _set(slots[MATRIX], SPARSITY, SPARSE)
-    )
+    return _new_matrix(_at(slots, MATRIX), slots[FP64_TYPE], n_rows, n_columns)
 
 
 @helper
 def _at(slots: np.ndarray, slot: int) -> int:
     return np.intp(slots.ctypes.data) + 8 * slot  # type: ignore[return-value]
-
-
-@helper
-def _copy(source: int, out: np.ndarray) -> None:
-    given = pointer_to(source, out.dtype.type(0))
-    for at in range(np.uint64(len(out))):
-        out[at] = given[at]

@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.ops.tiles import SMALLEST_TILE, map_ranges
-from sbp_graphblas.threads import parallel_map
+from sbp_graphblas.ops.tiles import Tiles
+from sbp_graphblas.tasks import GAP, Tile, task
 
 
 class Rows(NamedTuple):
-    """Where all weights are equal, a product's `weights` may hold just one."""
-
     starts: np.ndarray  # int64
     columns: np.ndarray  # int32
     weights: np.ndarray  # float64
@@ -21,22 +19,35 @@ class Rows(NamedTuple):
     def n_rows(self) -> int:
         return len(self.starts) - 1
 
-    def between(self, first: int, stop: int) -> "Rows":
-        """A view of some rows. Its starts do not begin at 0."""
-        return Rows(self.starts[first : stop + 1], self.columns, self.weights)
+
+class Pieces(NamedTuple):
+    """Rows that tiles write side by side, with gaps, since their lengths are not known before."""
+
+    rows: Rows
+    firsts: np.ndarray  # tile k writes the ends of the rows from firsts[k] up to firsts[k + 1]
+    places: np.ndarray  # where its entries start
+    sizes: np.ndarray  # how many it has written
 
 
 NO_ROWS = Rows(np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0))
 
 
-def empty_rows(n_rows: int) -> Rows:
-    return NO_ROWS._replace(starts=np.zeros(n_rows + 1, np.int64))
+def empty_rows(n_rows: int, room: int = 0) -> Rows:
+    return Rows(np.zeros(n_rows + 1, np.int64), np.empty(room, np.int32), np.empty(room))
 
 
-def room_for_rows(n_rows: int, longest: int) -> Rows:
-    """Rows for a kernel to fill."""
-    most = n_rows * longest
-    return Rows(np.zeros(n_rows + 1, np.int64), np.empty(most, np.int32), np.empty(most))
+def room_for(tiles: Tiles, longest: int = 0, depth: int = 1) -> Rows:
+    """Room for each thread's tile: `depth` rows a node, of its own length or else the `longest`."""
+    n_entries = tiles.n_threads * ((tiles.most_rows * longest or tiles.most_work) + GAP)
+    starts = np.empty(tiles.n_threads * (tiles.most_rows + GAP) * depth, np.int64)
+    return Rows(starts, np.empty(n_entries, np.int32), np.empty(n_entries))
+
+
+@helper
+def enter(room: Rows, tile: Tile, depth: int = 1) -> int:
+    """Start a tile's first row, and return where its entries go."""
+    first = room.starts[tile.row * depth] = len(room.columns) // tile.n_threads * tile.thread
+    return first
 
 
 def row_indices(rows: Rows) -> np.ndarray:
@@ -44,40 +55,59 @@ def row_indices(rows: Rows) -> np.ndarray:
     return np.repeat(np.arange(rows.n_rows), np.diff(rows.starts))
 
 
-def take_rows(rows: Rows, chosen: np.ndarray) -> Rows:
-    """The rows `chosen`, in that order."""
-    return rows if len(rows.starts) == 0 else Rows(*_take_rows(rows, chosen))
+def read_rows(tiles: Tiles, rows: Rows, chosen: np.ndarray, longest: int = 0) -> Rows:
+    """A room that will hold the rows `chosen`, one for each of the tiles' nodes."""
+    if len(rows.starts) == 0:
+        return rows
+    tiles.add(_read_rows, rows, chosen, room := room_for(tiles, longest))
+    return room
 
 
-@kernel
-def _take_rows(rows: Rows, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    starts = np.empty(len(chosen) + 1, np.int64)
-    starts[0] = 0
-    for at in range(len(chosen)):
-        starts[at + 1] = starts[at] + rows.starts[chosen[at] + 1] - rows.starts[chosen[at]]
-    columns, weights = np.empty(starts[-1], np.int32), np.empty(starts[-1], np.float64)
-    for at in range(len(chosen)):
-        source = np.uint64(rows.starts[chosen[at]])
-        for entry in range(np.uint64(starts[at]), np.uint64(starts[at + 1])):
-            columns[entry], weights[entry] = rows.columns[source], rows.weights[source]
-            source += np.uint64(1)
-    return starts, columns, weights
+@task
+def _read_rows(rows: Rows, chosen: np.ndarray, room: Rows, tile: Tile) -> None:
+    used = np.uint64(enter(room, tile))
+    for at in range(tile.first, tile.stop):
+        row = np.uint64(chosen[at])
+        for entry in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + np.uint64(1)])):
+            room.columns[used], room.weights[used] = rows.columns[entry], rows.weights[entry]
+            used += np.uint64(1)
+        room.starts[tile.row + at - tile.first + 1] = used
+
+
+def new_pieces(firsts: np.ndarray, most: np.ndarray) -> Pieces:
+    """Room for the `most` entries of each tile, and for one more."""
+    places = (most + 1).cumsum()
+    return Pieces(empty_rows(firsts[-1], places[-1]), firsts, places - most - 1, most)
+
+
+def join_pieces(pieces: Pieces) -> Rows:
+    """The rows without the gaps."""
+    (starts, columns, weights), ends = pieces.rows, pieces.sizes.cumsum()
+    if len(ends) == 1:
+        return Rows(starts, columns[: ends[0]], weights[: ends[0]])
+    out = Rows(starts, np.empty(ends[-1], np.int32), np.empty(ends[-1]))
+    Tiles(np.arange(len(ends) + 1)).run(_close_gaps, pieces, ends, out)
+    return out
+
+
+@task
+def _close_gaps(pieces: Pieces, ends: np.ndarray, out: Rows, tile: Tile) -> None:
+    k = tile.number
+    source, target = np.uint64(pieces.places[k]), np.uint64(ends[k] - pieces.sizes[k])
+    for row in range(pieces.firsts[k], pieces.firsts[k + 1]):
+        out.starts[row + 1] -= np.int64(source - target)
+    for entry in range(np.uint64(pieces.sizes[k])):
+        out.columns[target + entry] = pieces.rows.columns[source + entry]
+        out.weights[target + entry] = pieces.rows.weights[source + entry]
 
 
 def stack_rows(parts: Sequence[Rows]) -> Rows:
     """One matrix above the other."""
     if len(parts) == 1:
         return parts[0]
-    firsts = np.cumsum([0, *(len(part.columns) for part in parts)])
-    starts = [[0], *(part.starts[1:] + first for part, first in zip(parts, firsts, strict=False))]
-    out = Rows(np.concatenate(starts), np.empty(firsts[-1], np.int32), np.empty(firsts[-1]))
-
-    def copy(k: int) -> None:
-        out.columns[firsts[k] : firsts[k + 1]] = parts[k].columns
-        out.weights[firsts[k] : firsts[k + 1]] = parts[k].weights
-
-    parallel_map(copy, range(len(parts)), worthwhile=firsts[-1] > 8 * SMALLEST_TILE)
-    return out
+    starts, columns, weights = zip(*parts, strict=True)
+    lengths = np.concatenate([[0], *map(np.diff, starts)])
+    return Rows(lengths.cumsum(), np.concatenate(columns), np.concatenate(weights))
 
 
 def take_columns(rows: Rows, first: int, stop: int) -> Rows:
@@ -98,7 +128,7 @@ def find_columns(rows: Rows, firsts: np.ndarray, width: int) -> tuple[np.ndarray
 
 
 def copy_columns(rows: Rows, firsts: np.ndarray, sources: np.ndarray, out: Rows) -> None:
-    map_ranges(lambda a, b: _copy_columns(rows, firsts, sources, out, a, b), out.starts // 8)
+    Tiles.of_work(out.starts).run(_copy_columns, rows, firsts, sources, out)
 
 
 @kernel
@@ -113,11 +143,11 @@ def _find_columns(
             starts[piece + 1], piece = starts[piece] + length, piece + 1
 
 
-@kernel
+@task
 def _copy_columns(
-    rows: Rows, firsts: np.ndarray, sources: np.ndarray, out: Rows, start: int, stop: int
+    rows: Rows, firsts: np.ndarray, sources: np.ndarray, out: Rows, tile: Tile
 ) -> None:
-    for piece in range(start, stop):
+    for piece in range(tile.first, tile.stop):
         source, first = np.uint64(sources[piece]), firsts[piece % len(firsts)]
         for entry in range(np.uint64(out.starts[piece]), np.uint64(out.starts[piece + 1])):
             out.columns[entry] = rows.columns[source] - first

@@ -3,35 +3,36 @@
 import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.grouping import Columns, Parts
+from sbp_graphblas.ops.rows import Rows, enter, room_for
+from sbp_graphblas.ops.tiles import Tiles
+from sbp_graphblas.tasks import Tile, own, task
 
 
-def tally(
-    parts: tuple[Rows, Rows, Rows], offsets: tuple[int, int, int], width: int, depth: int = 1
-) -> Rows:
-    """Lay three sets of rows side by side, at `offsets`, and add up entries in the same column.
+def tally(tiles: Tiles, parts: Parts, columns: Columns) -> Rows:
+    """A room that will hold the `parts` side by side, with the entries of a column added up.
 
     Applied to A·diag(b) this gives AΓ. Columns stand in the order of their first appearance.
-    With a `depth`, so many rows are the layers of one, and each has an equal share of the width.
     """
-    n_rows = (max(len(part.starts) for part in parts) - 1) // depth
-    most = min(sum(len(part.columns) for part in parts), n_rows * width)
-    out = Rows(np.zeros(n_rows + 1, np.int64), np.empty(most, np.int32), np.empty(most + 1))
-    used = _tally(parts, offsets, depth, np.full(width, -1, np.int32), out)
-    return Rows(out.starts, out.columns[:used], out.weights[:used])
+    layout, places = (columns.depth, columns.stride), tiles.scratch(columns.width, np.int32)
+    tiles.add(_tally, parts, columns.offsets, layout, places, room := room_for(tiles))
+    return room
 
 
-@kernel
+@task
 def _tally(
-    parts: tuple[Rows, Rows, Rows],
+    parts: Parts,
     offsets: tuple[int, int, int],
-    depth: int,
-    place: np.ndarray,
+    layout: tuple[int, int],
+    places: np.ndarray,
     out: Rows,
-) -> int:
-    used, stride = 0, len(place) // depth
-    out.weights[0] = 0.0
-    for row in range(len(out.starts) - 1):
+    tile: Tile,
+) -> None:
+    used, (depth, stride), place = enter(out, tile), layout, own(places, tile.thread)
+    out.weights[used] = 0.0
+    for column in range(np.uint64(len(place))):
+        place[column] = -1
+    for row in range(tile.row, tile.row + tile.stop - tile.first):
         first = used
         for layer in range(depth):
             at, shift = row * depth + layer, layer * stride
@@ -39,7 +40,6 @@ def _tally(
             used = _add_row(parts[1], at, offsets[1] + shift, place, out, first, used)
         used = _add_row(parts[2], row, offsets[2], place, out, first, used)
         out.starts[row + 1] = used
-    return used
 
 
 @helper
@@ -48,7 +48,6 @@ def _add_row(
 ) -> int:
     if len(part.starts) == 0:
         return used
-    step = np.uint64(len(part.weights) > 1)
     # No branch, since whether a column is new cannot be predicted. Unsigned indices skip
     # numba's test for negative ones.
     for entry in range(np.uint64(part.starts[row]), np.uint64(part.starts[row + 1])):
@@ -58,7 +57,7 @@ def _add_row(
         at = np.uint32(used if is_new else seen)
         place[column] = at
         out.columns[at] = column
-        out.weights[at] += part.weights[entry * step]
+        out.weights[at] += part.weights[entry]
         used += is_new
         out.weights[np.uint64(used)] = 0.0
     return used

@@ -1,6 +1,5 @@
 """Label propagation: a quick way to small groups of nodes that mostly share a block."""
 
-import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,10 @@ from sbp_graphblas.moves.split import set_apart
 from sbp_graphblas.ops.products import LabelDiagonal
 from sbp_graphblas.ops.rows import Rows
 from sbp_graphblas.ops.simd import AHEAD, prefetch
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.randomness import new_key, uniform
+from sbp_graphblas.tasks import Tile, task
+from sbp_graphblas.threads import thread_count
 
 # Each cluster has a fixed random advantage of up to this share. When all nodes break ties the same
 # way, clusters grow by a factor in each sweep and not by a node or two.
@@ -48,7 +50,9 @@ class Clustering:
         volumes[nodes] = level.degrees[nodes]
         # The weight that links nodes to their clusters, and the part of it that stays on one side.
         self.inside = self.within_sides = 0.0
-        self._diagonal, self._scratch = LabelDiagonal(self.labels), threading.local()
+        self._diagonal = LabelDiagonal(self.labels)
+        # For each thread. The task leaves them at 0.
+        self._votes = np.zeros((thread_count(), 2 * level.n_nodes), np.float32)
         self._state = _State(
             self.labels, volumes, level.degrees, level.loop_ends, capacity, new_key(rng), blocks
         )
@@ -62,21 +66,18 @@ class Clustering:
     def sweep(self) -> None:
         held = np.zeros(2)
         for batch in random_batches(self.nodes, new_key(self.rng)):
-            *moves, weights = zip(*self.level.map_tiles(self._choose, batch), strict=True)
-            (movers, chosen), held = map(np.concatenate, moves), held + np.sum(weights, axis=0)
-            _relabel(self._state, movers, chosen)
-            self._diagonal.assign(movers, chosen)
+            parts, weights = zip(*self.level.map_tiles(self._choose, batch), strict=True)
+            chosen, held = np.concatenate(parts), held + sum(weights)
+            _relabel(self._state, batch, chosen)
+            self._diagonal.assign(batch, chosen)
         self.inside, self.within_sides = held
 
-    def _choose(self, tile: np.ndarray) -> tuple[np.ndarray, np.ndarray, tuple[float, float]]:
-        """The nodes whose labels change, their new ones, and the weight that holds all of them."""
-        edges = self.level.edges(0, tile, self._diagonal), self.level.edges(1, tile, self._diagonal)
-        if not hasattr(self._scratch, "votes"):  # The kernel leaves them at 0.
-            self._scratch.votes = np.zeros(2 * len(self.labels), np.float32)
-        chosen = np.empty(len(tile), np.int32)
-        held = _choose(self._state, tile, edges, self._scratch.votes, chosen)
-        moving = np.flatnonzero(chosen != self.labels[tile])
-        return tile[moving], chosen[moving], held
+    def _choose(self, tiles: Tiles) -> tuple[np.ndarray, np.ndarray]:
+        """The nodes' new labels, and the weight that holds all of them."""
+        edges = tuple(self.level.edges(side, tiles, self._diagonal) for side in (0, 1))
+        chosen, held = np.empty(len(tiles.nodes), np.int32), np.zeros((len(tiles.cuts), 2))
+        tiles.run(_choose, self._state, tiles.nodes, edges, self._votes, chosen, held)
+        return chosen, held.sum(axis=0)
 
 
 def dissolve(
@@ -99,16 +100,19 @@ class _State(NamedTuple):
     blocks: np.ndarray
 
 
-@kernel
+@task
 def _choose(
     state: _State,
     nodes: np.ndarray,
     edges: tuple[Rows, Rows],
-    votes: np.ndarray,
+    all_votes: np.ndarray,
     chosen: np.ndarray,
-) -> tuple[float, float]:
-    inside = within_sides = 0.0
-    for row, node in enumerate(nodes):
+    weights: np.ndarray,
+    tile: Tile,
+) -> None:
+    inside, within_sides, votes = 0.0, 0.0, all_votes[tile.thread]
+    for at in range(tile.first, tile.stop):
+        node, row = nodes[at], tile.row + at - tile.first
         for part in edges:
             _add_votes(part, row, votes, state.volumes)
         home = state.labels[node]
@@ -131,20 +135,19 @@ def _choose(
                 if score > highest:
                     best, highest = 2 * cluster + (even > odd), score
                     held, same = even + odd, min(even, odd)
-        chosen[row] = best
+        chosen[at] = best
         inside, within_sides = inside + held, within_sides + same
-    return inside, within_sides
+    weights[tile.number, 0], weights[tile.number, 1] = inside, within_sides
 
 
 @helper
 def _add_votes(part: Rows, row: int, votes: np.ndarray, volumes: np.ndarray) -> None:
     if len(part.starts):
-        step, last = np.uint64(len(part.weights) > 1), np.uint64(len(part.columns) - 1)
         for entry in range(np.uint64(part.starts[row]), np.uint64(part.starts[row + 1])):
-            coming = part.columns[min(entry + np.uint64(AHEAD), last)]
+            coming = part.columns[entry + np.uint64(AHEAD)]  # A room ends in a gap.
             prefetch(votes, coming)
             prefetch(volumes, coming >> 1)
-            votes[np.uint32(part.columns[entry])] += part.weights[entry * step]
+            votes[np.uint32(part.columns[entry])] += part.weights[entry]
 
 
 @kernel

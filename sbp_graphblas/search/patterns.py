@@ -8,16 +8,14 @@ Without the echo of each node's own value, noise grows by S's typical eigenvalue
 its own. Patterns of direction, as in a ranking, may show only under the lower signs.
 """
 
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.level import SIZE, Level
-from sbp_graphblas.jit import kernel
-from sbp_graphblas.ops.tiles import map_fixed_ranges
+from sbp_graphblas.ops.tiles import LARGEST_TILE, ROW_WORK, Tiles
+from sbp_graphblas.tasks import Task, Tile, task
 
 # One of a level's layers by its place in the stack, and what an edge weighs in each of its rows.
 Scores = tuple[int, np.ndarray]
@@ -63,11 +61,11 @@ def find_patterns(
 
     def step(factors: np.ndarray) -> np.ndarray:
         """The mean square of x′ in each block, where x is first multiplied by `factors`."""
-        means = _sum_ranges(partial(_rescale, walks, factors), model, (len(sides), B, n_walks))
+        means = _summed(model, (len(sides), B, n_walks), _rescale, walks, factors)
         means = np.rint(means / GRID) * GRID
         sums = tuple(_product(level, walks.scaled, side, by_node) for side in sides)
         expected = tuple(_product(model.blocks, means[~side], side, by_block) for side in sides)
-        return _sum_ranges(partial(_advance, walks, sums, expected), model, (B, n_walks)) / sizes
+        return _summed(model, (B, n_walks), _advance, walks, sums, expected) / sizes
 
     squares = step(np.ones((B, n_walks)))
     # An echo that is 1% too low makes noise grow by 10%, so walks of one sign share their measure.
@@ -122,20 +120,19 @@ def _standardised(blocks: Level, scores: Scores) -> np.ndarray:
     return centred * inverse(np.sqrt((shares * centred**2).sum(axis=1, keepdims=True)))
 
 
-def _sum_ranges(
-    add: Callable[[int, int, np.ndarray], None], model: Blockmodel, shape: tuple[int, ...]
-) -> np.ndarray:
-    def own_sums(first: int, stop: int) -> np.ndarray:
-        add(first, stop, sums := np.zeros(shape))
-        return sums
-
-    return np.sum(map_fixed_ranges(own_sums, model.level.n_nodes, model.n_blocks), axis=0)
+def _summed(model: Blockmodel, shape: tuple[int, ...], adding: Task, *arguments: Any) -> np.ndarray:
+    """The sum of what a task adds up for each tile. No number of threads changes these tiles."""
+    N = model.level.n_nodes
+    cuts = np.append(np.arange(0, N, max(LARGEST_TILE // ROW_WORK, 2 * model.n_blocks)), N)
+    Tiles(cuts).run(adding, *arguments, sums := np.zeros((len(cuts) - 1, *shape)))
+    return sums.sum(axis=0)
 
 
-@kernel
-def _rescale(walks: _Walks, factors: np.ndarray, first: int, stop: int, means: np.ndarray) -> None:
-    """Also add up each block's `means` of the scaled values, as each side's edges meet them."""
-    for node in range(first, stop):
+@task
+def _rescale(walks: _Walks, factors: np.ndarray, totals: np.ndarray, tile: Tile) -> None:
+    """Also add up each block's means of the scaled values, as each side's edges meet them."""
+    means = totals[tile.number]
+    for node in range(tile.first, tile.stop):
         block = walks.labels[node]
         for k in range(len(walks.signs)):
             walks.x[node, k] *= factors[block, k]
@@ -146,17 +143,17 @@ def _rescale(walks: _Walks, factors: np.ndarray, first: int, stop: int, means: n
                 means[side, block, k] += walks.shares[side, node] * walks.scaled[node, k]
 
 
-@kernel
+@task
 def _advance(
     walks: _Walks,
     sums: tuple[np.ndarray, ...],
     expected: tuple[np.ndarray, ...],
-    first: int,
-    stop: int,
-    squares: np.ndarray,
+    totals: np.ndarray,
+    tile: Tile,
 ) -> None:
-    """Take a step from the neighbours' `sums`, and add up each block's `squares`."""
-    for node in range(first, stop):
+    """Take a step from the neighbours' `sums`, and add up each block's squares."""
+    squares = totals[tile.number]
+    for node in range(tile.first, tile.stop):
         block = walks.labels[node]
         for k in range(len(walks.signs)):
             loop = walks.loops[node] * walks.scaled[node, k]

@@ -5,7 +5,7 @@ import numpy as np
 from sbp_graphblas.core.blockmodel import Blockmodel, inherit
 from sbp_graphblas.core.level import SIZE, group_totals
 from sbp_graphblas.ops.grouping import add_rows
-from sbp_graphblas.ops.rows import Rows, take_rows
+from sbp_graphblas.ops.rows import Rows
 from sbp_graphblas.search.start import with_one_more_block
 from sbp_graphblas.stream.change import Change
 from sbp_graphblas.stream.patched import Patch
@@ -31,7 +31,8 @@ def carry_over(old: Blockmodel, change: Change, patch: Patch) -> Blockmodel:
     places = np.append(firsts[:-1, None] + ranks[:B], firsts[-1] + patch.classes)
     stayed = Rows(np.append(starts, starts[-1]), places[columns], weights)
     came = level.block_profiles(labels, n_alive, patch.nodes)
-    profiles = add_rows([take_rows(stayed, np.flatnonzero(alive)), came], level.width(n_alive))
+    width = level.width(n_alive)
+    profiles = add_rows([add_rows([stayed], width, np.flatnonzero(alive)), came], width)
 
     parents = inherit(tuple(with_one_more_block(old.parents)), np.flatnonzero(alive))
     blocks = level.coarser(profiles, totals[alive])

@@ -19,12 +19,13 @@ from sbp_graphblas.core.finest import (
     log_factorials,
     read_links,
 )
-from sbp_graphblas.core.level import SIZE, Level, weights_of
+from sbp_graphblas.core.level import SIZE, Level, free_with, weights_of
 from sbp_graphblas.core.terms import Objective
 from sbp_graphblas.models.registry import Model
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
 from sbp_graphblas.ops.rows import NO_ROWS, Rows
 from sbp_graphblas.ops.sums import row_lengths, row_sums
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.stream.change import Change
 from sbp_graphblas.stream.store import Store, loops_in
 
@@ -58,15 +59,13 @@ class PatchedLevel(Level):
     class_keys: np.ndarray
     heavy: Counter[float]  # as `count_weights` gives
 
-    def edges(self, side: int, nodes: np.ndarray, diagonal: LabelDiagonal) -> Rows:
+    def edges(self, side: int, tiles: Tiles, diagonal: LabelDiagonal) -> Rows:
         if "_whole" in vars(self):
-            return self._whole.edges(side, nodes, diagonal)
+            return self._whole.edges(side, tiles, diagonal)
         if side >= len(self.sides):
             return NO_ROWS
-        rows = self.rows(side, nodes)
-        edges = neighbor_blocks(rows, np.arange(len(nodes)), diagonal)
-        rows.clear()
-        return edges
+        free_with(tiles, rows := self.rows(side, tiles.nodes))
+        return neighbor_blocks(tiles, rows, np.arange(len(tiles.nodes)), diagonal)
 
     def rows(self, side: int, nodes: np.ndarray) -> Matrix:
         return self.reading.rows(side, nodes)

@@ -5,17 +5,19 @@ import numpy as np
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.level import Level
 from sbp_graphblas.graph import Graph
-from sbp_graphblas.jit import kernel
 from sbp_graphblas.moves.voting import (
     CandidateIndex,
     VoteBuffer,
     count_votes,
     index_candidates,
-    new_buffer,
+    new_buffers,
+    own_buffer,
 )
 from sbp_graphblas.ops.rows import NO_ROWS, Rows
 from sbp_graphblas.ops.sums import row_lengths
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.stream.ownership import sides_of
+from sbp_graphblas.tasks import Tile, task
 
 # Votes are rough, so those for a node's own block must beat all others by this factor.
 LEAD = 1.25
@@ -28,22 +30,22 @@ def challenged(chain: Chain, added: Graph, nodes: np.ndarray) -> np.ndarray:
     sides, N = tuple(sides_of(added)), added.n_nodes
     level = Level(sides, np.zeros((N, 3)), np.zeros(N), row_lengths(sides), NO_ROWS, 0)
 
-    def screen(tile: np.ndarray) -> np.ndarray:
-        profiles, doubted = level.profiles(tile, chain.diagonal, B), np.empty(len(tile), bool)
-        _screen(index, profiles, labels[tile], new_buffer(index, 1), doubted)
-        return tile[doubted]
-
-    return np.concatenate([nodes[:0], *level.map_tiles(screen, nodes)])
+    tiles, doubted = Tiles.of_nodes(level.work, nodes), np.empty(len(nodes), bool)
+    profiles, buffers = level.profiles(tiles, chain.diagonal, B)[0], new_buffers(index, tiles, 1)
+    tiles.run(_screen, index, profiles, labels[nodes], buffers, doubted)
+    return nodes[doubted]
 
 
-@kernel
+@task
 def _screen(
     index: CandidateIndex,
     profiles: Rows,
     homes: np.ndarray,
-    buffer: VoteBuffer,
+    buffers: VoteBuffer,
     doubted: np.ndarray,
+    tile: Tile,
 ) -> None:
-    for row in range(len(homes)):
-        own, other = count_votes(index, profiles, row, homes[row], buffer)
-        doubted[row] = own <= LEAD * other
+    buffer = own_buffer(buffers, tile.thread)
+    for at in range(tile.first, tile.stop):
+        own, other = count_votes(index, profiles, tile.row + at - tile.first, homes[at], buffer)
+        doubted[at] = own <= LEAD * other

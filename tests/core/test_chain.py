@@ -13,7 +13,7 @@ from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.moves.merge import force_merges, propose_merges
 from sbp_graphblas.moves.sweep import move_nodes
 from sbp_graphblas.ops.rows import row_indices
-from tests.chains import amounts_prior, deltas_to, fitted, tables
+from tests.chains import amounts_prior, deltas_to, fitted, profiles_of, tables
 from tests.multigraphs import labelled_graphs, nested_graphs, plain_length
 
 seeds = st.integers(0, 99)
@@ -48,7 +48,7 @@ def test_profiles_and_the_block_matrix_equal_those_of_ops(graph, hashed, n_spare
 
         deltas = ops.delta_rows(edges, gamma, nodes), ops.delta_columns(edges, gamma, nodes)
         expected = np.hstack([each.to_dense(0)[nodes] for each in deltas[: 1 + directed]])
-        profiles = as_dense(chain.profiles(nodes)[0], model.level.width(B))
+        profiles = as_dense(profiles_of(chain, nodes), model.level.width(B))
         assert np.array_equal(profiles[:, : expected.shape[1]], expected)
         plain = plain_length(A, directed, [chain.labels], "microcanonical")
         assert chain.model().description_length == pytest.approx(plain)

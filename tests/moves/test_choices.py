@@ -14,7 +14,7 @@ from sbp_graphblas.moves.candidates import candidates_by_sweep
 from sbp_graphblas.moves.proposals import Proposals
 from sbp_graphblas.moves.split import halve
 from sbp_graphblas.moves.sweep import hold_back_crowds
-from tests.chains import deltas_to, fitted, proposals_of
+from tests.chains import deltas_to, fitted, profiles_of, proposals_of
 from tests.multigraphs import labelled_graphs
 
 seeds = st.integers(0, 99)
@@ -60,6 +60,12 @@ def random_blocks(seed, directed, n_blocks=7):
     return Chain(fitted(A, directed, [labels], "count")), rows, gamma.T @ rows
 
 
+def new_buffer(n_blocks):
+    kinds = np.int32, np.float32, np.float32, np.int32
+    sizes = voting.N_LISTED, voting.N_LISTED, n_blocks, n_blocks + 1
+    return voting.VoteBuffer(*map(np.zeros, sizes, kinds))
+
+
 @numba.njit
 def votes_of(index, profiles, row, home, buffer):
     return voting.count_votes(index, profiles, row, home, buffer)
@@ -76,9 +82,9 @@ def test_votes_go_to_the_blocks_that_most_exceed_chance_in_each_column(seed, dir
         )
         affinities = np.nan_to_num(np.log1p(weights / expected))
     favourites = np.argsort(np.argsort(-surprise, axis=0, kind="stable"), axis=0) < voting.N_LISTED
-    index, (profiles,) = voting.index_candidates(chain.start.blocks), chain.profiles(np.arange(40))
+    index, profiles = voting.index_candidates(chain.start.blocks), profiles_of(chain, range(40))
     for node, votes in enumerate(rows @ (affinities * favourites).T):
-        buffer, home = voting.new_buffer(index), chain.labels[node]
+        buffer, home = new_buffer(chain.n_blocks), chain.labels[node]
         own, rival = votes_of(index, profiles, node, home, buffer)
         others = np.sort(np.delete(votes, home))[::-1][: voting.N_LISTED]
         assert (own, rival) == pytest.approx((votes[home], others[0]), rel=1e-5)
@@ -88,7 +94,7 @@ def test_votes_go_to_the_blocks_that_most_exceed_chance_in_each_column(seed, dir
 @pytest.mark.parametrize("directed", [True, False])
 def test_two_hops_follow_an_edge_of_the_node_and_then_one_of_its_column(directed):
     chain, rows, weights = random_blocks(1, directed)
-    index, (profiles,) = voting.index_candidates(chain.start.blocks), chain.profiles(np.arange(40))
+    index, profiles = voting.index_candidates(chain.start.blocks), profiles_of(chain, range(40))
     draw, degree = numba.njit(lambda *given: voting.draw_two_hops(*given)), rows[5].sum()
     drawn = Counter(draw(index, profiles, 5, degree, key) for key in range(20_000))
     expected = weights / weights.sum(axis=0) @ rows[5] / degree

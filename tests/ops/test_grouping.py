@@ -10,7 +10,7 @@ from scipy import sparse
 from sbp_graphblas import ops
 from sbp_graphblas.ops import tiles
 from sbp_graphblas.ops.grouping import add_rows
-from sbp_graphblas.ops.rows import Rows, stack_rows, take_columns, take_rows
+from sbp_graphblas.ops.rows import Rows, stack_rows, take_columns
 from sbp_graphblas.threads import using_threads
 from tests.ops.test_sums import dense
 
@@ -38,7 +38,7 @@ def test_slices_and_stacks(seed):
     assert np.array_equal(
         dense(take_columns(rows, first, stop), stop - first), values[:, first:stop]
     )
-    stacked = stack_rows([take_rows(rows, chosen), rows])
+    stacked = stack_rows([add_rows([rows], 9, chosen), rows])
     assert np.array_equal(dense(stacked, 9), np.vstack([values[chosen], values]))
 
 

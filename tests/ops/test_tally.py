@@ -9,14 +9,16 @@ from hypothesis import given
 from scipy import sparse
 
 from sbp_graphblas import ops
-from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
-from sbp_graphblas.ops.rows import NO_ROWS
-from sbp_graphblas.ops.tally import count_pairs, group_by, tally
+from sbp_graphblas.core.finest import finest_level
+from sbp_graphblas.ops.products import LabelDiagonal
+from sbp_graphblas.ops.tally import count_pairs, group_by
+from tests.chains import rows_for
 from tests.multigraphs import labelled_graphs
 
 
 def fused_rows(A, nodes, diagonal, n_blocks):
-    rows = tally((neighbor_blocks(A, nodes, diagonal), NO_ROWS, NO_ROWS), (0, 0, 0), n_blocks)
+    level = finest_level((A,), with_classes=False)
+    rows = rows_for(level, nodes, lambda tiles: level.links(tiles, diagonal, n_blocks))
     found = sparse.csr_array((rows.weights, rows.columns, rows.starts), (len(nodes), n_blocks))
     assert found.nnz == np.count_nonzero(found.toarray())
     return found.toarray()

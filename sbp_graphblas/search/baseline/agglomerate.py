@@ -5,7 +5,7 @@ import numpy as np
 from sbp_graphblas import ops
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.level import Level
-from sbp_graphblas.jit import kernel
+from sbp_graphblas.jit import allocating_kernel, helper
 from sbp_graphblas.moves.candidates import given_blocks
 from sbp_graphblas.moves.merge import propose_merges
 from sbp_graphblas.randomness import new_key
@@ -47,7 +47,7 @@ def _propose_partners(blocks: Level, n_proposals: int, rng: np.random.Generator)
     return s
 
 
-@kernel
+@allocating_kernel
 def _unite(order: np.ndarray, partners: np.ndarray, n_merges: int) -> np.ndarray:
     """Join blocks to their partners in `order`, up to `n_merges` times; return each one's root."""
     parents = np.arange(len(partners))
@@ -61,7 +61,7 @@ def _unite(order: np.ndarray, partners: np.ndarray, n_merges: int) -> np.ndarray
     return parents
 
 
-@kernel
+@helper
 def _root(parents: np.ndarray, block: int) -> int:
     while parents[block] != block:
         parents[block] = parents[parents[block]]

@@ -17,8 +17,9 @@ from sbp_graphblas.core.level import free_with, group_totals
 from sbp_graphblas.moves.candidates import given_blocks
 from sbp_graphblas.moves.proposals import propose, rule_for
 from sbp_graphblas.ops.products import extract_rows
-from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.rows import Rows, read_rows
 from sbp_graphblas.ops.sums import matrix_of
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.randomness import new_key
 from sbp_graphblas.search.baseline.neighbor_proposal import (
     both_ways,
@@ -93,7 +94,9 @@ def entropy_changes(
     rows = np.empty(chain.level.n_nodes, np.int64)
     rows[movers] = np.arange(len(movers))
     rule = rule_for(chain)._replace(block_price=0.0)
-    return propose(chain, given_blocks(targets[:, None], rows), rule, movers, (profiles,)).deltas
+    tiles = Tiles.of_nodes(chain.level.work, movers)
+    own = (read_rows(tiles, profiles, np.arange(len(movers))),)
+    return propose(chain, given_blocks(targets[:, None], rows), rule, tiles, own).deltas
 
 
 def _side_by_side(matrices: list[Matrix], rows: np.ndarray) -> Rows:

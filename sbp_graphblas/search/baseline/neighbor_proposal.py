@@ -16,7 +16,7 @@ from sbp_graphblas import ops
 from sbp_graphblas.core.level import IN, OUT, Level
 from sbp_graphblas.core.state import State
 from sbp_graphblas.core.table import get
-from sbp_graphblas.jit import helper, kernel
+from sbp_graphblas.jit import allocating_kernel, helper
 from sbp_graphblas.ops.rows import Rows
 from sbp_graphblas.randomness import new_key
 
@@ -41,7 +41,7 @@ def propose_blocks(u: Matrix, blocks: Level, rng: np.random.Generator) -> np.nda
     return s
 
 
-@kernel
+@allocating_kernel
 def hastings_ratios(state: State, K: Rows, nodes: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """p(s → r) / p(r → s) for each of `nodes`, given their rows of K = (A + Aᵀ)Γ."""
     ratios = np.empty(len(nodes), np.float64)

@@ -9,8 +9,9 @@ import numpy as np
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.doubts import warn_caller
 from sbp_graphblas.errors import InputError, whole_number
+from sbp_graphblas.moves.candidates import given_blocks
 from sbp_graphblas.moves.merge import propose_merges
-from sbp_graphblas.ops.rows import Rows, take_rows
+from sbp_graphblas.ops.rows import Rows
 from sbp_graphblas.search.baseline import Baseline
 from sbp_graphblas.search.divided.pieces import search_pieces
 from sbp_graphblas.search.methods import default_objective, resolve_method
@@ -113,7 +114,7 @@ def _merge_pairs(model: Blockmodel, firsts: np.ndarray, rng: np.random.Generator
         > MOST_ROUGH_WORK * model.level.n_entries
     ):
         return model
-    best = propose_merges(model, rng, lambda _, blocks, *__: take_rows(pieces, hosts[blocks]))
+    best = propose_merges(model, rng, given_blocks(pieces, hosts))
     return model.merged(best.targets)
 
 

@@ -12,7 +12,7 @@ from graphblas import Vector, semiring
 
 from sbp_graphblas.arrays import dense, to_csr
 from sbp_graphblas.core.level import Level
-from sbp_graphblas.jit import kernel
+from sbp_graphblas.jit import allocating_kernel
 from sbp_graphblas.ops.algebra import subgraph
 
 Sampler = Callable[[Level, np.ndarray, int, np.random.Generator], np.ndarray]
@@ -81,7 +81,7 @@ def _links_among(level: Level, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return starts, targets
 
 
-@kernel
+@allocating_kernel
 def _burn(
     starts: np.ndarray, targets: np.ndarray, spreads: np.ndarray, chances: np.ndarray
 ) -> np.ndarray:
@@ -108,7 +108,7 @@ def _burn(
     return queue
 
 
-@kernel
+@allocating_kernel
 def _expand(starts: np.ndarray, targets: np.ndarray, size: int) -> np.ndarray:
     """A node's gain only falls, so the heap holds upper bounds and just its top is recounted."""
     n_nodes = len(starts) - 1

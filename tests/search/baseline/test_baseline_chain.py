@@ -17,7 +17,7 @@ from sbp_graphblas.moves.merge import propose_merges
 from sbp_graphblas.search.baseline import metropolis
 from sbp_graphblas.search.baseline.agglomerate import merge_down
 from sbp_graphblas.search.baseline.neighbor_proposal import hastings_ratios
-from tests.chains import deltas_to, offering
+from tests.chains import deltas_to, offering, rows_for
 
 seeds = st.integers(0, 2**32)
 
@@ -86,7 +86,7 @@ def test_hastings_ratios_are_those_of_the_proposal(seed, directed):
     A, labels, rng = random_case(seed, directed)
     chain, nodes = Chain(model_of(A, labels, directed)), np.arange(len(A))
     targets = ((labels + rng.integers(1, 3, len(A))) % 3).astype(np.int32)
-    K = chain.level.links(nodes, chain.diagonal, 3)
+    K = rows_for(chain.level, nodes, lambda tiles: chain.level.links(tiles, chain.diagonal, 3))
     ratios = hastings_ratios(chain.state, K, nodes, targets)
     forward = proposal_chances(A, labels, 3, directed)
     for node, s in enumerate(targets):
