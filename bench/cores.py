@@ -1,104 +1,94 @@
 """Speed-up against threads, measured on the cores at hand and projected beyond: `-m bench.cores`.
 
 A projection cuts the work as for so many threads, runs it on one, and schedules the recorded times.
-All time outside the kernels and SuiteSparse's products counts as holding the GIL, and so as serial.
-It knows nothing of memory bandwidth.
+All time outside the tiles and SuiteSparse's threaded products counts as serial, and so does all
+that holds the GIL. It knows nothing of memory bandwidth.
 """
 
 import heapq
-import sys
 import time
 from contextlib import ExitStack
 from statistics import median
 from unittest import mock
 
+import numba
+import numpy as np
+
 import sbp_graphblas as sbp
 from bench.common import large_graph, linked_copies, options, print_table, stand_in, timed, warm_up
 from sbp_graphblas import threads
-from sbp_graphblas.ops import sums, tiles
+from sbp_graphblas.core import level
+from sbp_graphblas.ops import tiles
+from sbp_graphblas.tasks import task
 
 THREADS = 1, 2, 4, 8, 16, 32, 64
 N_RUNS = 5
+
+
+CLOCK = time.CLOCK_MONOTONIC
+read_clock = numba.types.ExternalFunction("clock_gettime", numba.int32(numba.int32, numba.intp))
+
+
+@task
+def stamp(times, tile):
+    """Note the seconds and nanoseconds at which a tile is done."""
+    read_clock(CLOCK, np.intp(times.ctypes.data) + 16 * tile.number)
 
 
 class Recording:
     """A one-thread fit, and what its shared work would take on `n_threads`."""
 
     def __init__(self, graph, n_threads, **settings):
-        self.n_threads, self.is_inside = n_threads, False
-        self.free = 0.0  # the seconds so far without the GIL
-        self.saved = 0.0  # by sharing tasks
+        self.n_threads, self.shared, self.saved = n_threads, 0.0, 0.0
+        self.own = 0.0  # the seconds of recording
+        self._multiply = level.multiply
         with ExitStack() as patches:
-            patches.enter_context(mock.patch.object(tiles, "thread_count", self._thread_count))
-            for module, name, clocked in list(self._stand_ins()):
-                patches.enter_context(mock.patch.object(module, name, clocked))
+            patches.enter_context(mock.patch.object(tiles, "thread_count", lambda: n_threads))
+            patches.enter_context(mock.patch.object(tiles, "share", self._share))
+            patches.enter_context(mock.patch.object(level, "multiply", self._product))
             self.seconds = timed(sbp.partition, graph, seed=1, threads=1, **settings)[1]
+        self.seconds -= self.own
 
     @property
     def speed_up(self):
         return self.seconds / (self.seconds - self.saved)
 
     @property
-    def gil_share(self):
-        return 1 - self.free / self.seconds
+    def serial_share(self):
+        return 1 - self.shared / self.seconds
 
-    def _thread_count(self):
-        return 1 if self.is_inside else self.n_threads
-
-    def _stand_ins(self):
-        for module in (m for name, m in list(sys.modules.items()) if name.startswith("sbp_")):
-            for name, value in vars(module).items():
-                if value is threads.parallel_map:
-                    yield module, name, self._map
-                elif value is sums.multiply:
-                    yield module, name, self._clocked(value, self._share_product)
-                elif "numba" in type(value).__module__ and _is_kernel(value):
-                    yield module, name, self._clocked(value)
-
-    def _clocked(self, function, share=None):
-        def call(*arguments):
-            start = time.perf_counter()
-            result = function(*arguments)
-            seconds = time.perf_counter() - start
-            self.free += seconds
-            if share:
-                share(seconds, *arguments)
-            return result
-
-        return call
-
-    def _share_product(self, seconds, A, X):
+    def _product(self, A, X):
         """SuiteSparse takes a thread for each chunk of work."""
-        team = min(max(A.nvals * X.shape[1] // threads.OPENMP_CHUNK, 1), self._thread_count())
+        sums, seconds = timed(self._multiply, A, X)
+        team = min(max(A.nvals * X.shape[1] // threads.OPENMP_CHUNK, 1), self.n_threads)
+        self.shared += seconds * (team > 1)
         self.saved += seconds * (1 - 1 / team)
+        return sums
 
-    def _map(self, function, tasks, worthwhile=True):
-        if self.is_inside or not worthwhile:
-            return [function(task) for task in tasks]
-        self.is_inside, results, ends, start = True, [], [0.0] * self.n_threads, self.free
-        for task in tasks:
-            before = self.free
-            results.append(function(task))
-            heapq.heapreplace(ends, ends[0] + self.free - before)
-        self.is_inside = False
-        self.saved += self.free - start - max(ends)
-        return results
-
-
-def _is_kernel(value):
-    return getattr(value, "targetoptions", {}).get("nogil", False)
+    def _share(self, program, cuts, n_threads):
+        if n_threads == 1:
+            return threads.share(program, cuts, 1)
+        began = time.clock_gettime(CLOCK)
+        stamp(program, (times := np.empty((len(cuts) - 1, 2), np.int64),))
+        start = time.clock_gettime(CLOCK)
+        threads.share(program, cuts, 1)
+        seconds, ends = np.diff(times @ (1, 1e-9), prepend=start).tolist(), [0.0] * n_threads
+        for each in seconds:
+            heapq.heapreplace(ends, ends[0] + each)
+        self.shared += sum(seconds)
+        self.saved += sum(seconds) - max(ends)
+        self.own += time.clock_gettime(CLOCK) - began - sum(seconds)
 
 
 def speed_ups(graph, n_runs):
-    """By threads: those that were measured, and those that are projected. Then the GIL's share."""
+    """By threads: those that were measured, and those that are projected. Then the serial share."""
     counts = [n for n in THREADS if n <= threads.available_threads()]
-    sbp.partition(graph, seed=1)
     runs = [
         [timed(sbp.partition, graph, seed=1, threads=n)[1] for n in counts] for _ in range(n_runs)
     ]
     measured = {n: median(run[0] / run[k] for run in runs) for k, n in enumerate(counts)}
     projected = {n: Recording(graph, n).speed_up for n in THREADS[1:]}
-    return measured, projected, Recording(graph, 1).gil_share
+    return measured, projected, Recording(graph, 2).serial_share
 
 
 def graphs(args):
@@ -134,17 +124,18 @@ def draw(curves, path):
 
 def main(args):
     warm_up()
+    Recording(stand_in(5_000).graph, 2)
     curves, counts = {}, [n for n in THREADS[1:] if n <= threads.available_threads()]
 
     def rows():
         for name, graph in graphs(args):
-            measured, projected, held = speed_ups(graph, N_RUNS if graph.n_edges < 5e6 else 1)
+            measured, projected, serial = speed_ups(graph, N_RUNS if graph.n_edges < 5e6 else 1)
             curves[name] = measured, projected
             figures = [*(measured[n] for n in counts), *projected.values()]
-            yield name, f"{graph.n_edges:,}", f"{held:.1%}", *(f"{x:.1f}" for x in figures)
+            yield name, f"{graph.n_edges:,}", f"{serial:.1%}", *(f"{x:.1f}" for x in figures)
 
     header = [*(f"{n}, measured" for n in counts), *(f"{n}, projected" for n in THREADS[1:])]
-    print_table("Speed-up by threads", ("graph", "edges", "outside kernels", *header), rows())
+    print_table("Speed-up by threads", ("graph", "edges", "serial", *header), rows())
     if args.pictures:
         draw(curves, args.pictures / "cores.png")
 

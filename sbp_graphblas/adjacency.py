@@ -208,8 +208,12 @@ def without_rounding(A: Matrix, reverse: Matrix) -> Matrix | None:
 
 def mirror(A: Matrix) -> Matrix:
     """Make every entry an undirected edge, in place: A + Aᵀ, with each loop once."""
-    reverse = select.offdiag(A.T).new()
-    A << A.ewise_add(reverse, binary.plus)
+    reverse = A.T.new()
+    if A.diag().nvals:
+        reverse << select.offdiag(reverse)
+    # Where nothing is added up, equal weights stay stored once, which halves the memory.
+    is_plain = A.ss.is_iso and count_shared(A, reverse) == 0
+    A << A.ewise_add(reverse, binary.max if is_plain else binary.plus)
     reverse.clear()
     return A
 

@@ -1,10 +1,12 @@
 """How every numba kernel is compiled: cached on disk, and free of the GIL."""
 
+import gc
 import hashlib
 import re
+import time
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+from contextlib import ExitStack, suppress
+from functools import cache, partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
@@ -14,12 +16,14 @@ from numba.core import cgutils
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 INLINED = re.compile(rb"\n *@helper|(intrinsic|summed)\(")
-OPTIONS: Any = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# A process waits so many seconds for another that is compiling the same kernel.
+LONGEST_WAIT = 20
 
 
 def kernel(function: Function) -> Function:
@@ -37,28 +41,67 @@ def allocating_kernel(function: Function) -> Function:
 
 def cached(function: Function, source: Callable[..., Any], **options: Any) -> Function:
     """Compile `function`, and cache it under the name and the file of `source`."""
-    dispatcher: Any = numba.njit(**OPTIONS, **options)(function)
+    dispatcher: Any = _njit(function, **options)
     # numba caches beside the source, or else in the user's cache folder. If it can write to
     # neither, each process compiles for itself.
     with suppress(RuntimeError):
         dispatcher._cache = _KernelCache(source)
+    dispatcher.compile = partial(_compile_once, dispatcher._cache, dispatcher.compile)
     return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
     """Compile a function that allocates no array, as a part of each kernel that calls it."""
-    inlined = {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": _HelperCompiler}
-    return cast(Function, numba.njit(**OPTIONS, **inlined, _nrt=False)(function))
+    return cast(Function, _njit(function, forceinline=True, no_cpython_wrapper=True, _nrt=False))
 
 
-class _HelperCompiler(Compiler):
+def _njit(function: Any, **options: Any) -> Any:
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": _Compiler}
+    return numba.njit(**options)(function)
+
+
+def _compile_once(files: Any, compile_or_load: Callable[[Any], Any], signature: Any) -> Any:
+    """Let no two processes compile the same kernel, and spare them a tenth of the time."""
+    with global_compiler_lock, ExitStack() as undo:
+        with suppress(ImportError, OSError, AttributeError):  # Without a lock, both compile.
+            _lock(undo.enter_context(files.lock_file(signature)))
+        if gc.isenabled():  # The compiler keeps nearly all that it makes.
+            undo.callback(gc.enable)
+            gc.disable()
+        return compile_or_load(signature)
+
+
+def _lock(file: Any) -> None:
+    import fcntl
+
+    deadline = time.monotonic() + LONGEST_WAIT
+    while time.monotonic() < deadline:
+        with suppress(BlockingIOError):
+            return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        time.sleep(0.02)
+
+
+class _Compiler(Compiler):
+    """numba's, without the work that gains nothing here."""
+
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _Unassembled(self.state.targetctx.codegen(), function.__qualname__)
+        kind = _Unassembled if self.state.flags.no_cpython_wrapper else _Assembled
+        self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
         return super().compile_extra(function)
 
 
+class _Assembled(JITCodeLibrary):
+    def add_ir_module(self, module: Any) -> None:
+        # The code that unpacks Python's arguments is long, and only calls Python.
+        for function in module.functions if module.name == "wrapper" else ():
+            if function.blocks:
+                function.attributes.update(["noinline", "optnone"])
+        super().add_ir_module(module)
+
+
 class _Unassembled(JITCodeLibrary):
-    """Code that is only ever inlined, and so needs no machine code of its own."""
+    """A helper is only ever inlined, and so needs no machine code of its own."""
 
     codegen = property(lambda _: SimpleNamespace(set_env=lambda *_: None))
 
@@ -118,6 +161,10 @@ class _KernelCache(FunctionCache):
         super().__init__(function)
         self._cache_file = _Files(self._impl)
 
+    def lock_file(self, signature: Any) -> Any:
+        name = f"{self._impl.filename_base}.{_digest(signature)}.lock"
+        return Path(self.cache_path, name).open("a")
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # numba would first import its whole compiler and SciPy's BLAS, which takes longer than
         # fitting 5,000 nodes. Compiled code needs only the runtime.
@@ -146,11 +193,13 @@ class _Files:
         self._index(key).save(key, data)
 
     def _index(self, key: Any) -> IndexDataCacheFile:
-        name = (
-            f"{self.places.filename_base}.{hashlib.sha256(repr(key[:2]).encode()).hexdigest()[:12]}"
-        )
+        name = f"{self.places.filename_base}.{_digest(key[:2])}"
         stamp = self.stamp, _helper_sources()
         return IndexDataCacheFile(self.places.locator.get_cache_path(), name, stamp)
+
+
+def _digest(key: Any) -> str:
+    return hashlib.sha256(repr(key).encode()).hexdigest()[:12]
 
 
 def cache_folder() -> Path | None:

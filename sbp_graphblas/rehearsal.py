@@ -1,6 +1,8 @@
 """Every feature on a small graph, so that numba compiles and caches all the kernels."""
 
 import multiprocessing
+import subprocess
+import sys
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -24,7 +26,10 @@ from sbp_graphblas.machine.shares import default_threads
 from sbp_graphblas.models.binding import bind
 from sbp_graphblas.models.registry import TERMS
 from sbp_graphblas.moves.proposals import propose_all, rule_for
+from sbp_graphblas.moves.split import halve
+from sbp_graphblas.moves.sweep import move_nodes
 from sbp_graphblas.moves.voting import voted_blocks
+from sbp_graphblas.search.patterns import find_patterns
 from sbp_graphblas.search.sampled import Sampled
 from sbp_graphblas.search.sampled.samplers import SAMPLERS
 from sbp_graphblas.search.start import model_of
@@ -38,7 +43,7 @@ def compile_everything(n_processes: int | None, *, progress: bool) -> Path:
         raise InputError("no folder for the cache can be written; name one in NUMBA_CACHE_DIR")
     models = product(("count", "amount"), TERMS)
     jobs: list[Callable[[], None]] = [partial(_fit, weights, *model) for weights, model in models]
-    jobs.insert(1, _generate)  # It shares no kernel with the first fit, which compiles most.
+    jobs[1:1] = _later_steps, _generate  # These seldom wait for the first fit, which compiles most.
     jobs += [_search_otherwise, _stream]
     n_processes = min(n_processes or default_threads(), len(jobs))
     pool = ProcessPoolExecutor(n_processes, multiprocessing.get_context("spawn"))
@@ -49,6 +54,13 @@ def compile_everything(n_processes: int | None, *, progress: bool) -> Path:
     finally:
         pool.shutdown(cancel_futures=True)
     return folder
+
+
+def start_helper() -> subprocess.Popen[bytes]:
+    """A process that compiles a default fit's later steps, while this one compiles the first."""
+    code = f"import {__name__} as jobs; jobs._run(jobs._later_steps)"
+    nowhere: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    return subprocess.Popen([sys.executable, "-P", "-c", code], **nowhere)
 
 
 def _run(job: Callable[[], None]) -> None:
@@ -78,6 +90,13 @@ def _fit(weights: str, objective: str, degree_corrected: bool) -> None:
     # Only a large graph has so many blocks that its nodes vote for candidates.
     chain = Chain(model_of(*bind(graph, weights, objective, degree_corrected), [labels]))
     propose_all(chain, voted_blocks(chain, n_drawn=1), rule_for(chain), np.arange(len(labels)))
+
+
+def _later_steps() -> None:
+    (graph, labels), rng = _planted(), np.random.default_rng(1)
+    model = model_of(*bind(graph, "count", None), [rng.permutation(labels)])
+    halve(move_nodes(model, rng, (0.5,)), np.arange(len(labels)), rng)
+    find_patterns(model, rng, n_walks=2, n_steps=2)
 
 
 def _generate() -> None:

@@ -28,6 +28,7 @@ class Tile(NamedTuple):
     thread: int
     n_threads: int
     row: int  # where the thread's rows start, in an array that has room for every thread's
+    shift: int  # row − first
 
 
 # Takes a program and the task's other arguments, and appends them. The caller keeps those alive.
@@ -43,7 +44,7 @@ PATIENCE = 5_000
 GAP = 64
 
 _WORD = ir.IntType(64)
-_TILE = numba.typeof(Tile(0, 0, 0, 0, 0, 0))
+_TILE = numba.typeof(Tile(0, 0, 0, 0, 0, 0, 0))
 _ENTRY = ir.FunctionType(_WORD, [_WORD, ir.ArrayType(_WORD, len(Tile._fields))])
 
 if sys.platform == "win32":
@@ -84,7 +85,7 @@ def task(function: Callable[..., int | None]) -> Task:
 
 
 def _entry_to(compiled: Any, context: Any, module: Any, packed: Any) -> Any:
-    """A function of an address and a tile, which calls a task with the arguments at that address."""
+    """A function of an address and a tile, which calls a task with the arguments there."""
     entry = ir.Function(module, _ENTRY, "entry")
     entry.linkage, builder = "internal", ir.IRBuilder(entry.append_basic_block())
     given = builder.load(builder.inttoptr(entry.args[0], packed.as_pointer()))
@@ -152,9 +153,8 @@ def _work(board: np.ndarray, thread: int) -> bool:
     if _replace(board, CLAIMED, ticket, ticket + 1):
         program, k = pointer_to(board[PROGRAM], ticket), ticket - board[FIRST]
         cuts, at, status = pointer_to(program[CUTS], ticket), HEADER, board[STATUS]
-        tile = Tile(
-            cuts[k], cuts[k + 1], k, thread, program[N_THREADS], thread * program[ROWS_EACH]
-        )
+        row = thread * program[ROWS_EACH]
+        tile = Tile(cuts[k], cuts[k + 1], k, thread, program[N_THREADS], row, row - cuts[k])
         while at < program[END] and status == 0:
             status, at = _call(program[at + 1], board[PROGRAM] + 8 * (at + 2), tile), program[at]
         if status:

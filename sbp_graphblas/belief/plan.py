@@ -82,7 +82,7 @@ def _choose_emptiest(
 ) -> None:
     weights = own(scratch, tile.thread)
     for at in range(tile.first, tile.stop):
-        node, row = nodes[at], tile.row + at - tile.first
+        node, row = nodes[at], at + tile.shift
         for batch in range(N_BATCHES):
             weights[batch] = 0.0
         for entry in range(links.starts[row], links.starts[row + 1]):

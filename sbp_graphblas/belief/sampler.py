@@ -3,15 +3,14 @@
 import numpy as np
 from scipy import sparse
 
-from sbp_graphblas.belief.gibbs import Batch, Chances, draw_blocks
+from sbp_graphblas.belief.gibbs import Chances, draw_blocks
 from sbp_graphblas.belief.plan import FEW_NODES, LONGEST, Plan
 from sbp_graphblas.belief.tally import Tally
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.metrics.matching import match_blocks
-from sbp_graphblas.moves.voting import new_buffers
+from sbp_graphblas.moves.proposals import rule_for
 from sbp_graphblas.ops.tally import count_pairs
-from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.randomness import new_key
 
 TEMPERATURE = 1.0
@@ -26,6 +25,7 @@ class Sampler:
         self.model, self.tally = start, Tally.empty(N, B)
         self._chances = Chances.certain(start.labels, min(plan.candidates.width, B))
         self._periods, self._n_sweeps = plan.periods.copy(), 0
+        self._rule = rule_for(self.chain, temperature=TEMPERATURE)
         self._phases = rng.integers(LONGEST, size=N, dtype=np.int8)
 
     def sweep(self, is_recorded: bool) -> None:
@@ -51,13 +51,8 @@ class Sampler:
         """Draw new blocks for one batch, and say whether any node moved."""
         if len(nodes) == 0:
             return False
-        chain, candidates = self.chain, self.plan.candidates
-        key = new_key(self.rng)
-        tiles, targets = Tiles.of_nodes(chain.level.work, nodes), np.empty(len(nodes), np.int32)
-        scratch, scorers = tiles.scratch(candidates.width), chain.prepared_scorers(tiles)
-        batch = Batch(tiles.nodes, chain.profiles(tiles), key, TEMPERATURE, scratch, targets)
-        buffers = new_buffers(candidates.votes, tiles, candidates.n_voted)
-        tiles.run(draw_blocks, scorers, chain.state, candidates, buffers, batch, self._chances)
+        chain, rule = self.chain, self._rule._replace(key=new_key(self.rng))
+        targets = draw_blocks(chain, self.plan.candidates, nodes, rule, self._chances)
         moves = targets != chain.labels[nodes]
         if not moves.any():
             return False

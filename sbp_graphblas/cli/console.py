@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from sbp_graphblas.doubts import OptionWarning, for_command
@@ -40,8 +40,11 @@ def on_terminal() -> bool:
 
 
 @contextmanager
-def explaining_compilation(quiet: bool) -> Iterator[Any]:
-    """Say once why the first run is slow. What it yields has `.compiled`, true if it was."""
+def explaining_compilation(quiet: bool, *, helped: bool = False) -> Iterator[Any]:
+    """Say once why the first run is slow, and get a second process's help if it may be `helped`.
+
+    What it yields has `.compiled`, true if anything was.
+    """
     from numba.core import event
 
     class Watcher(event.Listener):
@@ -55,12 +58,21 @@ def explaining_compilation(quiet: bool) -> Iterator[Any]:
                 if not quiet:
                     _clear_bar()
                     say(COMPILE_NOTICE)
+                if helped:
+                    _get_help(ending)
 
         def on_end(self, ended: Any) -> None:
             """Nothing is left to say."""
 
-    with event.install_listener("numba:compile", Watcher()) as watcher:
+    with ExitStack() as ending, event.install_listener("numba:compile", Watcher()) as watcher:
         yield watcher
+
+
+def _get_help(ending: ExitStack) -> None:
+    from sbp_graphblas.rehearsal import start_helper
+
+    with suppress(OSError):  # It only saves time.
+        ending.callback(ending.enter_context(start_helper()).kill)
 
 
 def _clear_bar() -> None:

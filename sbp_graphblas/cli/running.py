@@ -44,10 +44,12 @@ def run_and_report(
     search: Callable[[], "Partition"], args: argparse.Namespace, truth: Any = None
 ) -> tuple["Partition", dict[str, Any]]:
     """Measure a whole search, or one stage of a stream, and make the challenge's report on it."""
+    from sbp_graphblas.machine.shares import default_threads
     from sbp_graphblas.metrics.cost import measuring
     from sbp_graphblas.metrics.report import challenge_report
 
-    with explaining_compilation(args.quiet) as watcher, measuring() as cost:
+    helped = (args.threads or default_threads()) > 1 and not getattr(args, "mpi", False)
+    with explaining_compilation(args.quiet, helped=helped) as watcher, measuring() as cost:
         result = search()
     report = challenge_report(result, cost, threads=args.threads, truth=truth)
     return result, report | {"compiled": watcher.compiled}

@@ -128,7 +128,7 @@ class Level:
     def profiles(
         self, tiles: Tiles, diagonal: LabelDiagonal, n_blocks: int, n_parts: int = 1
     ) -> tuple[Rows, ...]:
-        """Room for the tiles' profiles on so much of the `stack`. One product serves the first two."""
+        """Room for the profiles on so much of the `stack`. One product serves the first two."""
         first, *others = self.stack[1:n_parts] or (self,)
         edges, columns = first._parts(tiles, diagonal), self._columns(n_blocks)
         if first is self:
@@ -189,11 +189,8 @@ class Level:
         n, n_sides = len(totals), len(self.sides)
         sides = tuple(square_matrix(profiles, side * n) for side in range(n_sides))
         classes = take_columns(profiles, n_sides * n, self.width(n))
-        loops, lengths = (
-            find_loops(profiles, 1, 0),
-            np.diff(profiles.starts) - np.diff(classes.starts),
-        )
-        level = Level(sides, totals, loops, lengths, classes, self.n_classes)
+        lengths = np.diff(profiles.starts - classes.starts)
+        level = Level(sides, totals, find_loops(profiles, 1, 0), lengths, classes, self.n_classes)
         level.own_profiles = profiles
         for side in sides:
             free_with(level, side)

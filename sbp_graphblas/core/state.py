@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbp_graphblas.core.level import SIZE
+from sbp_graphblas.core.level import IN, OUT, SIZE
 from sbp_graphblas.core.table import Table
 from sbp_graphblas.jit import helper
 from sbp_graphblas.ops.rows import Rows
@@ -56,16 +56,31 @@ class Rule(NamedTuple):
     block_price: float  # saved when a block loses its last node
     margin: float  # a block within so many nats of the best is worth an exact score
     may_stay: bool  # if so, a block that cannot beat the node's own needs no exact score
+    slack: float  # nor does one that is so many nats behind the best
+
+
+class Batch(NamedTuple):
+    """Nodes that are scored at once. Node `at` has the row `at + tile.shift` of the profiles."""
+
+    state: State
+    rule: Rule
+    nodes: np.ndarray
+    profiles: Profiles
 
 
 # Adds a task that lists the blocks to score for each node, with the least that each may cost.
-Candidates = Callable[[State, Tiles, Profiles, Rule], Rows]
+Candidates = Callable[[Batch, Tiles], Rows]
 
 
 @helper
 def is_last(state: State, node: int) -> bool:
     """Whether the node's block would be empty without it."""
     return state.block_totals[state.labels[node], SIZE] == state.node_totals[node, SIZE]
+
+
+@helper
+def degree_of(state: State, node: int) -> float:
+    return state.node_totals[node, OUT] + state.node_totals[node, IN]
 
 
 @helper

@@ -42,7 +42,7 @@ def build_table(profiles: Rows, width: int, room: np.ndarray | int = 0) -> Table
         starts, n_keys = np.arange(n_rows + 1) * width, 0
     else:
         starts = np.zeros(n_rows + 1, np.int64)
-        n_keys = np.cumsum(np.int64(2) << np.frexp(lengths)[1], out=starts[1:])[-1]
+        n_keys = np.cumsum(2 * lengths + 2, out=starts[1:])[-1]
     keys, values = np.empty(n_keys, np.int32), np.empty(starts[-1])
     table = Table(width, starts, keys, values, np.zeros(n_rows, np.int64))
     Tiles.of_work(profiles.starts + starts // 8).run(_fill, table, profiles)
@@ -111,7 +111,7 @@ def _read(table: Table, rows: np.ndarray, places: np.ndarray, pieces: Pieces, ti
             out.columns[used], out.weights[used] = places[column], table.values[slot]
             used += np.uint64(table.values[slot] != 0.0)
         out.starts[at + 1] = used
-    pieces.sizes[tile.number] = np.int64(used) - pieces.places[tile.number]
+    pieces.stops[tile.number] = used
 
 
 @helper
@@ -125,11 +125,12 @@ def _slot(table: Table, row: int, column: int) -> int:
     if len(table.keys) == 0:
         return np.uint64(row * table.width + column)  # type: ignore[return-value]
     start = np.uint64(table.starts[np.uint64(row)])
-    mask = np.uint64(table.starts[np.uint64(row + 1)] - 1) - start
-    at = ((np.uint64(column) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(32)) & mask
-    while table.keys[start + at] != column and table.keys[start + at] != FREE:
-        at = (at + np.uint64(1)) & mask
-    return start + at  # type: ignore[return-value]
+    stop = np.uint64(table.starts[np.uint64(row + 1)])
+    chance = (np.uint64(column) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(32)
+    at = start + ((chance * (stop - start)) >> np.uint64(32))
+    while table.keys[at] != column and table.keys[at] != FREE:
+        at = at + np.uint64(1) if at + np.uint64(1) < stop else start
+    return at  # type: ignore[return-value]
 
 
 @helper

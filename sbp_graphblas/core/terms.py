@@ -82,7 +82,7 @@ class Term:
 
         An estimator is a named tuple with either of two helpers. `estimate(state, cell)` is the
         cost of one more edge in a cell, and `slope(state, block, column, step)` that of a unit of
-        a block's degree or size. A method `add_offsets(state, tiles, rows, nats)` may add a task
+        a block's degree or size. A method `add_offsets(batch, tiles, nats)` may add a task
         that says by how much each node's estimates all exceed `placing`.
         """
         return scorer

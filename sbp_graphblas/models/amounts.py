@@ -111,11 +111,8 @@ class Amounts(Term):
         # The links tell how many edges lie within blocks, but not their bins.
         priors = log_choices(int(within.sum()) + K - 1, K - 1) + 2 * math.log(len(CONCENTRATIONS))
         length = self.bins.own_length + math.log(2) + priors + float(sums[best].sum())
-        return (
-            Fit(length, trials[best])
-            if length < self.noise_length
-            else Fit(self.noise_length, None)
-        )
+        is_noise = length >= self.noise_length
+        return Fit(self.noise_length, None) if is_noise else Fit(length, trials[best])
 
 
 @allocating_kernel

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbp_graphblas.core.level import OUT, SIZE
-from sbp_graphblas.core.state import Candidates, Mover, Profiles, Rule, State, is_last
+from sbp_graphblas.core.state import Batch, Candidates, Mover, State, is_last
 from sbp_graphblas.core.table import get
 from sbp_graphblas.core.terms import Blocks, Term
 from sbp_graphblas.jit import helper, kernel
@@ -104,33 +104,23 @@ def _count_inside(state: State) -> tuple[float, int]:
     return inside, n_blocks
 
 
-def _linked_blocks(
-    scorer: PlantedScorer, state: State, tiles: Tiles, profiles: Profiles, rule: Rule
-) -> Rows:
-    listed, scorer = room_for(tiles, N_LINKED + 1), scorer.prepared(state, tiles)
-    tiles.add(
-        _list_linked, scorer, state, tiles.nodes, profiles[0], rule, tiles.scratch(N_LINKED), listed
-    )
+def _linked_blocks(scorer: PlantedScorer, batch: Batch, tiles: Tiles) -> Rows:
+    listed, scorer = room_for(tiles, N_LINKED + 1), scorer.prepared(batch.state, tiles)
+    tiles.add(_list_linked, scorer, batch, tiles.scratch(N_LINKED), listed)
     return listed
 
 
 @task
 def _list_linked(
-    scorer: PlantedScorer,
-    state: State,
-    nodes: np.ndarray,
-    profiles: Rows,
-    rule: Rule,
-    scratch: np.ndarray,
-    listed: Rows,
-    tile: Tile,
+    scorer: PlantedScorer, batch: Batch, scratch: np.ndarray, listed: Rows, tile: Tile
 ) -> None:
     """The best of the blocks that each node links to, and one at random if it has to move."""
+    (state, rule, nodes, _), profiles = batch, batch.profiles[0]
     n_pairs = max(scorer.n_blocks * (scorer.n_blocks - 1) / 2, 1.0)
     rate, B = math.log((scorer.total - scorer.inside + 1) / n_pairs), len(state.block_totals)
     n, costs = enter(listed, tile), own(scratch, tile.thread)
     for at in range(tile.first, tile.stop):
-        node, row = nodes[at], tile.row + at - tile.first
+        node, row = nodes[at], at + tile.shift
         home, loop, degree = state.labels[node], state.loops[0][node], state.node_totals[node, OUT]
         at_home = 0.0
         for rank in range(N_LINKED):

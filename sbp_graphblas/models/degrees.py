@@ -11,6 +11,7 @@ from sbp_graphblas.core.terms import Blocks, Term
 from sbp_graphblas.jit import helper
 from sbp_graphblas.models.counting import Cells, factorials, growth, log_whole, stirling, sum_cells
 from sbp_graphblas.models.partitions import TABLE_SIZE, log_q, lookup_tables, quick_log_q
+from sbp_graphblas.ops.tiles import Tiles
 
 
 class Degrees(Term):
@@ -33,16 +34,24 @@ class DegreeScorer(NamedTuple):
     cells: Cells
     exact_q: np.ndarray
     grid_q: np.ndarray
+    known: np.ndarray = np.zeros((0, 2))  # each block's `ends_length`; NaN until it is needed
+
+    def prepared(self, state: State, tiles: Tiles) -> "DegreeScorer":
+        return DegreeScorer(*self[:-1], np.full((len(state.block_totals), 2), np.nan))
 
     @helper
     def placing(self, state: State, mover: Mover, s: int, most: float) -> float:
         size, others = state.node_totals[mover.node, SIZE], others_total(state, mover, s, SIZE)
         n_sides, profiles = 2 if state.directed else 1, mover.profiles[0]
+        totals, way = state.block_totals, -1.0 if s == mover.home else 1.0
         change = n_sides * growth(self.cells, others, size)
         for side in range(n_sides):
-            rest, degree = others_total(state, mover, s, side), state.node_totals[mover.node, side]
-            change += ends_length(self, rest + degree, others + size)
-            change -= ends_length(self, rest, others)
+            ends, degree = totals[s, side], state.node_totals[mover.node, side]
+            now = self.known[s, side]
+            if np.isnan(now):
+                now = self.known[s, side] = ends_length(self, ends, totals[s, SIZE])
+            then = ends_length(self, ends + way * degree, totals[s, SIZE] + way * size)
+            change += way * (then - now)
         # H comes last in a profile.
         first, entry = profiles.starts[mover.row], profiles.starts[mover.row + 1] - 1
         while entry >= first and profiles.columns[np.uint64(entry)] >= n_link_columns(state):

@@ -65,10 +65,8 @@ class MultigraphScorer(NamedTuple):
     @helper
     def placing(self, state: State, mover: Mover, s: int, most: float) -> float:
         r, totals, table = mover.home, state.block_totals, state.tables[0]
-        groups, size = (
-            Groups(self.cells, state.directed, totals),
-            state.node_totals[mover.node, SIZE],
-        )
+        groups = Groups(self.cells, state.directed, totals)
+        size = state.node_totals[mover.node, SIZE]
         shift = Shift(r, s, others_total(state, mover, r, SIZE), totals[s, SIZE] + size)
         way = int(s != r)
         change = self.steps[s, way]
@@ -84,9 +82,7 @@ class MultigraphScorer(NamedTuple):
             for size_r, sign in ((shift.size_a, 1.0), (totals[r, SIZE], -1.0)):
                 change += sign * ways(self.cells, size_r * shift.size_b, shared)
                 change -= sign * ways(self.cells, size_r * totals[s, SIZE], shared)
-        return change + shifting(
-            groups, table, self.each, own(self.sums, mover.thread), state, mover, shift
-        )
+        return change + shifting(groups, table, self.each, self.sums, state, mover, shift)
 
     @helper
     def estimate(self, state: State, cell: Cell) -> float:
@@ -105,12 +101,9 @@ class MultigraphScorer(NamedTuple):
 def _sum_ways(groups: Groups, profiles: Rows) -> float:
     total, B = 0.0, len(groups.totals)
     for r in range(B):
+        size = groups.totals[r, SIZE]
         for entry in range(profiles.starts[r], profiles.starts[r + 1]):
-            s, weight, size = (
-                profiles.columns[entry],
-                profiles.weights[entry],
-                groups.totals[r, SIZE],
-            )
+            s, weight = profiles.columns[entry], profiles.weights[entry]
             if s == r:
                 total += _ways_within(groups, size, weight)
             elif s < (B if groups.directed else r):
@@ -148,14 +141,18 @@ def shifting(
     groups: Groups,
     table: Table,
     labels: np.ndarray,
-    sums: np.ndarray,
+    scratch: np.ndarray,
     state: State,
     mover: Mover,
     shift: Shift,
 ) -> float:
-    """ΔS of one level's edges, given each block's group as `labels`. `sums` are left at 0."""
+    """ΔS of one level's edges, given each block's group as `labels`. `scratch` is left at 0."""
     cells, B, G, profiles = groups.cells, len(labels), len(groups.totals), mover.profiles[0]
-    (a, b, size_a, size_b), loop = shift, state.loops[0][mover.node]
+    (a, b, size_a, size_b), loop, sums = (
+        shift,
+        state.loops[0][mover.node],
+        own(scratch, mover.thread),
+    )
     first, stop = np.uint64(profiles.starts[mover.row]), np.uint64(profiles.starts[mover.row + 1])
     n_links, mirror = (2 * B, G) if groups.directed else (B, 0)
     for entry in range(first, stop):

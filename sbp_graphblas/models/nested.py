@@ -10,7 +10,7 @@ import numpy as np
 
 from sbp_graphblas.arrays import dense
 from sbp_graphblas.core.level import IN, OUT, SIZE
-from sbp_graphblas.core.state import Cell, Mover, State, is_last
+from sbp_graphblas.core.state import Batch, Cell, Mover, State, degree_of, is_last
 from sbp_graphblas.core.table import Table, build_table
 from sbp_graphblas.core.terms import Blocks, Term
 from sbp_graphblas.jit import helper, kernel
@@ -20,7 +20,7 @@ from sbp_graphblas.models.labels import Labels, labels_prior
 from sbp_graphblas.models.multigraph import Groups, Multigraph, Shift, resizing, shifting
 from sbp_graphblas.ops.rows import Rows, stack_rows
 from sbp_graphblas.ops.tiles import Tiles
-from sbp_graphblas.tasks import Tile, own, task
+from sbp_graphblas.tasks import Tile, task
 
 
 class OneGroup(MatrixPrior):
@@ -65,9 +65,7 @@ class Hierarchy(OneGroup):
         table = build_table(stack_rows(rows), len(model.blocks.sides) * G)
         totals = np.concatenate([level.blocks.totals for level in levels])
         groups = Groups(factorials(), self.census.directed, totals)
-        return LevelScorer(
-            groups, table, ancestors, _losses(groups, table, levels), np.zeros((0, 0))
-        )
+        return LevelScorer(groups, table, ancestors, _losses(groups, table, levels))
 
     def estimator(self, model: Blocks, scorer: "LevelScorer") -> "UpperLevelCosts":
         return UpperLevelCosts(_edge_costs(model.groups).astype(np.float32), model.parents[0])
@@ -80,7 +78,7 @@ class LevelScorer(NamedTuple):
     table: Table
     ancestors: np.ndarray  # a row for each level, with the group of each block
     losses: np.ndarray  # ΔS if a group lost a member, but none of its edges
-    sums: np.ndarray  # each thread's room for `shifting`
+    sums: np.ndarray = np.zeros((0, 0))  # each thread's room for `shifting`
 
     def prepared(self, state: State, tiles: Tiles) -> "LevelScorer":
         return self._replace(sums=tiles.scratch(2 * len(self.losses)))
@@ -95,18 +93,15 @@ class LevelScorer(NamedTuple):
         r, shrinks, totals, change = mover.home, is_last(state, mover.node), self.groups.totals, 0.0
         if s == r:
             return -self.losses[self.ancestors[0, r]] if shrinks else 0.0
-        degree = state.node_totals[mover.node, OUT] + state.node_totals[mover.node, IN]
+        degree = degree_of(state, mover.node)
         for level in range(len(self.ancestors)):
             labels = self.ancestors[level]
             a, b = int(labels[r]), int(labels[s])
-            if a == b or change > most + degree * math.log(
-                max(_load(totals, b) / _load(totals, a), 1)
-            ):
+            heavier = max(_load(totals, b) / _load(totals, a), 1)
+            if a == b or change > most + degree * math.log(heavier):
                 break
             shift = Shift(a, b, totals[a, SIZE] - shrinks, totals[b, SIZE])
-            change += shifting(
-                self.groups, self.table, labels, own(self.sums, mover.thread), state, mover, shift
-            )
+            change += shifting(self.groups, self.table, labels, self.sums, state, mover, shift)
             shrinks = shift.size_a == 0
         return change
 
@@ -147,9 +142,10 @@ class UpperLevelCosts(NamedTuple):
     def estimate(self, state: State, cell: Cell) -> float:
         return _edge_cost(self, cell.block, cell.partner, cell.is_incoming) * (cell.table == 0)
 
-    def add_offsets(self, state: State, tiles: Tiles, rows: Rows, nats: np.ndarray) -> None:
+    def add_offsets(self, batch: Batch, tiles: Tiles, nats: np.ndarray) -> None:
         """`placing` counts the levels only as far as they charge more than for the own block."""
-        tiles.add(_pay_at_home, self, state.labels[tiles.nodes], rows, 1 + state.directed, nats)
+        homes, n_sides = batch.state.labels[batch.nodes], 1 + batch.state.directed
+        tiles.add(_pay_at_home, self, homes, batch.profiles[0], n_sides, nats)
 
 
 @helper
@@ -171,7 +167,7 @@ def _pay_at_home(
 ) -> None:
     B = len(costs.labels)
     for at in range(tile.first, tile.stop):
-        home, row = homes[at], tile.row + at - tile.first
+        home, row = homes[at], at + tile.shift
         for entry in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + 1])):
             column = rows.columns[entry]
             if column < n_sides * B:

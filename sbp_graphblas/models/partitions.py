@@ -53,7 +53,7 @@ def _count(m: np.ndarray, n: np.ndarray) -> np.ndarray:
     stored = _stored_rows(1 << int(n[-1] // ROW_STEP).bit_length())
     work = np.cumsum(np.minimum(np.diff(n, prepend=1), ROW_STEP) * m // 16)
     tiles = Tiles.of_work(np.append(0, work))
-    tiles.run(_count_from, stored, m, n, order, tiles.scratch(m.max() + 1), counts)
+    tiles.run(_count_from, stored, np.array([m, n, order]), tiles.scratch(m.max() + 1), counts)
     return counts
 
 
@@ -69,16 +69,10 @@ def _stored_rows(n_rows: int) -> np.ndarray:
 
 @task
 def _count_from(
-    stored: np.ndarray,
-    m: np.ndarray,
-    n: np.ndarray,
-    places: np.ndarray,
-    scratch: np.ndarray,
-    counts: np.ndarray,
-    tile: Tile,
+    stored: np.ndarray, pairs: np.ndarray, scratch: np.ndarray, counts: np.ndarray, tile: Tile
 ) -> None:
-    """n ascends."""
-    first, ways = tile.first, own(scratch, tile.thread)
+    """`pairs` has a row each for m, for n in ascending order, and for the places in `counts`."""
+    first, m, n, ways = tile.first, pairs[0], pairs[1], own(scratch, tile.thread)
     while first < tile.stop:
         row, stop, most = (n[first] - 1) // ROW_STEP, first, 0
         while stop < tile.stop and (n[stop] - 1) // ROW_STEP == row:
@@ -88,7 +82,7 @@ def _count_from(
         parts = 1 + row * ROW_STEP
         for at in range(first, stop):
             _allow_parts(ways[: most + 1], parts, n[at])
-            counts[places[at]], parts = ways[m[at]], n[at]
+            counts[pairs[2, at]], parts = ways[m[at]], n[at]
         first = stop
 
 

@@ -38,11 +38,8 @@ def survey_matrix(A: Matrix) -> Survey:
 def bin_weights(graph: Graph, level: Level) -> tuple[Bins, Layers | None]:
     """The bins, and the layers of the finest `level` if there is more than one."""
     forgets_direction = graph.directed and not level.directed
-    A = (
-        summed_both_ways(graph.adjacency, graph.transposed)
-        if forgets_direction
-        else graph.adjacency
-    )
+    A = graph.adjacency
+    A = summed_both_ways(A, graph.transposed) if forgets_direction else A
     runs = runs_of(A, level.directed)
     bins, layers = Bins.of([Summary.of(runs, 0, int(runs.counts.sum()))]), None
     del runs

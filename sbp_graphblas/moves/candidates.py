@@ -14,14 +14,11 @@ from sbp_graphblas.ops.rows import Rows, read_rows
 
 def given_blocks(rivals: np.ndarray | Rows, owners: np.ndarray) -> Candidates:
     """Node i is offered the blocks in the row owners[i] of `rivals`."""
-    if not isinstance(rivals, Rows):
-        starts, blocks = (
-            np.arange(len(rivals) + 1) * rivals.shape[1],
-            rivals.astype(np.int32).ravel(),
-        )
-        rivals = Rows(starts, blocks, np.full(len(blocks), -np.inf))
-    rows, longest = rivals, int(np.diff(rivals.starts).max())
-    return lambda _, tiles, *__: read_rows(tiles, rows, owners[tiles.nodes].astype(int), longest)
+    if isinstance(rivals, np.ndarray):
+        starts = np.arange(len(rivals) + 1) * rivals.shape[1]
+        rivals = Rows(starts, rivals.astype(np.int32).ravel(), np.full(rivals.size, -np.inf))
+    longest = int(np.diff(rivals.starts).max())
+    return lambda _, tiles: read_rows(tiles, rivals, owners[tiles.nodes].astype(int), longest)
 
 
 def candidates_by_sweep(chain: Chain) -> Iterator[Candidates]:

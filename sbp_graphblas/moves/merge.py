@@ -15,6 +15,7 @@ from sbp_graphblas.randomness import new_key
 
 # Every pair of blocks is scored while that takes fewer look-ups than this: about a millisecond.
 EXHAUSTIVE_WORK = 400_000
+UNPAIRED = -1
 
 
 def propose_merges(
@@ -27,9 +28,8 @@ def propose_merges(
     chain, blocks = Chain(model.of_blocks()), model.blocks
     candidates, rule = candidates or _partners(chain), rule_for(chain, new_key(rng))
     tiles = Tiles.of_nodes(blocks.work, np.arange(model.n_blocks) if chosen is None else chosen)
-    own = tuple(
-        read_rows(tiles, part.own_profiles, tiles.nodes) for part in blocks.stack[: chain.n_scored]
-    )
+    stack = blocks.stack[: chain.n_scored]
+    own = tuple(read_rows(tiles, part.own_profiles, tiles.nodes) for part in stack)
     return propose(chain, candidates, rule, tiles, own)
 
 
@@ -53,10 +53,8 @@ def merge_blocks(model: Blockmodel, proposals: Proposals, most: int, below: floa
     order = order[proposals.deltas[order] + np.maximum(discount[: len(order)], 0) < below]
     if len(order) == 0 or most < 1:
         return model
-    into = np.arange(B)
-    pairs = proposals.nodes[order], proposals.targets[order]
-    _pair_up(*pairs, model.blocks.degrees, most, into, np.zeros(B, bool))
-    return model.merged(into)
+    _pair_up(proposals, order, model.blocks.degrees, most, into := np.full(B, UNPAIRED))
+    return model.merged(np.where(into == UNPAIRED, np.arange(B), into))
 
 
 def force_merges(model: Blockmodel, proposals: Proposals, excess: int) -> Blockmodel:
@@ -74,18 +72,12 @@ def force_merges(model: Blockmodel, proposals: Proposals, excess: int) -> Blockm
 
 @kernel
 def _pair_up(
-    blocks: np.ndarray,
-    targets: np.ndarray,
-    degrees: np.ndarray,
-    most: int,
-    into: np.ndarray,
-    hosting: np.ndarray,
+    best: Proposals, order: np.ndarray, degrees: np.ndarray, most: int, into: np.ndarray
 ) -> None:
     """The lighter block of a pair joins the heavier. No chains: their ΔS was never scored."""
-    for at in range(len(blocks)):
-        guest, host = blocks[at], np.int64(targets[at])
+    for at in order:
+        guest, host = best.nodes[at], np.int64(best.targets[at])
         if degrees[guest] > degrees[host]:
             guest, host = host, guest
-        if most > 0 and into[guest] == guest and into[host] == host and not hosting[guest]:
-            into[guest], hosting[host] = host, True
-            most -= 1
+        if most > 0 and into[guest] == UNPAIRED and into[host] in (UNPAIRED, host):
+            into[guest], into[host], most = host, host, most - 1

@@ -1,6 +1,7 @@
 """Score each node's candidate blocks against a frozen state, and choose among them."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.constraints import may_join
-from sbp_graphblas.core.state import Candidates, Mover, Profiles, Rule, State, is_last
+from sbp_graphblas.core.state import Batch, Candidates, Mover, Profiles, Rule, is_last
 from sbp_graphblas.core.terms import placing
 from sbp_graphblas.jit import helper
 from sbp_graphblas.ops.rows import Rows
@@ -29,17 +30,24 @@ class Proposals(NamedTuple):
 
 def rule_for(chain: Chain, key: int = 0, temperature: float = 0.0, may_stay: bool = False) -> Rule:
     price = chain.start.block_price(chain.start.n_blocks)
-    return Rule(key, float(temperature), price, MARGIN * (1 + temperature), may_stay)
+    return Rule(key, float(temperature), price, MARGIN * (1 + temperature), may_stay, MARGIN)
 
 
 def propose(
     chain: Chain, candidates: Candidates, rule: Rule, tiles: Tiles, profiles: Profiles | None = None
 ) -> Proposals:
     """The moves of the tiles' nodes."""
-    n, state, profiles = len(tiles.nodes), chain.state, profiles or chain.profiles(tiles)
+    batch = Batch(chain.state, rule, tiles.nodes, profiles or chain.profiles(tiles))
+    out = add_choice(chain, batch, tiles, candidates(batch, tiles))
+    tiles.run()
+    return out
+
+
+def add_choice(chain: Chain, batch: Batch, tiles: Tiles, listed: Rows) -> Proposals:
+    """The moves among the `listed` blocks, once the tiles have run."""
+    n = len(tiles.nodes)
     out = Proposals(tiles.nodes, np.empty(n, np.int32), np.empty(n), np.empty(n, bool))
-    listed = candidates(state, tiles, profiles, rule)
-    tiles.run(_choose, chain.prepared_scorers(tiles), state, rule, profiles, listed, out)
+    tiles.add(_choose, chain.prepared_scorers(tiles), batch, listed, out)
     return out
 
 
@@ -48,25 +56,21 @@ def propose_all(chain: Chain, candidates: Candidates, rule: Rule, nodes: np.ndar
     return join(chain.level.map_tiles(partial(propose, chain, candidates, rule), nodes))
 
 
-def join(parts: list[Proposals]) -> Proposals:
-    if len(parts) == 1:
-        return parts[0]
-    return Proposals(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+def join(parts: Sequence[Proposals]) -> Proposals:
+    return (
+        parts[0] if len(parts) == 1 else Proposals(*map(np.concatenate, zip(*parts, strict=True)))
+    )
 
 
 @task
-def _choose(
-    scorers: Any,
-    state: State,
-    rule: Rule,
-    profiles: Profiles,
-    listed: Rows,
-    out: Proposals,
-    tile: Tile,
-) -> None:
-    """A heat bath over the listed blocks: each ΔS gets Gumbel noise, and the lowest wins."""
+def _choose(scorers: Any, batch: Batch, listed: Rows, out: Proposals, tile: Tile) -> None:
+    """A heat bath over the listed blocks: each ΔS gets Gumbel noise, and the lowest wins.
+
+    Each ΔS that is computed takes its bound's place in the list.
+    """
+    state, rule, nodes, profiles = batch
     for at in range(tile.first, tile.stop):
-        node, row = out.nodes[at], tile.row + at - tile.first
+        node, row = nodes[at], at + tile.shift
         home: Any = np.int64(state.labels[node])
         key = mix(rule.key, node)
         out.targets[at], out.deltas[at], out.accepted[at] = home, np.inf, False
@@ -87,8 +91,9 @@ def _choose(
                 if lowest == np.inf:
                     out.deltas[at] = min(out.deltas[at], bound)
                 continue
-            most = (min(lowest, staying) if rule.may_stay else lowest) + MARGIN - noise - departure
-            delta = departure + placing(scorers, (state, mover, block, most))
+            most = (min(lowest, staying) if rule.may_stay else lowest) + rule.slack - noise
+            delta = departure + placing(scorers, (state, mover, block, most - departure))
+            listed.weights[entry] = delta
             if delta + noise < lowest:
                 out.targets[at], out.deltas[at], lowest = block, delta, delta + noise
         out.accepted[at] = lowest < staying

@@ -11,13 +11,21 @@ import numpy as np
 
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.level import IN, OUT, SIZE
-from sbp_graphblas.core.state import Candidates, Cell, Profiles, Rule, State, n_link_columns
+from sbp_graphblas.core.state import (
+    Batch,
+    Candidates,
+    Cell,
+    Profiles,
+    State,
+    degree_of,
+    n_link_columns,
+)
 from sbp_graphblas.core.terms import estimate, slope
 from sbp_graphblas.jit import helper
 from sbp_graphblas.moves.voting import N_LISTED
 from sbp_graphblas.ops.rows import Rows, enter, room_for
 from sbp_graphblas.ops.simd import LANES, weighted_row_sum
-from sbp_graphblas.ops.tiles import Tiles
+from sbp_graphblas.ops.tiles import ROW_WORK, Tiles
 from sbp_graphblas.randomness import mix, uniform
 from sbp_graphblas.tasks import Tile, own, task
 
@@ -55,14 +63,14 @@ def ranked_blocks(estimators: tuple[Any, ...], chain: Chain) -> Candidates:
     """The blocks with the lowest estimates, as the chain stands now."""
     rates = _make_rates(estimators, chain)
 
-    def candidates(state: State, tiles: Tiles, profiles: Profiles, rule: Rule) -> Rows:
+    def candidates(batch: Batch, tiles: Tiles) -> Rows:
         rows, shares = tiles.scratch(SHARES + 2, np.int64), tiles.scratch(SHARES + 2, np.uint16)
         rooms = _Room(rows, shares, tiles.scratch(len(rates.tags), np.uint16))
         offsets, listed = np.zeros(len(tiles.nodes)), room_for(tiles, HEAVY)
         for estimator in estimators:
             if hasattr(estimator, "add_offsets"):
-                estimator.add_offsets(state, tiles, profiles[0], offsets)
-        tiles.add(_list_cheapest, rates, state, tiles.nodes, profiles, rule, offsets, rooms, listed)
+                estimator.add_offsets(batch, tiles, offsets)
+        tiles.add(_list_cheapest, rates, batch, offsets, rooms, listed)
         return listed
 
     return candidates
@@ -75,15 +83,11 @@ def _make_rates(estimators: tuple[Any, ...], chain: Chain) -> Rates:
     slopes, tags = np.full((3, B), np.inf, np.float32), np.full(padded, NO_BLOCK, np.uint32)
     # Slopes are taken over a usual node's degree, or the smallest blocks would look best to all.
     totals, tags[alive] = chain.totals.sum(axis=0), alive
-    step, tiles = (
-        totals[OUT] // totals[SIZE] + 1,
-        Tiles.of_work(np.arange(len(alive) + 1) * (B // 4 + 8)),
-    )
-    tiles.run(_fill_slopes, estimators, state, alive, step, slopes)
+    tiles = Tiles.of_work(np.arange(len(alive) + 1) * (B // 4 + ROW_WORK))
+    tiles.run(_fill_slopes, estimators, state, alive, totals[OUT] // totals[SIZE] + 1, slopes)
     sizes = slopes[SIZE, : 0 if chain.level.n_classes or not slopes[SIZE, alive].any() else B]
-    rates = Rates(
-        np.empty((firsts[-1], padded), np.uint8), np.empty(firsts[-1]), firsts, tags, sizes
-    )
+    costs = np.empty((firsts[-1], padded), np.uint8)
+    rates = Rates(costs, np.empty(len(costs)), firsts, tags, sizes)
     tiles = Tiles.of_work(np.arange(firsts[-1] + 1) * B)
     tiles.run(_fill_costs, estimators, state, slopes, tiles.scratch(B, np.float32), rates)
     return rates
@@ -107,7 +111,7 @@ def _fill_costs(
         while row >= rates.firsts[place + 1]:
             place += 1
         depth = rates.firsts[place + 1] - rates.firsts[place] - state.tables[place].width
-        _estimate_column(estimators, state, slopes, place, depth, row - rates.firsts[place], nats)
+        _estimate_column(estimators, state, slopes, (place, depth, row - rates.firsts[place]), nats)
         least = np.float32(np.inf)
         for block in range(np.uint64(len(nats))):
             least = min(least, nats[block])
@@ -120,15 +124,10 @@ def _fill_costs(
 
 @helper
 def _estimate_column(
-    estimators: Any,
-    state: State,
-    slopes: np.ndarray,
-    place: int,
-    depth: int,
-    column: int,
-    nats: np.ndarray,
+    estimators: Any, state: State, slopes: np.ndarray, where: tuple[int, ...], nats: np.ndarray
 ) -> None:
     """Each block's `nats` for a unit in one column of a table, or for a loop if past them."""
+    place, depth, column = where
     table, B, n_sides = state.tables[place], len(nats), 2 if state.directed else 1
     part, partner, is_loop = column // B, column % B, column >= table.width
     layer, side, share, slope_share = part // n_sides, part % n_sides, 1.0, 1.0
@@ -151,23 +150,15 @@ def _estimate_column(
 
 @task
 def _list_cheapest(
-    rates: Rates,
-    state: State,
-    nodes: np.ndarray,
-    profiles: Profiles,
-    rule: Rule,
-    offsets: np.ndarray,
-    rooms: _Room,
-    listed: Rows,
-    tile: Tile,
+    rates: Rates, batch: Batch, offsets: np.ndarray, rooms: _Room, listed: Rows, tile: Tile
 ) -> None:
-    n, thread = enter(listed, tile), tile.thread
+    (state, rule, nodes, profiles), n, thread = batch, enter(listed, tile), tile.thread
     room = _Room(own(rooms.rows, thread), own(rooms.shares, thread), own(rooms.costs, thread))
     for at in range(tile.first, tile.stop):
-        node, row = nodes[at], tile.row + at - tile.first
+        node, row = nodes[at], at + tile.shift
         home, chance = state.labels[node], uniform(mix(rule.key, node), -1)
         floor, unit = _estimate_costs(rates, state, profiles, row, node, chance, room)
-        degree = state.node_totals[node, OUT] + state.node_totals[node, IN]
+        degree = degree_of(state, node)
         n_columns = profiles[0].starts[row + 1] - profiles[0].starts[row]
         error = ERROR * (1 + max(degree - n_columns, degree / 10))
         # A node's own edges flatter its block by up to ln 2 each.
@@ -207,10 +198,8 @@ def _estimate_costs(
                 if has_loops and column < depth * n_links and column % B == home:
                     weight -= loops[node * depth + column // n_links]
             else:
-                column, weight = (
-                    width + entry - stop,
-                    loops[node * depth + entry - stop] * n_links / B,
-                )
+                column = width + entry - stop
+                weight = loops[node * depth + entry - stop] * n_links / B
             running += weight * scale
             floor += weight * rates.floors[np.uint64(base + column)]
             room.rows[n], room.shares[n] = base + column, int(running) - given

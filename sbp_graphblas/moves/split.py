@@ -75,10 +75,7 @@ class Halves(NamedTuple):
     def gains(self, rng: np.random.Generator) -> np.ndarray:
         """The nats that each of the `seconds` saves by standing apart."""
         candidates = given_blocks(self.siblings[:, None], np.arange(len(self.siblings)))
-        seconds = self.seconds
-        return (
-            propose_merges(self.model, rng, candidates, seconds).deltas if len(seconds) else seconds
-        )
+        return propose_merges(self.model, rng, candidates, self.seconds).deltas
 
     def rejoined(self, seconds: np.ndarray) -> Blockmodel:
         """The model in which these cuts are undone."""

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sbp_graphblas.core.chain import Chain
-from sbp_graphblas.core.level import IN, OUT, Level
-from sbp_graphblas.core.state import Candidates, Profiles, Rule, State
+from sbp_graphblas.core.level import Level
+from sbp_graphblas.core.state import Batch, Candidates, degree_of
 from sbp_graphblas.jit import helper
 from sbp_graphblas.ops.rows import Rows, enter, find_column, room_for
 from sbp_graphblas.ops.tiles import Tiles
@@ -46,16 +46,16 @@ def voted_blocks(chain: Chain, n_drawn: int) -> Candidates:
 
     Where layers are scored, an edge votes by its layer as well.
     """
-    place, is_trusted = chain.n_scored - 1, chain.start.objective.degree_corrected
-    index = index_candidates(chain.start.blocks.stack[place])
+    is_trusted = chain.start.objective.degree_corrected
+    index = index_candidates(chain.start.blocks.stack[chain.n_scored - 1])
     n_drawn = n_drawn if is_trusted else max(n_drawn, N_LISTED)  # Votes are degree-corrected.
 
-    def candidates(state: State, tiles: Tiles, profiles: Profiles, rule: Rule) -> Rows:
+    def candidates(batch: Batch, tiles: Tiles) -> Rows:
         listed, buffers = room_for(tiles, N_LISTED + n_drawn + 1), new_buffers(index, tiles)
-        rule = rule._replace(may_stay=rule.may_stay and is_trusted)
-        tiles.add(
-            _list_voted, index, state, tiles.nodes, profiles[place], rule, n_drawn, buffers, listed
+        batch = batch._replace(
+            rule=batch.rule._replace(may_stay=batch.rule.may_stay and is_trusted)
         )
+        tiles.add(_list_voted, index, batch, n_drawn, buffers, listed)
         return listed
 
     return candidates
@@ -63,29 +63,18 @@ def voted_blocks(chain: Chain, n_drawn: int) -> Candidates:
 
 @task
 def _list_voted(
-    index: CandidateIndex,
-    state: State,
-    nodes: np.ndarray,
-    profiles: Rows,
-    rule: Rule,
-    n_drawn: int,
-    buffers: VoteBuffer,
-    listed: Rows,
-    tile: Tile,
+    index: CandidateIndex, batch: Batch, n_drawn: int, buffers: VoteBuffer, listed: Rows, tile: Tile
 ) -> None:
+    (state, rule, nodes, _), profiles = batch, batch.profiles[-1]
     n, buffer = enter(listed, tile), own_buffer(buffers, tile.thread)
     for at in range(tile.first, tile.stop):
-        node, row = nodes[at], tile.row + at - tile.first
+        node, row = nodes[at], at + tile.shift
         home, rival = count_votes(index, profiles, row, state.labels[node], buffer)
         # Votes miss whatever is no favourite, so the rival counts double. Loops vote for home, but
         # would move with the node.
-        is_settled = (
-            rule.may_stay and home > 2 * (rule.margin + rival) and state.loops[0][node] == 0
-        )
-        key, degree = (
-            mix(rule.key, node),
-            state.node_totals[node, OUT] + state.node_totals[node, IN],
-        )
+        is_settled = rule.may_stay and home > 2 * (rule.margin + rival)
+        is_settled &= state.loops[0][node] == 0
+        key, degree = mix(rule.key, node), degree_of(state, node)
         for turn in range(0 if is_settled else N_LISTED + n_drawn + 1):
             if turn < N_LISTED:
                 block = buffer.leaders[turn]
@@ -109,16 +98,14 @@ def new_buffers(index: CandidateIndex, tiles: Tiles, n_leaders: int = N_LISTED) 
 
 
 @helper
-def own_buffer(buffers: VoteBuffer, thread: int) -> VoteBuffer:
+def own_buffer(buffers: VoteBuffer, k: int) -> VoteBuffer:
     leaders, tops, votes, voted = buffers
-    return VoteBuffer(
-        own(leaders, thread), own(tops, thread), own(votes, thread), own(voted, thread)
-    )
+    return VoteBuffer(own(leaders, k), own(tops, k), own(votes, k), own(voted, k))
 
 
 def index_candidates(blocks: Level) -> CandidateIndex:
     profiles = blocks.own_profiles
-    n_columns, n_sides = blocks.n_parts * blocks.n_nodes, len(blocks.sides)
+    n_columns, ends = blocks.n_parts * blocks.n_nodes, blocks.totals[:, : len(blocks.sides)].copy()
     index = CandidateIndex(
         np.full((n_columns, N_LISTED), -1, np.int32),
         np.zeros((n_columns, N_LISTED), np.float32),
@@ -126,9 +113,8 @@ def index_candidates(blocks: Level) -> CandidateIndex:
         np.empty_like(profiles.columns),
         np.empty_like(profiles.weights),
     )
-    total = float(blocks.totals[:, 0].sum())
-    tiles = Tiles.of_work(profiles.starts)
-    tiles.run(_fill_index, index, profiles, blocks.totals, total, n_sides, tiles.scratch(N_LISTED))
+    tiles, total = Tiles.of_work(profiles.starts), float(ends[:, 0].sum())
+    tiles.run(_fill_index, index, profiles, ends, total, tiles.scratch(N_LISTED))
     return index
 
 
@@ -136,13 +122,12 @@ def index_candidates(blocks: Level) -> CandidateIndex:
 def _fill_index(
     index: CandidateIndex,
     profiles: Rows,
-    totals: np.ndarray,
+    ends: np.ndarray,
     total: float,
-    n_sides: int,
     scratch: np.ndarray,
     tile: Tile,
 ) -> None:
-    B, last, surprises = len(totals), N_LISTED - 1, own(scratch, tile.thread)
+    (B, n_sides), last, surprises = ends.shape, N_LISTED - 1, own(scratch, tile.thread)
     n_parts = len(index.spans) // B
     for t in range(tile.first, tile.stop):
         entry = profiles.starts[t]
@@ -158,7 +143,7 @@ def _fill_index(
                 running += weight
                 index.blocks[entry], index.cumulative[entry] = s, running
                 entry += 1
-                expected = degree * totals[s, mirror & (n_sides - 1)] / total
+                expected = degree * ends[s, mirror & (n_sides - 1)] / total
                 surprise = (weight - expected) / math.sqrt(weight + expected)
                 if found <= last or surprise > surprises[last]:
                     at = found if found <= last else last

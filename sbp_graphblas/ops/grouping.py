@@ -17,7 +17,7 @@ from sbp_graphblas.ops.rows import (
     stack_rows,
 )
 from sbp_graphblas.ops.simd import trailing_zeros
-from sbp_graphblas.ops.tiles import ROW_WORK, Tiles
+from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.tasks import Tile, own, task
 
 # The rows of A·diag(b), Aᵀ·diag(b) and H for some nodes. Any of them may be NO_ROWS.
@@ -67,19 +67,21 @@ def sum_groups(
     tiles, width = Tiles.of_nodes(lengths, groups.nodes, groups.starts), columns.width
     firsts = groups.starts.searchsorted(tiles.cuts, "right") - 1
     firsts[0] = 0
-    # Each of a mover's loops may add an entry.
-    most = tiles.most_work + tiles.most_rows * max(columns.depth - ROW_WORK, 0)
-    pieces = new_pieces(firsts, np.minimum((firsts[1:] - firsts[:-1] + 1) * width, most))
+    # A tile whose last group goes on will hold all of that group's row.
+    last = groups.starts[firsts[1:]]
+    goes_on = (tiles.cuts[:-1] <= last) & (last < tiles.cuts[1:])
+    most = np.minimum((np.diff(firsts) + 1) * width, tiles.most_work + width * goes_on)
+    pieces = new_pieces(firsts, most)
     marks = (tiles.scratch((width >> shift) + 1, np.uint64) for shift in (6, 12))
     totals = _Accumulator(tiles.scratch(width), *marks)
     tiles.run(_sum_groups, read(tiles), groups, columns, totals, pieces)
-    sums = join_pieces(pieces)
-    is_whole = len(firsts) == 2 or (groups.starts[firsts] == tiles.cuts).all()
-    return sums if is_whole else add_rows([sums], width)
+    if goes_on.any():
+        Tiles(tiles.cuts).run(_unite_rows, groups.starts, totals, pieces)
+    return join_pieces(pieces)
 
 
 def add_rows(matrices: Sequence[Rows], width: int, chosen: np.ndarray | None = None) -> Rows:
-    """The sum of matrices of one shape, or its rows `chosen`, sorted and without repeats or zeros."""
+    """The sum of matrices of one shape, or its rows `chosen`, sorted and without zeros."""
     rows, n, k = stack_rows(matrices), matrices[0].n_rows, len(matrices)
     order = ((np.arange(n) if chosen is None else chosen)[:, None] + n * np.arange(k)).ravel()
 
@@ -95,40 +97,54 @@ def _sum_groups(
     parts: Parts, groups: Groups, columns: Columns, totals: _Accumulator, out: Pieces, tile: Tile
 ) -> None:
     """The last group may go on in the next tile, which then ends its row."""
-    k, thread, starts = tile.number, tile.thread, groups.starts
-    total = _Accumulator(
-        own(totals.sums, thread), own(totals.marks, thread), own(totals.marked_words, thread)
-    )
+    k, starts, total = tile.number, groups.starts, _own_total(totals, tile.thread)
     used = out.places[k]
     for group in range(out.firsts[k], min(out.firsts[k + 1] + 1, len(starts) - 1)):
-        first, stop = max(starts[group], tile.first), min(starts[group + 1], tile.stop)
-        _add_group(total, parts, first, stop, tile.row - tile.first, groups.turns, columns)
+        _add_group(total, parts, groups, columns, group, tile)
         used = _drain(total, out.rows, used)
         if group < out.firsts[k + 1]:
             out.rows.starts[group + 1] = used
-    out.sizes[k] = used - out.places[k]
+    out.stops[k] = used
+
+
+@task
+def _unite_rows(starts: np.ndarray, totals: _Accumulator, out: Pieces, tile: Tile) -> None:
+    """Add to the tile's last row what later tiles have of it."""
+    k, rows, total = tile.number, out.rows, _own_total(totals, tile.thread)
+    group = out.firsts[k + 1]
+    if tile.first <= starts[group] < tile.stop:
+        first = begin = rows.starts[group] if group > out.firsts[k] else out.places[k]
+        while k == tile.number or out.firsts[k] == group:
+            end = rows.starts[group + 1] if out.firsts[k + 1] > group else out.stops[k]
+            for entry in range(begin, end):
+                _add(total, rows.columns[entry], rows.weights[entry])
+            if k > tile.number:
+                out.places[k] = end
+            k += 1
+            begin = out.places[k] if out.firsts[k] == group else 0
+        out.stops[tile.number] = _drain(total, rows, first)
+
+
+@helper
+def _own_total(totals: _Accumulator, thread: int) -> _Accumulator:
+    sums, marks, words = totals
+    return _Accumulator(own(sums, thread), own(marks, thread), own(words, thread))
 
 
 @helper
 def _add_group(
-    total: _Accumulator,
-    parts: Parts,
-    first: int,
-    stop: int,
-    shift: int,
-    turns: np.ndarray,
-    columns: Columns,
+    total: _Accumulator, parts: Parts, groups: Groups, columns: Columns, group: int, tile: Tile
 ) -> None:
-    """The node at a place has the row that is `shift` further on."""
+    first, stop = max(groups.starts[group], tile.first), min(groups.starts[group + 1], tile.stop)
+    turns, shift = groups.turns, tile.shift
     for side in range(3):
         part, offset = parts[side], columns.offsets[side]
         if len(part.starts) and (len(turns) or columns.depth > 1):
             for at in range(first, stop):
                 for layer in range(columns.depth):
                     row, turn = (at + shift) * columns.depth + layer, turns[at] if len(turns) else 0
-                    _add_move(
-                        total, parts, side, row, offset + layer * columns.stride, turn, columns
-                    )
+                    start = offset + layer * columns.stride
+                    _add_move(total, parts, side, row, start, turn, columns)
         elif len(part.starts):
             begin, end = part.starts[first + shift], part.starts[stop + shift]
             for entry in range(np.uint64(begin), np.uint64(end)):

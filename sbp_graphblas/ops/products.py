@@ -23,12 +23,8 @@ _pack_vector, _unpack_vector = function("GxB_Vector_pack_Full"), function("GxB_V
 _set, _extract = function("GxB_Matrix_Option_set_INT32"), function("GrB_Matrix_extract")
 _mxv = function("GrB_mxv")
 
-FORMAT, BY_ROW, SPARSITY, SPARSE = (
-    lib.GxB_FORMAT,
-    lib.GxB_BY_ROW,
-    lib.GxB_SPARSITY_CONTROL,
-    lib.GxB_SPARSE,
-)
+FORMAT, BY_ROW = lib.GxB_FORMAT, lib.GxB_BY_ROW
+SPARSITY, SPARSE = lib.GxB_SPARSITY_CONTROL, lib.GxB_SPARSE
 OUT_OF_MEMORY, NO_ROOM = lib.GrB_OUT_OF_MEMORY, lib.GrB_INSUFFICIENT_SPACE
 
 # A thread's slots. The first hold addresses that differ by process. SuiteSparse writes the rest.
@@ -54,7 +50,7 @@ class LabelDiagonal(ScratchVector):
 def neighbor_blocks(
     tiles: Tiles, A: Matrix, rows: np.ndarray, diagonal: LabelDiagonal, depth: int = 1
 ) -> Rows:
-    """A room that will hold these `rows`, `depth` a node, with (neighbour's block, weight) an edge."""
+    """Room for these `rows`, `depth` a node, with (neighbour's block, weight) for each edge."""
     operands = address(A.gb_obj[0]), address(diagonal.handle), diagonal.size, depth
     room = room_for(tiles, depth=depth)
     tiles.held += A, diagonal
@@ -66,15 +62,9 @@ def extract_rows(A: Matrix, nodes: np.ndarray) -> Rows:
     """A[nodes, :], with every weight written out."""
     if len(nodes) == 0:
         return empty_rows(0)
-    rows, indices, none = (
-        ScratchMatrix(lib.GrB_FP64, len(nodes), A.ncols),
-        as_indices(nodes),
-        ffi.NULL,
-    )
-    status = lib.GrB_Matrix_extract(
-        rows.handle, none, none, A.gb_obj[0], indices, len(nodes), lib.GrB_ALL, A.ncols, none
-    )
-    rows.check(status)
+    rows, none = ScratchMatrix(lib.GrB_FP64, len(nodes), A.ncols), ffi.NULL
+    which = as_indices(nodes), len(nodes), lib.GrB_ALL, A.ncols
+    rows.check(lib.GrB_Matrix_extract(rows.handle, none, none, A.gb_obj[0], *which, none))
     return rows.rows()
 
 
@@ -108,19 +98,13 @@ def _label_rows(
 
 
 @helper
-def _extract_rows(slots: np.ndarray, A: int, N: int, chosen: int, n: int) -> int:
+def _extract_rows(slots: np.ndarray, A: int, N: int, chosen: np.intp, n: int) -> int:
     """Leave the three arrays of A[rows, :] in the slots, given the address of `n` rows."""
     status, rows, sizes = _renew_matrix(slots, n, N), slots[MATRIX], _at(slots, SIZES)
-    starts, columns, weights = _at(slots, STARTS), _at(slots, COLUMNS), _at(slots, WEIGHTS)
-    return (
-        status
-        or _set(rows, FORMAT, BY_ROW)
-        or _set(rows, SPARSITY, SPARSE)
-        or _extract(rows, 0, 0, A, chosen, n, slots[ALL], N, 0)
-        or _unpack_matrix(
-            rows, starts, columns, weights, sizes, sizes + 8, sizes + 16, _at(slots, ISO), 0, 0
-        )
-    )
+    status = status or _set(rows, FORMAT, BY_ROW) or _set(rows, SPARSITY, SPARSE)
+    status = status or _extract(rows, 0, 0, A, chosen, n, slots[ALL], N, 0)
+    arrays, iso = (_at(slots, STARTS), _at(slots, COLUMNS), _at(slots, WEIGHTS)), _at(slots, ISO)
+    return status or _unpack_matrix(rows, *arrays, sizes, sizes + 8, sizes + 16, iso, 0, 0)
 
 
 @helper
@@ -137,16 +121,11 @@ def _multiply(slots: np.ndarray, b: int, N: int, n: int) -> int:
         sums[edge] = 0
     status = _renew_matrix(slots, n, N) or _new_vector(_at(slots, VECTOR), slots[INT32_TYPE], n)
     T, total, labels = slots[MATRIX], slots[VECTOR], _at(slots, LABELS)
-    starts, columns, weights = _at(slots, STARTS), _at(slots, COLUMNS), _at(slots, WEIGHTS)
-    return (
-        status
-        or _pack_matrix(
-            T, starts, columns, weights, 8 * (n + 1), slots[SIZES + 1], slots[SIZES + 2], 1, 0, 0
-        )
-        or _pack_vector(total, labels, 4 * n, 0, 0)
-        or _mxv(total, 0, slots[PLUS], slots[PLUS_SECOND], T, b, 0)
-        or _unpack_vector(total, labels, _at(slots, SIZES), 0, 0)
-    )
+    arrays, sizes = (_at(slots, STARTS), _at(slots, COLUMNS), _at(slots, WEIGHTS)), slots[SIZES:]
+    status = status or _pack_matrix(T, *arrays, 8 * (n + 1), sizes[1], sizes[2], 1, 0, 0)
+    status = status or _pack_vector(total, labels, 4 * n, 0, 0)
+    status = status or _mxv(total, 0, slots[PLUS], slots[PLUS_SECOND], T, b, 0)
+    return status or _unpack_vector(total, labels, _at(slots, SIZES), 0, 0)
 
 
 @helper

@@ -26,7 +26,7 @@ class Pieces(NamedTuple):
     rows: Rows
     firsts: np.ndarray  # tile k writes the ends of the rows from firsts[k] up to firsts[k + 1]
     places: np.ndarray  # where its entries start
-    sizes: np.ndarray  # how many it has written
+    stops: np.ndarray  # and where they end
 
 
 NO_ROWS = Rows(np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0))
@@ -71,18 +71,18 @@ def _read_rows(rows: Rows, chosen: np.ndarray, room: Rows, tile: Tile) -> None:
         for entry in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + np.uint64(1)])):
             room.columns[used], room.weights[used] = rows.columns[entry], rows.weights[entry]
             used += np.uint64(1)
-        room.starts[tile.row + at - tile.first + 1] = used
+        room.starts[at + tile.shift + 1] = used
 
 
 def new_pieces(firsts: np.ndarray, most: np.ndarray) -> Pieces:
     """Room for the `most` entries of each tile, and for one more."""
-    places = (most + 1).cumsum()
-    return Pieces(empty_rows(firsts[-1], places[-1]), firsts, places - most - 1, most)
+    stops = (most + 1).cumsum()
+    return Pieces(empty_rows(firsts[-1], stops[-1]), firsts, stops - most - 1, stops)
 
 
 def join_pieces(pieces: Pieces) -> Rows:
     """The rows without the gaps."""
-    (starts, columns, weights), ends = pieces.rows, pieces.sizes.cumsum()
+    (starts, columns, weights), ends = pieces.rows, (pieces.stops - pieces.places).cumsum()
     if len(ends) == 1:
         return Rows(starts, columns[: ends[0]], weights[: ends[0]])
     out = Rows(starts, np.empty(ends[-1], np.int32), np.empty(ends[-1]))
@@ -92,11 +92,11 @@ def join_pieces(pieces: Pieces) -> Rows:
 
 @task
 def _close_gaps(pieces: Pieces, ends: np.ndarray, out: Rows, tile: Tile) -> None:
-    k = tile.number
-    source, target = np.uint64(pieces.places[k]), np.uint64(ends[k] - pieces.sizes[k])
+    k, size = tile.number, pieces.stops[tile.number] - pieces.places[tile.number]
+    source, target = np.uint64(pieces.places[k]), np.uint64(ends[k] - size)
     for row in range(pieces.firsts[k], pieces.firsts[k + 1]):
         out.starts[row + 1] -= np.int64(source - target)
-    for entry in range(np.uint64(pieces.sizes[k])):
+    for entry in range(np.uint64(size)):
         out.columns[target + entry] = pieces.rows.columns[source + entry]
         out.weights[target + entry] = pieces.rows.weights[source + entry]
 

@@ -81,11 +81,8 @@ class ScratchMatrix:
         )
         starts = Buffer(indices[0], self.n_rows + 1, INT64)
         n_entries = int(starts.array[-1])
-        return (
-            starts,
-            Buffer(indices[1], n_entries, INT64),
-            Buffer(values[0], 1 if iso[0] else n_entries, dtype),
-        )
+        weights = Buffer(values[0], 1 if iso[0] else n_entries, dtype)
+        return starts, Buffer(indices[1], n_entries, INT64), weights
 
     def rows(self) -> Rows:
         """Move out the rows of an FP64 matrix, with every weight written out."""

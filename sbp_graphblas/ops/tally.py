@@ -14,25 +14,19 @@ def tally(tiles: Tiles, parts: Parts, columns: Columns) -> Rows:
 
     Applied to A·diag(b) this gives AΓ. Columns stand in the order of their first appearance.
     """
-    layout, places = (columns.depth, columns.stride), tiles.scratch(columns.width, np.int32)
-    tiles.add(_tally, parts, columns.offsets, layout, places, room := room_for(tiles))
+    places = tiles.scratch(columns.width, np.int32)
+    tiles.add(_tally, parts, columns, places, room := room_for(tiles))
     return room
 
 
 @task
-def _tally(
-    parts: Parts,
-    offsets: tuple[int, int, int],
-    layout: tuple[int, int],
-    places: np.ndarray,
-    out: Rows,
-    tile: Tile,
-) -> None:
-    used, (depth, stride), place = enter(out, tile), layout, own(places, tile.thread)
+def _tally(parts: Parts, columns: Columns, places: np.ndarray, out: Rows, tile: Tile) -> None:
+    depth, stride, offsets = columns.depth, columns.stride, columns.offsets
+    used, place = enter(out, tile), own(places, tile.thread)
     out.weights[used] = 0.0
     for column in range(np.uint64(len(place))):
         place[column] = -1
-    for row in range(tile.row, tile.row + tile.stop - tile.first):
+    for row in range(tile.row, tile.stop + tile.shift):
         first = used
         for layer in range(depth):
             at, shift = row * depth + layer, layer * stride

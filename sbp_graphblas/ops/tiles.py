@@ -93,10 +93,8 @@ def _cut(
         if len(starts) and stop < last:
             whole = starts[first_above(starts, stop) - 1]
             stop = whole if whole > first else stop
-        most_rows, most_work = (
-            max(most_rows, stop - first),
-            max(most_work, work[stop] - work[first]),
-        )
+        most_rows = max(most_rows, stop - first)
+        most_work = max(most_work, work[stop] - work[first])
         cuts[n], n = stop, n + 1
     return n, most_rows, most_work
 

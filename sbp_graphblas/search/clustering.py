@@ -1,6 +1,6 @@
 """Label propagation: a quick way to small groups of nodes that mostly share a block."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,10 +51,9 @@ class Clustering:
         # The weight that links nodes to their clusters, and the part of it that stays on one side.
         self.inside = self.within_sides = 0.0
         self._diagonal = LabelDiagonal(self.labels)
-        # For each thread. The task leaves them at 0.
-        self._votes = np.zeros((thread_count(), 2 * level.n_nodes), np.float32)
+        votes, key = np.zeros((thread_count(), 2 * level.n_nodes), np.float32), new_key(rng)
         self._state = _State(
-            self.labels, volumes, level.degrees, level.loop_ends, capacity, new_key(rng), blocks
+            self.labels, volumes, level.degrees, level.loop_ends, capacity, key, blocks, votes
         )
         for _ in range(N_SWEEPS):
             self.sweep()
@@ -76,7 +75,7 @@ class Clustering:
         """The nodes' new labels, and the weight that holds all of them."""
         edges = tuple(self.level.edges(side, tiles, self._diagonal) for side in (0, 1))
         chosen, held = np.empty(len(tiles.nodes), np.int32), np.zeros((len(tiles.cuts), 2))
-        tiles.run(_choose, self._state, tiles.nodes, edges, self._votes, chosen, held)
+        tiles.run(_choose, self._state, tiles.nodes, edges, chosen, held)
         return chosen, held.sum(axis=0)
 
 
@@ -98,21 +97,16 @@ class _State(NamedTuple):
     capacity: float
     key: int
     blocks: np.ndarray
+    votes: np.ndarray  # a row for each thread, which the task leaves at 0
 
 
 @task
 def _choose(
-    state: _State,
-    nodes: np.ndarray,
-    edges: tuple[Rows, Rows],
-    all_votes: np.ndarray,
-    chosen: np.ndarray,
-    weights: np.ndarray,
-    tile: Tile,
+    state: _State, nodes: np.ndarray, edges: Any, chosen: np.ndarray, sums: np.ndarray, tile: Tile
 ) -> None:
-    inside, within_sides, votes = 0.0, 0.0, all_votes[tile.thread]
+    inside, within_sides, votes = 0.0, 0.0, state.votes[tile.thread]
     for at in range(tile.first, tile.stop):
-        node, row = nodes[at], tile.row + at - tile.first
+        node, row = nodes[at], at + tile.shift
         for part in edges:
             _add_votes(part, row, votes, state.volumes)
         home = state.labels[node]
@@ -137,7 +131,7 @@ def _choose(
                     held, same = even + odd, min(even, odd)
         chosen[at] = best
         inside, within_sides = inside + held, within_sides + same
-    weights[tile.number, 0], weights[tile.number, 1] = inside, within_sides
+    sums[tile.number, 0], sums[tile.number, 1] = inside, within_sides
 
 
 @helper

@@ -58,9 +58,8 @@ def choose_reading(
         fits[name] = fit(problems[name], Auto(), *np.random.default_rng(seed).spawn(1))
         labels, lengths[name] = fits[name].labels, _fair_length(fits[name]) + extra[name]
         if fits[name].n_blocks > CROWDED * amounts.census.resolution_limit:
-            hidden = graph.total_weight * math.log(
-                CLUSTERS_PER_BLOCK
-            )  # the most that such cuts save
+            # This is the most that such cuts save.
+            hidden = graph.total_weight * math.log(CLUSTERS_PER_BLOCK)
 
 
 def _fair_length(model: Blockmodel) -> float:

@@ -76,6 +76,8 @@ class Descent:
                 break
         if is_faint(last):
             return trail[0]
+        if self.problem.effort == 0:
+            return last
         most = last.n_blocks * (1 + HEADROOM * self._sweep_gain(last) / last.saving)
         return next(model for model in trail if model.n_blocks <= most)
 
@@ -86,7 +88,8 @@ class Descent:
         the way leads on past each minimum, in double steps if that is worse than one block.
         """
         best = model = self.settle(self._enough_blocks(model))
-        while (before := model.n_blocks) > self.problem.fewest_blocks(model):
+        is_done = self.problem.effort == 0 and not is_faint(best)
+        while not is_done and (before := model.n_blocks) > self.problem.fewest_blocks(model):
             limit, steps = (best.description_length, 1) if best.saving >= 0 else (np.inf, 2)
             model = self.merge(model, max(int(REDUCTION**steps * model.n_blocks), 1), forced=True)
             if model.n_blocks == before:

@@ -144,13 +144,7 @@ def _rescale(walks: _Walks, factors: np.ndarray, totals: np.ndarray, tile: Tile)
 
 
 @task
-def _advance(
-    walks: _Walks,
-    sums: tuple[np.ndarray, ...],
-    expected: tuple[np.ndarray, ...],
-    totals: np.ndarray,
-    tile: Tile,
-) -> None:
+def _advance(walks: _Walks, sums: Any, expected: Any, totals: np.ndarray, tile: Tile) -> None:
     """Take a step from the neighbours' `sums`, and add up each block's squares."""
     squares = totals[tile.number]
     for node in range(tile.first, tile.stop):

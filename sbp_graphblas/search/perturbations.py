@@ -77,9 +77,8 @@ def reseed(descent: Descent, model: Blockmodel) -> Trial | None:
     if (volume := float(model.level.degrees[nodes].sum())) == 0:
         return None
     n_blocks, root = _n_blocks(model.labels[nodes]), len(nodes) ** 0.5
-    clusters = dissolve(
-        model, nodes, volume / max(root, CLUSTERS_PER_BLOCK * n_blocks), descent.rng
-    )
+    capacity = volume / max(root, CLUSTERS_PER_BLOCK * n_blocks)
+    clusters = dissolve(model, nodes, capacity, descent.rng)
     merged = descent.merge(_relaxed(clusters), model.n_blocks + int(max(root / 2, n_blocks)))
     return Trial(descent.sweep(descent.settle(replace(merged, objective=model.objective))))
 

@@ -100,11 +100,8 @@ class Replay(Iterator[Partition]):
         self.stream = resumed or Stream(**settings, threads=threads)
         self.notes = (*edges.notes, *times.notes)
         self._timeline = Timeline.of(edges, times, schedule, self.stream.directed)
-        self._checkpoint, self._stage, self._saved = (
-            checkpoint,
-            self.stream.stage,
-            self.stream.stage,
-        )
+        self._checkpoint = checkpoint
+        self._stage = self._saved = self.stream.stage
         self.n_periods = len(self._timeline.spans)
         if resumed is not None:
             self._check_same_periods()

@@ -1,18 +1,13 @@
 """Which nodes need a sweep after new edges, judged from those edges alone."""
 
+from typing import Any
+
 import numpy as np
 
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.level import Level
 from sbp_graphblas.graph import Graph
-from sbp_graphblas.moves.voting import (
-    CandidateIndex,
-    VoteBuffer,
-    count_votes,
-    index_candidates,
-    new_buffers,
-    own_buffer,
-)
+from sbp_graphblas.moves.voting import count_votes, index_candidates, new_buffers, own_buffer
 from sbp_graphblas.ops.rows import NO_ROWS, Rows
 from sbp_graphblas.ops.sums import row_lengths
 from sbp_graphblas.ops.tiles import Tiles
@@ -38,14 +33,9 @@ def challenged(chain: Chain, added: Graph, nodes: np.ndarray) -> np.ndarray:
 
 @task
 def _screen(
-    index: CandidateIndex,
-    profiles: Rows,
-    homes: np.ndarray,
-    buffers: VoteBuffer,
-    doubted: np.ndarray,
-    tile: Tile,
+    index: Any, profiles: Rows, homes: np.ndarray, buffers: Any, doubted: np.ndarray, tile: Tile
 ) -> None:
     buffer = own_buffer(buffers, tile.thread)
     for at in range(tile.first, tile.stop):
-        own, other = count_votes(index, profiles, tile.row + at - tile.first, homes[at], buffer)
+        own, other = count_votes(index, profiles, at + tile.shift, homes[at], buffer)
         doubted[at] = own <= LEAD * other

@@ -14,7 +14,7 @@ from graphblas import Matrix, binary
 
 from sbp_graphblas import ops
 from sbp_graphblas.core.level import IN, OUT, Level
-from sbp_graphblas.core.state import State
+from sbp_graphblas.core.state import State, degree_of
 from sbp_graphblas.core.table import get
 from sbp_graphblas.jit import allocating_kernel, helper
 from sbp_graphblas.ops.rows import Rows
@@ -53,7 +53,7 @@ def hastings_ratios(state: State, K: Rows, nodes: np.ndarray, targets: np.ndarra
 @helper
 def _hastings_ratio(state: State, K: Rows, row: int, node: int, s: int) -> float:
     r, B = state.labels[node], len(state.block_totals)
-    degree = state.node_totals[node, OUT] + state.node_totals[node, IN]
+    degree = degree_of(state, node)
     if degree == 0:
         return 1.0
     # K counts a loop at both its ends, in block r before the move and in block s after it.
@@ -79,10 +79,8 @@ def _hastings_ratio(state: State, K: Rows, row: int, node: int, s: int) -> float
 @helper
 def _between(state: State, r: int, t: int) -> float:
     """M_rt + M_tr."""
-    weight = get(state.tables[0], r, t)
-    return (
-        weight + get(state.tables[0], r, len(state.block_totals) + t) if state.directed else weight
-    )
+    back = get(state.tables[0], r, len(state.block_totals) + t) if state.directed else 0.0
+    return get(state.tables[0], r, t) + back
 
 
 @helper
