@@ -135,7 +135,9 @@ def _slot(table: Table, row: int, column: int) -> int:
 
 @helper
 def get(table: Table, row: int, column: int) -> float:
-    return table.values[_slot(table, row, column)]
+    slot = _slot(table, row, column)
+    # Most cells of a hashed table are empty, and so spare a trip to memory.
+    return 0.0 if len(table.keys) and table.keys[slot] == FREE else table.values[slot]
 
 
 @helper

@@ -28,8 +28,8 @@ class Numbering(NamedTuple):
 
 
 def number_ids(columns: Sequence[np.ndarray]) -> Numbering:
-    """Number int64 or object ids, in an order that depends only on which ids there are."""
-    if all(column.dtype == np.int64 for column in columns):
+    """Number integer or object ids, in an order that depends only on which ids there are."""
+    if all(column.dtype.kind == "i" for column in columns):
         return _number_integers(columns)
     values = [column.tolist() for column in columns]
     try:
@@ -115,7 +115,9 @@ def _number_integers(columns: Sequence[np.ndarray]) -> Numbering:
         least = min(int(column.min()) for column in columns if len(column))
         span = max(int(column.max()) for column in columns if len(column)) - least + 1
         if span <= _DENSE_SPAN * count:
-            return _tabulate_integers([column - least for column in columns], least, span)
+            offsets = [np.subtract(column, least, dtype=np.int64) for column in columns]
+            return _tabulate_integers(offsets, least, span)
+    columns = [column.astype(np.int64, copy=False) for column in columns]
     return _sort_integers(columns) if count < _FEW_IDS else _hash_integers(columns)
 
 
@@ -126,8 +128,8 @@ def _tabulate_integers(offsets: list[np.ndarray], least: int, span: int) -> Numb
     nodes = np.flatnonzero(present) + least
     if len(nodes) < span:
         ranks = np.cumsum(present) - 1
-        for place, column in enumerate(offsets):
-            offsets[place] = ranks[column]
+        for column in offsets:
+            ranks.take(column, out=column, mode="clip")
     return Numbering(nodes, offsets)
 
 

@@ -28,8 +28,9 @@ class CandidateIndex(NamedTuple):
     favourites: np.ndarray  # the few that have most more than chance, padded with −1
     affinities: np.ndarray  # how strongly an edge in the column speaks for each of those
     spans: np.ndarray  # where all of them stand in the next two
-    blocks: np.ndarray
+    columns: np.ndarray  # those of the blocks' profiles
     cumulative: np.ndarray
+    n_blocks: int
 
 
 class VoteBuffer(NamedTuple):
@@ -110,8 +111,9 @@ def index_candidates(blocks: Level) -> CandidateIndex:
         np.full((n_columns, N_LISTED), -1, np.int32),
         np.zeros((n_columns, N_LISTED), np.float32),
         np.zeros((n_columns, 2), np.int64),
-        np.empty_like(profiles.columns),
+        profiles.columns,
         np.empty_like(profiles.weights),
+        blocks.n_nodes,
     )
     tiles, total = Tiles.of_work(profiles.starts), float(ends[:, 0].sum())
     tiles.run(_fill_index, index, profiles, ends, total, tiles.scratch(N_LISTED))
@@ -134,17 +136,18 @@ def _fill_index(
         for part in range(n_parts):
             # Row t of M lists the blocks with weight in column t of Mᵀ, and the other way round.
             mirror, stop = part ^ (n_sides - 1), find_column(profiles, t, (part + 1) * B)
-            column, running, found, degree = mirror * B + t, 0.0, 0, 0.0
+            column, running, found, share = mirror * B + t, 0.0, 0, 0.0
             index.spans[column, 0] = entry
-            for at in range(entry, stop):
-                degree += profiles.weights[at]
+            for place in range(np.uint64(entry), np.uint64(stop)):
+                share += profiles.weights[place] * (1 / total)
             while entry < stop:
-                s, weight = profiles.columns[entry] - part * B, profiles.weights[entry]
+                s = profiles.columns[np.uint64(entry)] - part * B
+                weight = profiles.weights[np.uint64(entry)]
                 running += weight
-                index.blocks[entry], index.cumulative[entry] = s, running
-                entry += 1
-                expected = degree * ends[s, mirror & (n_sides - 1)] / total
-                surprise = (weight - expected) / math.sqrt(weight + expected)
+                index.cumulative[np.uint64(entry)], entry = running, entry + 1
+                expected = share * ends[np.uint64(s), np.uint64(mirror & (n_sides - 1))]
+                # Its square, with its sign, ranks alike and needs no root.
+                surprise = (weight - expected) * abs(weight - expected) / (weight + expected)
                 if found <= last or surprise > surprises[last]:
                     at = found if found <= last else last
                     while at > 0 and surprises[at - 1] < surprise:
@@ -211,5 +214,5 @@ def draw_two_hops(index: CandidateIndex, profiles: Rows, row: int, degree: float
                     low = middle + 1
                 else:
                     high = middle
-            return index.blocks[low]
+            return index.columns[low] % index.n_blocks
     return -1

@@ -38,8 +38,9 @@ class Auto:
         for slowly in (False, True)[: 1 + (problem.effort > 0)]:
             model = refine(descent, model, [ways.shattering(slowly=slowly)], Budget(1))
         model = refine(descent, model, perturbations, Budget.of(model).times(problem.effort))
-        # The first descent leaves its nodes warm.
-        return descent.shorter(model, descent.sweep(model)) if model is first else model
+        # The first descent leaves its nodes warm, and a node's role depends on all others' moves.
+        is_settled = model is not first and not problem.objective.sees_roles
+        return model if is_settled else descent.shorter(model, descent.sweep(model))
 
 
 def fit(problem: Problem, method: Method, rng: np.random.Generator) -> Blockmodel:

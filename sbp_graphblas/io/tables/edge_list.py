@@ -157,16 +157,16 @@ def _join(batches: list[Batch]) -> EdgeList:
     sources, targets, weights, one_way, times = map(list, zip(*batches, strict=True))
     batches.clear()
     if all(isinstance(ids, np.ndarray) for ids in sources + targets):
-        numbering = number_ids([_drained(sources, np.int64), _drained(targets, np.int64)])
+        numbering = number_ids([_drained(sources), _drained(targets)])
     else:
         numbering = number_fields([as_text(sources), as_text(targets)])
     all_ones = weights[0] is None or all((part == 1).all() for part in weights)
-    edges = EdgeList.from_numbering(numbering, None if all_ones else _drained(weights, float))
+    edges = EdgeList.from_numbering(numbering, None if all_ones else _drained(weights))
     if edges.nodes.dtype == object:
         edges = edges.noting(text_ids_note(edges.nodes))
     if times[0] is not None:
         edges = replace(edges, times=_time_column(as_text(times)))
-    return edges if one_way[0] is None else edges.with_directions(_drained(one_way, bool))
+    return edges if one_way[0] is None else edges.with_directions(_drained(one_way))
 
 
 def _time_column(texts: Any) -> np.ndarray:
@@ -177,8 +177,8 @@ def _time_column(texts: Any) -> np.ndarray:
     return np.array(texts.to_pylist(), object)
 
 
-def _drained(parts: list[np.ndarray], dtype: type) -> np.ndarray:
-    whole: np.ndarray = np.concatenate(parts, dtype=dtype)
+def _drained(parts: list[np.ndarray]) -> np.ndarray:
+    whole: np.ndarray = np.concatenate(parts)
     parts.clear()
     return whole
 
