@@ -1,7 +1,6 @@
 """The validated graph that every algorithm sees."""
 
 from collections.abc import Hashable, Iterable
-from contextlib import suppress
 from functools import cached_property
 from typing import Any, Self
 
@@ -123,9 +122,11 @@ class Graph:
 
     def __del__(self) -> None:
         # At exit, or inside a collected cycle, the matrices may have gone already.
-        with suppress(Exception):
+        try:
             for name in ("transposed", "adjacency"):
                 matrices.release(vars(self), name)
+        except Exception:
+            pass
 
     def __getstate__(self) -> dict[str, Any]:
         # What is derived from these is quicker to compute again than to send.

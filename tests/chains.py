@@ -23,7 +23,7 @@ def fitted(A, directed, levels, weights="auto", objective=None, degree_corrected
 
 def tables(hashed):
     """Have chains hash their tables, however small."""
-    limits = {"ALWAYS_DENSE": 0, "DENSE_CELLS_PER_ENTRY": 0}
+    limits = {"ALWAYS_DENSE": 0, "DENSE_CELLS_PER_ENTRY": {"sweeps": 0, "merges": 0}}
     return mock.patch.multiple(table, **limits) if hashed else nullcontext()
 
 

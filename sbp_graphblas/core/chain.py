@@ -29,7 +29,8 @@ class Chain:
         self.totals = np.concatenate([blocks.totals, np.zeros((n_spare, 3))])
         self.kinds = blocks.kinds[self.origins] if len(blocks.kinds) else blocks.kinds
         self.diagonal = LabelDiagonal(self.labels)
-        self._tables = [_table(part, n_spare) for part in blocks.stack]
+        use = "merges" if model.level is blocks else "sweeps"
+        self._tables = [_table(part, n_spare, use) for part in blocks.stack]
         # Those of the terms that a move can change. They keep what they read at the start.
         self.scorers = self._scorers_of(model, model.objective.terms)
         # How much of the level's `stack` they read.
@@ -101,13 +102,13 @@ class Chain:
         return {term: scorer for term, scorer in scorers.items() if scorer is not None}
 
 
-def _table(blocks: Level, n_spare: int) -> Table:
+def _table(blocks: Level, n_spare: int, use: str) -> Table:
     profiles, B = blocks.own_profiles, blocks.n_nodes
     if n_spare:
         part = np.minimum(profiles.columns // B, blocks.n_parts)
         starts = np.pad(profiles.starts, (0, n_spare), "edge")
         profiles = Rows(starts, profiles.columns + n_spare * part, profiles.weights)
-    return build_table(profiles, blocks.width(B + n_spare))
+    return build_table(profiles, blocks.width(B + n_spare), use=use)
 
 
 def _rows_of(table: Table, level: Level, alive: np.ndarray) -> Rows:

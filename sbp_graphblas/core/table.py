@@ -15,7 +15,8 @@ from sbp_graphblas.tasks import Tile, task
 
 # A full array is faster than hashing, and is used while it is small or not much larger.
 ALWAYS_DENSE = 1 << 19
-DENSE_CELLS_PER_ENTRY = 16
+# Sweeps rank all blocks by a full array, so theirs may be much larger than that of merges.
+DENSE_CELLS_PER_ENTRY = {"sweeps": 16, "merges": 4}
 # Linear probing slows sharply once more than this share of a row's slots is taken.
 FULLEST = 0.75
 FREE = -1
@@ -35,10 +36,12 @@ class Table(NamedTuple):
         return len(self.keys) == 0
 
 
-def build_table(profiles: Rows, width: int, room: np.ndarray | int = 0) -> Table:
+def build_table(
+    profiles: Rows, width: int, room: np.ndarray | int = 0, use: str = "sweeps"
+) -> Table:
     """The table of `profiles`, whose rows can take `room` more entries."""
     n_rows, lengths = profiles.n_rows, np.diff(profiles.starts) + room
-    if n_rows * width <= max(ALWAYS_DENSE, DENSE_CELLS_PER_ENTRY * len(profiles.columns)):
+    if n_rows * width <= max(ALWAYS_DENSE, DENSE_CELLS_PER_ENTRY[use] * len(profiles.columns)):
         starts, n_keys = np.arange(n_rows + 1) * width, 0
     else:
         starts = np.zeros(n_rows + 1, np.int64)
