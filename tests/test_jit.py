@@ -47,3 +47,14 @@ def test_each_signature_has_an_index_of_its_own(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     subprocess.run([sys.executable, "-B", tmp_path / "main.py"], check=True, env=environment)
     assert len(list(tmp_path.rglob("*.nbi"))) == len(list(tmp_path.rglob("*.nbc"))) == 2
+
+
+def test_of_two_processes_that_start_together_only_one_compiles(tmp_path):
+    pytest.importorskip("fcntl")
+    shutil.copy(jit.__file__, tmp_path)
+    (tmp_path / "parts.py").write_text(HELPER.format(7))
+    (tmp_path / "main.py").write_text(KERNEL + "import gc; print(gc.isenabled())")
+    command = [sys.executable, "-B", tmp_path / "main.py"]
+    both = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(2)]
+    printed = sorted(process.communicate()[0].split() for process in both)
+    assert printed == [["7", "0", "True"], ["7", "1", "True"]]

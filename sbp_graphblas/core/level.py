@@ -27,6 +27,8 @@ Result = TypeVar("Result")
 # The columns of `totals`.
 OUT, IN, SIZE = 0, 1, 2
 NO_KINDS = np.zeros(0, np.int32)
+# Beyond so many entries, a sweep waits for memory longer than it takes to sort its nodes.
+MOST_CACHED = 2**24
 
 
 class Moves(NamedTuple):
@@ -100,8 +102,15 @@ class Level:
         """The number of columns in a profile."""
         return self.n_parts * n_blocks + self.n_classes
 
-    def map_tiles(self, function: Callable[[Tiles], Result], nodes: np.ndarray) -> list[Result]:
-        """Have `function` run tasks on the tiles of `nodes`. MPI ranks each give a part."""
+    def map_tiles(
+        self, function: Callable[[Tiles], Result], nodes: np.ndarray, by: np.ndarray | None = None
+    ) -> list[Result]:
+        """Have `function` run tasks on the tiles of `nodes`. MPI ranks each give a part.
+
+        It may get them sorted `by` their labels, since those of one block read the same memory.
+        """
+        if by is not None and self.n_entries > MOST_CACHED:
+            nodes = nodes[group_by(by[nodes], by.max() + 1)[0]]
         return [function(Tiles.of_nodes(self.work, nodes))] if len(nodes) else []
 
     def edges(self, side: int, tiles: Tiles, diagonal: LabelDiagonal) -> Rows:

@@ -37,7 +37,12 @@ class ShardedLevel(Level):
     def own(self) -> slice:
         return slice(*self.cuts[self.ranks.rank : self.ranks.rank + 2])
 
-    def map_tiles(self, function: Callable[[Tiles], Result], nodes: np.ndarray) -> list[Result]:
+    def map_tiles(
+        self,
+        function: Callable[[Tiles], Result],
+        nodes: np.ndarray,
+        by: np.ndarray | None = None,
+    ) -> list[Result]:
         """Each rank takes its own nodes, in one exchange for each ascending run of `nodes`.
 
         Only what `function` returns reaches the other ranks, not what it writes elsewhere.
@@ -46,7 +51,7 @@ class ShardedLevel(Level):
         for run in np.split(nodes, np.flatnonzero(nodes[1:] < nodes[:-1]) + 1):
             first, stop = np.searchsorted(run, (self.own.start, self.own.stop))
             topic = int(run.sum())  # Taken first, since `function` may write to its nodes.
-            own = super().map_tiles(function, run[first:stop])
+            own = super().map_tiles(function, run[first:stop], by)
             results += chain.from_iterable(self.ranks.gather(own, topic))
         return results
 

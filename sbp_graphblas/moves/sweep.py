@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import repeat
+from typing import Any
 
 import numpy as np
 
@@ -69,10 +70,9 @@ class Sweeper:
             return Proposals(*(field[:n_moving] for field in scored)), doubted[:n_doubted]
 
         for batch in random_batches(nodes, rule.key):
-            proposals, doubted = zip(*chain.level.map_tiles(score, batch), strict=True)
-            for part in doubted:
-                in_doubt[part] = True
-            self._accept(join(proposals))
+            moves, doubted = zip(*chain.level.map_tiles(score, batch, chain.labels), strict=True)
+            in_doubt[np.concatenate(doubted)] = True
+            self._accept(join(moves))
         return np.flatnonzero(in_doubt)
 
     def survey(self, nodes: np.ndarray, temperature: float = 0.0) -> Proposals:
@@ -81,9 +81,10 @@ class Sweeper:
         return propose_all(self.chain, next(self._candidates), rule, nodes)
 
     def _accept(self, moves: Proposals) -> None:
-        chain = self.chain
-        n = hold_back_crowds(chain.level.totals, chain.totals, moves, np.zeros_like(chain.totals))
-        nodes, targets = moves.nodes[:n], moves.targets[:n]
+        chain, order = self.chain, moves.nodes.argsort(kind="stable")  # as on any number of ranks
+        nodes, targets = moves.nodes[order], moves.targets[order]
+        n = hold_back_crowds(chain.level.totals, chain.totals, nodes, targets, 0 * chain.totals)
+        nodes, targets = nodes[:n], targets[:n]
         if self.spare_blocks:
             allowed = chain.sparing_blocks(nodes, targets)
             nodes, targets = nodes[allowed], targets[allowed]
@@ -104,20 +105,20 @@ def _sift(scored: Proposals, margin: float, doubted: np.ndarray) -> tuple[int, i
 
 @kernel
 def hold_back_crowds(
-    node_totals: np.ndarray, block_totals: np.ndarray, moves: Proposals, inflow: np.ndarray
+    totals: np.ndarray, blocks: np.ndarray, nodes: np.ndarray, targets: np.ndarray, inflow: Any
 ) -> int:
     """Drop the moves into a block that has already doubled, and return how many are left.
 
     A small block can look good to a thousand nodes, each of which thinks it will be alone there.
     """
     n = 0
-    for at in range(len(moves.nodes)):
-        node, block, is_full = moves.nodes[at], moves.targets[at], False
+    for at in range(len(nodes)):
+        node, block, is_full = nodes[at], targets[at], False
         for column in range(3):
-            is_full |= inflow[block, column] > block_totals[block, column]
+            is_full |= inflow[block, column] > blocks[block, column]
         if not is_full:
             for column in range(3):
-                inflow[block, column] += node_totals[node, column]
-            moves.nodes[n], moves.targets[n] = node, block
+                inflow[block, column] += totals[node, column]
+            nodes[n], targets[n] = node, block
             n += 1
     return n

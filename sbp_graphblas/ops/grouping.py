@@ -67,10 +67,11 @@ def sum_groups(
     tiles, width = Tiles.of_nodes(lengths, groups.nodes, groups.starts), columns.width
     firsts = groups.starts.searchsorted(tiles.cuts, "right") - 1
     firsts[0] = 0
-    # A tile whose last group goes on will hold all of that group's row.
+    # A tile whose last group goes on will hold all of that row. A mover's loops add entries.
     last = groups.starts[firsts[1:]]
     goes_on = (tiles.cuts[:-1] <= last) & (last < tiles.cuts[1:])
-    most = np.minimum((np.diff(firsts) + 1) * width, tiles.most_work + width * goes_on)
+    n_entries = tiles.most_work * min(columns.depth, 2)
+    most = np.minimum((np.diff(firsts) + 1) * width, n_entries + width * goes_on)
     pieces = new_pieces(firsts, most)
     marks = (tiles.scratch((width >> shift) + 1, np.uint64) for shift in (6, 12))
     totals = _Accumulator(tiles.scratch(width), *marks)

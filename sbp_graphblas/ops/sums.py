@@ -52,10 +52,9 @@ def _sum_products(matrices: Sequence[Matrix], x: np.ndarray | float, semiring: A
     if n == 0:
         return np.zeros(0)
     total, vector, none = ScratchVector(n, np.zeros(n)), ScratchVector(width, x), ffi.NULL
+    plus = lib.GrB_PLUS_FP64
     for A in matrices:
-        status = lib.GrB_mxv(
-            total.handle, none, lib.GrB_PLUS_FP64, semiring, A.gb_obj[0], vector.handle, none
-        )
+        status = lib.GrB_mxv(total.handle, none, plus, semiring, A.gb_obj[0], vector.handle, none)
         check(total.pointer, status)
     return total.unpack().array
 

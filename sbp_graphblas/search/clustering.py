@@ -65,18 +65,19 @@ class Clustering:
     def sweep(self) -> None:
         held = np.zeros(2)
         for batch in random_batches(self.nodes, new_key(self.rng)):
-            parts, weights = zip(*self.level.map_tiles(self._choose, batch), strict=True)
-            chosen, held = np.concatenate(parts), held + sum(weights)
-            _relabel(self._state, batch, chosen)
-            self._diagonal.assign(batch, chosen)
+            parts = self.level.map_tiles(self._choose, batch, self.labels)
+            movers, chosen, weights = map(np.concatenate, zip(*parts, strict=True))
+            _relabel(self._state, movers, chosen)
+            self._diagonal.assign(movers, chosen)
+            held += weights.sum(axis=0)
         self.inside, self.within_sides = held
 
-    def _choose(self, tiles: Tiles) -> tuple[np.ndarray, np.ndarray]:
-        """The nodes' new labels, and the weight that holds all of them."""
+    def _choose(self, tiles: Tiles) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The nodes, their new labels, and the weight that holds them in each tile."""
         edges = tuple(self.level.edges(side, tiles, self._diagonal) for side in (0, 1))
         chosen, held = np.empty(len(tiles.nodes), np.int32), np.zeros((len(tiles.cuts), 2))
         tiles.run(_choose, self._state, tiles.nodes, edges, chosen, held)
-        return chosen, held.sum(axis=0)
+        return tiles.nodes, chosen, held
 
 
 def dissolve(

@@ -76,16 +76,15 @@ class Descent:
                 break
         if is_faint(last):
             return trail[0]
-        if self.problem.effort == 0:
-            return last
-        most = last.n_blocks * (1 + HEADROOM * self._sweep_gain(last) / last.saving)
-        return next(model for model in trail if model.n_blocks <= most)
+        spare = HEADROOM * self._sweep_gain(last) / last.saving if self.problem.effort else 0
+        return next(model for model in trail if model.n_blocks <= (1 + spare) * last.n_blocks)
 
     def run(self, model: Blockmodel) -> Blockmodel:
         """The best model within the problem's bounds on the way down from `model`.
 
         Many small blocks can fit noise so that no single merge pays, though many together do. So
-        the way leads on past each minimum, in double steps if that is worse than one block.
+        the way leads on past each minimum, in double steps if that is worse than one block. With no
+        effort to spend, it does so only among faint blocks.
         """
         best = model = self.settle(self._enough_blocks(model))
         is_done = self.problem.effort == 0 and not is_faint(best)

@@ -55,9 +55,8 @@ class Part(NamedTuple):
         level = finest_level(sides, self.model.reads_classes)
         for side in sides:
             free_with(level, side)
-        factorials = (
-            0.0 if self.weights == "relative" else log_factorials(level, count_weights(level))
-        )
+        is_whole = self.weights != "relative"
+        factorials = log_factorials(level, count_weights(level)) if is_whole else 0.0
         objective = self.model.on(level, self.weights, factorials)
         start = None if self.start is None else Blockmodel.of(level, objective, self.start)
         return Problem(

@@ -39,10 +39,7 @@ class Budget(NamedTuple):
     @classmethod
     def of(cls, model: Blockmodel, tolerance: float = TOLERANCE) -> "Budget":
         sweep = model.level.n_entries + ROW_WORK * model.level.n_nodes
-        # Without roles, some rounds go by way of a fit that has them, and so has far more blocks.
-        limit = model.objective.census.resolution_limit
-        n_blocks = model.n_blocks if model.objective.sees_roles else max(model.n_blocks, limit / 2)
-        size = min(sweep * (n_blocks + FEW_BLOCKS) / ONE_ROUND_WORK, 1.0)
+        size = min(sweep * (model.n_blocks + FEW_BLOCKS) / ONE_ROUND_WORK, 1.0)
         return cls(min(1 / size, MOST_ROUNDS), tolerance * size**1.5)
 
     def times(self, effort: float) -> "Budget":

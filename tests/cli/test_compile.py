@@ -20,6 +20,11 @@ def test_no_command_compiles_afterwards(tmp_path):
         assert COMPILE_NOTICE not in run(line).stderr
 
 
+def test_the_process_that_helps_a_first_fit_runs_to_its_end():
+    with rehearsal.start_helper() as helper:
+        assert helper.wait() == 0
+
+
 def test_it_is_refused_where_nothing_can_be_cached(monkeypatch, capsys):
     monkeypatch.setattr(rehearsal, "cache_folder", lambda: None)
     assert main(["compile"]) == 2

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.moves import voting
 from sbp_graphblas.moves.candidates import candidates_by_sweep
-from sbp_graphblas.moves.proposals import Proposals
 from sbp_graphblas.moves.split import halve
 from sbp_graphblas.moves.sweep import hold_back_crowds
 from tests.chains import deltas_to, fitted, profiles_of, proposals_of
@@ -108,10 +107,10 @@ def test_a_block_takes_newcomers_until_it_has_doubled(seed):
     nodes, targets = np.arange(30), rng.integers(4, size=30, dtype=np.int32)
     earlier = (nodes[:, None] > nodes) & (targets[:, None] == targets)
     allowed = (earlier @ totals <= blocks[targets]).all(axis=1)
-    moves = Proposals(nodes.copy(), targets.copy(), np.zeros(30), np.ones(30, bool))
-    n = hold_back_crowds(totals, blocks, moves, np.zeros_like(blocks))
-    assert moves.nodes[:n].tolist() == nodes[allowed].tolist()
-    assert moves.targets[:n].tolist() == targets[allowed].tolist()
+    moves = nodes.copy(), targets.copy()
+    n = hold_back_crowds(totals, blocks, *moves, np.zeros_like(blocks))
+    assert moves[0][:n].tolist() == nodes[allowed].tolist()
+    assert moves[1][:n].tolist() == targets[allowed].tolist()
 
 
 def test_the_heat_bath_chooses_with_boltzmann_weights():
