@@ -41,10 +41,12 @@ def compile_everything(n_processes: int | None, *, progress: bool) -> Path:
     """Fill the cache, and return its folder. numba compiles on one thread, so processes share."""
     if (folder := cache_folder()) is None:
         raise InputError("no folder for the cache can be written; name one in NUMBA_CACHE_DIR")
-    models = product(("count", "amount"), TERMS)
-    jobs: list[Callable[[], None]] = [partial(_fit, weights, *model) for weights, model in models]
-    jobs[1:1] = _later_steps, _generate  # These seldom wait for the first fit, which compiles most.
-    jobs += [_search_otherwise, _stream]
+    jobs: list[Callable[[], None]] = [
+        partial(_fit, weights, *model) for model, weights in product(TERMS, ("count", "amount"))
+    ]
+    # Neighbours in the list need different kernels, and so seldom wait for each other.
+    jobs[1:1] = _later_steps, _generate
+    jobs[4:4] = _search_otherwise, _stream
     n_processes = min(n_processes or default_threads(), len(jobs))
     pool = ProcessPoolExecutor(n_processes, multiprocessing.get_context("spawn"))
     try:
@@ -84,9 +86,9 @@ def _fit(weights: str, objective: str, degree_corrected: bool) -> None:
         "objective": objective,
         "degree_corrected": degree_corrected,
     }
-    result = partition(graph, seed=1, **settings)
+    result = partition(graph, effort="fast", seed=1, **settings)
     quality(graph, result)
-    posterior(result, seed=1).likely_links(1)
+    posterior(result, sweeps=1, seed=1).likely_links(1)
     # Only a large graph has so many blocks that its nodes vote for candidates.
     chain = Chain(model_of(*bind(graph, weights, objective, degree_corrected), [labels]))
     propose_all(chain, voted_blocks(chain, n_drawn=1), rule_for(chain), np.arange(len(labels)))
@@ -104,15 +106,15 @@ def _generate() -> None:
 
 
 def _search_otherwise() -> None:
-    graph, _ = _planted()
-    methods: list[Any] = ["baseline", "divided", *(Sampled(sampler=name) for name in SAMPLERS)]
-    for method in methods:
-        partition(graph, method=method, seed=1)
+    graph = generate.dcsbm(60, seed=1).graph
+    partition(graph, method="baseline", seed=1)
+    for method in "divided", *(Sampled(sampler=name) for name in SAMPLERS):
+        partition(graph, method=method, effort="fast", seed=1)  # type: ignore[arg-type]
     path = sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(30, 30))
     for faint in (sparse.kronsum(path, path), generate.dcsbm(300, overlap=0.4, seed=1).graph):
         partition(faint, min_blocks=2, seed=1)
     many = generate.dcsbm(5_000, edges_per_node=3, seed=1).graph
-    posterior(partition(many, effort="fast", seed=1), seed=1).likely_links(1)
+    posterior(partition(many, effort="fast", seed=1), sweeps=1, seed=1).likely_links(1)
 
 
 def _stream() -> None:

@@ -128,7 +128,7 @@ def lead(board: np.ndarray, program: np.ndarray, cuts: np.ndarray) -> int:
     """Post a program and work on it until all tiles are done. Return any status that is not 0."""
     program[CUTS], board[PROGRAM] = cuts.ctypes.data, program.ctypes.data
     board[FIRST], board[STATUS] = board[POSTED], 0
-    _add(board, POSTED, len(cuts) - 1)
+    fetch_add(board, POSTED, len(cuts) - 1)
     while _load(board, FINISHED) < board[POSTED]:
         _work(board, 0)
     return board[STATUS]
@@ -140,7 +140,7 @@ def serve(board: np.ndarray, thread: int) -> None:
     idle = 0
     while idle < PATIENCE and not _load(board, DISMISSED):
         idle = 0 if _work(board, thread) else idle + 1
-    _add(board, PRESENT + thread - 1, -1)
+    fetch_add(board, PRESENT + thread - 1, -1)
 
 
 @helper
@@ -159,7 +159,7 @@ def _work(board: np.ndarray, thread: int) -> bool:
             status, at = _call(program[at + 1], board[PROGRAM] + 8 * (at + 2), tile), program[at]
         if status:
             board[STATUS] = status
-        _add(board, FINISHED, 1)
+        fetch_add(board, FINISHED, 1)
     return True
 
 
@@ -209,7 +209,7 @@ def _own_row(_: Any, scratch: Any, thread: Any) -> Any:
 own: Any = intrinsic(_own_row)
 _call: Any = intrinsic(_call_entry)
 _load = _atomic(numba.int64, lambda b, at: b.load_atomic(at, "seq_cst", 8))
-_add = _atomic(numba.int64, lambda b, at, more: b.atomic_rmw("add", at, more, "seq_cst"))
+fetch_add = _atomic(numba.int64, lambda b, at, more: b.atomic_rmw("add", at, more, "seq_cst"))
 _replace = _atomic(
     numba.boolean, lambda b, at, old, new: b.extract_value(b.cmpxchg(at, old, new, "seq_cst"), 1)
 )

@@ -23,7 +23,7 @@ TERMS: dict[tuple[str, bool], tuple[type[Term], ...]] = {
     ("challenge", True): (ChallengeEdges, ChallengeDegrees),
     ("nested", True): (Edges, Labels, Degrees, Hierarchy),
     ("nested", False): (Edges, Labels, UniformEnds, Hierarchy),
-    ("assortative", True): (Labels, Degrees, Planted),
+    ("assortative", True): (Planted, Labels, Degrees),
 }
 OBJECTIVES = tuple(dict.fromkeys(name for name, _ in TERMS))
 # The objectives of those who name none: in general, for relative weights, and for given levels.

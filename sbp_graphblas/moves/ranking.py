@@ -83,14 +83,22 @@ def _make_rates(estimators: tuple[Any, ...], chain: Chain) -> Rates:
     slopes, tags = np.full((3, B), np.inf, np.float32), np.full(padded, NO_BLOCK, np.uint32)
     # Slopes are taken over a usual node's degree, or the smallest blocks would look best to all.
     totals, tags[alive] = chain.totals.sum(axis=0), alive
+    plain = state._replace(loops=state.loops[:1], tables=state.tables[:1])
     tiles = Tiles.of_work(np.arange(len(alive) + 1) * (B // 4 + ROW_WORK))
-    tiles.run(_fill_slopes, estimators, state, alive, totals[OUT] // totals[SIZE] + 1, slopes)
+    step = totals[OUT] // totals[SIZE] + 1
+    tiles.run(_fill_slopes, _having("slope", estimators), plain, alive, step, slopes)
     sizes = slopes[SIZE, : 0 if chain.level.n_classes or not slopes[SIZE, alive].any() else B]
     costs = np.empty((firsts[-1], padded), np.uint8)
     rates = Rates(costs, np.empty(len(costs)), firsts, tags, sizes)
     tiles = Tiles.of_work(np.arange(firsts[-1] + 1) * B)
-    tiles.run(_fill_costs, estimators, state, slopes, tiles.scratch(B, np.float32), rates)
+    scratch = tiles.scratch(B, np.float32)
+    tiles.run(_fill_costs, _having("estimate", estimators), state, slopes, scratch, rates)
     return rates
+
+
+def _having(method: str, estimators: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Objectives that agree in these share their compiled code."""
+    return tuple(estimator for estimator in estimators if hasattr(estimator, method))
 
 
 @task

@@ -13,7 +13,7 @@ from sbp_graphblas.core.level import Level
 from sbp_graphblas.core.state import Batch, Candidates, degree_of
 from sbp_graphblas.jit import helper
 from sbp_graphblas.ops.rows import Rows, enter, find_column, room_for
-from sbp_graphblas.ops.tiles import Tiles
+from sbp_graphblas.ops.tiles import Tiles, first_above
 from sbp_graphblas.randomness import mix, uniform
 from sbp_graphblas.tasks import Tile, own, task
 
@@ -208,11 +208,5 @@ def draw_two_hops(index: CandidateIndex, profiles: Rows, row: int, degree: float
             if high < low:
                 break
             goal = uniform(key, 1) * index.cumulative[high]
-            while low < high:
-                middle = (low + high) >> 1
-                if index.cumulative[middle] < goal:
-                    low = middle + 1
-                else:
-                    high = middle
-            return index.columns[low] % index.n_blocks
+            return index.columns[first_above(index.cumulative, goal, low, high)] % index.n_blocks
     return -1

@@ -7,6 +7,7 @@ from sbp_graphblas.arrays import to_csr
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.ops.algebra import Nodes, _indices
+from sbp_graphblas.ops.tiles import first_above
 from sbp_graphblas.randomness import new_key, resolve_seed, uniform
 
 
@@ -66,8 +67,4 @@ def _draw(
     for at, row in enumerate(rows):
         low, high = starts[row], starts[row + 1] - 1
         if low <= high and weights[high] > 0:
-            goal = uniform(key, names[at]) * weights[high]
-            while low < high:
-                middle = (low + high) >> 1
-                low, high = (low, middle) if weights[middle] > goal else (middle + 1, high)
-            drawn[at] = low
+            drawn[at] = first_above(weights, uniform(key, names[at]) * weights[high], low, high)

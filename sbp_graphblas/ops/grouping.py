@@ -12,13 +12,14 @@ from sbp_graphblas.ops.rows import (
     Rows,
     empty_rows,
     join_pieces,
+    move_piece,
     new_pieces,
     read_rows,
     stack_rows,
 )
 from sbp_graphblas.ops.simd import trailing_zeros
 from sbp_graphblas.ops.tiles import Tiles
-from sbp_graphblas.tasks import Tile, own, task
+from sbp_graphblas.tasks import GAP, Tile, fetch_add, own, task
 
 # The rows of A·diag(b), Aᵀ·diag(b) and H for some nodes. Any of them may be NO_ROWS.
 Parts = tuple[Rows, Rows, Rows]
@@ -71,11 +72,13 @@ def sum_groups(
     last = groups.starts[firsts[1:]]
     goes_on = (tiles.cuts[:-1] <= last) & (last < tiles.cuts[1:])
     n_entries = tiles.most_work * min(columns.depth, 2)
-    most = np.minimum((np.diff(firsts) + 1) * width, n_entries + width * goes_on)
-    pieces = new_pieces(firsts, most)
+    most, spare = np.minimum((np.diff(firsts) + 1) * width, n_entries), width * goes_on
+    pieces = new_pieces(firsts, most + spare)
+    room = empty_rows(0, tiles.n_threads * (most.max() + GAP))
     marks = (tiles.scratch((width >> shift) + 1, np.uint64) for shift in (6, 12))
     totals = _Accumulator(tiles.scratch(width), *marks)
-    tiles.run(_sum_groups, read(tiles), groups, columns, totals, pieces)
+    tiles.add(_sum_groups, read(tiles), groups, columns, totals, room, pieces)
+    tiles.run(_keep_piece, room, spare, np.zeros(1, np.int64), pieces)
     if goes_on.any():
         Tiles(tiles.cuts).run(_unite_rows, groups.starts, totals, pieces)
     return join_pieces(pieces)
@@ -95,17 +98,32 @@ def add_rows(matrices: Sequence[Rows], width: int, chosen: np.ndarray | None = N
 
 @task
 def _sum_groups(
-    parts: Parts, groups: Groups, columns: Columns, totals: _Accumulator, out: Pieces, tile: Tile
+    parts: Parts,
+    groups: Groups,
+    columns: Columns,
+    totals: _Accumulator,
+    room: Rows,
+    out: Pieces,
+    tile: Tile,
 ) -> None:
     """The last group may go on in the next tile, which then ends its row."""
     k, starts, total = tile.number, groups.starts, _own_total(totals, tile.thread)
-    used = out.places[k]
+    used = out.places[k] = len(room.columns) // tile.n_threads * tile.thread
     for group in range(out.firsts[k], min(out.firsts[k + 1] + 1, len(starts) - 1)):
         _add_group(total, parts, groups, columns, group, tile)
-        used = _drain(total, out.rows, used)
+        used = _drain(total, room, used)
         if group < out.firsts[k + 1]:
             out.rows.starts[group + 1] = used
     out.stops[k] = used
+
+
+@task
+def _keep_piece(room: Rows, spare: np.ndarray, taken: np.ndarray, out: Pieces, tile: Tile) -> None:
+    """Each piece follows the last that was done. Memory that is never written costs nothing."""
+    k, size = tile.number, out.stops[tile.number] - out.places[tile.number]
+    place = fetch_add(taken, 0, size + spare[k] + 1)
+    move_piece(out, k, room, out.rows, place)
+    out.places[k], out.stops[k] = place, place + size
 
 
 @task

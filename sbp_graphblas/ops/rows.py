@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbp_graphblas.jit import helper, kernel
-from sbp_graphblas.ops.tiles import Tiles
+from sbp_graphblas.ops.tiles import Tiles, first_above
 from sbp_graphblas.tasks import GAP, Tile, task
 
 
@@ -92,13 +92,19 @@ def join_pieces(pieces: Pieces) -> Rows:
 
 @task
 def _close_gaps(pieces: Pieces, ends: np.ndarray, out: Rows, tile: Tile) -> None:
-    k, size = tile.number, pieces.stops[tile.number] - pieces.places[tile.number]
-    source, target = np.uint64(pieces.places[k]), np.uint64(ends[k] - size)
+    k = tile.number
+    move_piece(pieces, k, pieces.rows, out, ends[k] - pieces.stops[k] + pieces.places[k])
+
+
+@helper
+def move_piece(pieces: Pieces, k: int, rows: Rows, out: Rows, place: int) -> None:
+    """Copy piece k from `rows` to a `place` in `out`."""
+    source, target = np.uint64(pieces.places[k]), np.uint64(place)
     for row in range(pieces.firsts[k], pieces.firsts[k + 1]):
-        out.starts[row + 1] -= np.int64(source - target)
-    for entry in range(np.uint64(size)):
-        out.columns[target + entry] = pieces.rows.columns[source + entry]
-        out.weights[target + entry] = pieces.rows.weights[source + entry]
+        out.starts[row + 1] += place - pieces.places[k]
+    for entry in range(np.uint64(pieces.stops[k]) - source):
+        out.columns[target + entry] = rows.columns[source + entry]
+        out.weights[target + entry] = rows.weights[source + entry]
 
 
 def stack_rows(parts: Sequence[Rows]) -> Rows:
@@ -161,8 +167,4 @@ def find_column(rows: Rows, row: int, column: int) -> int:
     low, high = rows.starts[row], rows.starts[row + 1]
     if low == high or rows.columns[low] >= column:
         return low
-    while low < high:
-        middle = (low + high) >> 1
-        is_left = rows.columns[np.uint64(middle)] < column
-        low, high = (middle + 1 if is_left else low), (high if is_left else middle)
-    return low
+    return first_above(rows.columns, column - 1, low, high)

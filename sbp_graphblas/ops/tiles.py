@@ -89,9 +89,9 @@ def _cut(
         first = cuts[n - 1]
         left = work[last] - work[first]
         size = max(min(left // (2 * n_threads - 1), most), least)
-        stop = last if left < size + least else first_above(work, work[first] + size)
+        stop = last if left < size + least else first_above(work, work[first] + size, 0, last)
         if len(starts) and stop < last:
-            whole = starts[first_above(starts, stop) - 1]
+            whole = starts[first_above(starts, stop, 0, len(starts) - 1) - 1]
             stop = whole if whole > first else stop
         most_rows = max(most_rows, stop - first)
         most_work = max(most_work, work[stop] - work[first])
@@ -100,10 +100,10 @@ def _cut(
 
 
 @helper
-def first_above(values: np.ndarray, bound: int) -> int:
-    """The place of the first of the ascending `values` above `bound`, or else of the last."""
-    low, high = 0, len(values) - 1
+def first_above(values: np.ndarray, bound: float, low: int, high: int) -> int:
+    """The first place from `low` on where the ascending `values` exceed `bound`, or else `high`."""
     while low < high:
         middle = (low + high) >> 1
-        low, high = (low, middle) if values[middle] > bound else (middle + 1, high)
+        is_above = values[np.uint64(middle)] > bound
+        low, high = (low if is_above else middle + 1), (middle if is_above else high)
     return low

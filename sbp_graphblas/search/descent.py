@@ -138,7 +138,7 @@ class Descent:
             if before > most:
                 model = force_merges(model, propose_merges(model, self.rng), before - most)
             else:
-                proposals = propose_merges(model, self.rng, chosen=self._seekers(model))
+                proposals = propose_merges(model, self.rng, chosen=self._seekers(model, fewest))
                 model = merge_blocks(model, proposals, min(before - fewest, before // 2), below=0.0)
             made, left = before - model.n_blocks, model.n_blocks - fewest
             if model.n_blocks <= bound and min(made, left) <= SMALL_SHARE * before:
@@ -152,10 +152,11 @@ class Descent:
         deltas = Sweeper(Chain(model), self.rng).survey(sample).deltas
         return -float(np.minimum(deltas, 0).mean()) * N
 
-    def _seekers(self, model: Blockmodel) -> np.ndarray | None:
+    def _seekers(self, model: Blockmodel, fewest: int) -> np.ndarray | None:
         """The blocks that look for a partner, if not all."""
-        is_far_above = REDUCTION * model.n_blocks > model.objective.census.resolution_limit
-        if model.parents or not model.objective.degree_corrected or not is_far_above:
+        # Under levels, a graph can afford any number of blocks.
+        limit = max(model.objective.census.resolution_limit, fewest + 1 if model.parents else 0)
+        if REDUCTION * model.n_blocks <= limit or not model.objective.degree_corrected:
             return None
         return np.flatnonzero(model.blocks.degrees <= np.quantile(model.blocks.degrees, LIGHTEST))
 

@@ -49,6 +49,7 @@ def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | Non
     halves = halves.swept(rng, WARM[:1], nodes)
     sides = np.sign(halves.siblings - np.arange(len(halves.siblings)))[halves.model.labels]
     paying = halves.rejoined(halves.seconds[halves.gains(rng) <= 0])
+    del halves, values  # They would add to the peak of memory.
     trial = _move_clusters(replace(descent, scope=nodes), paying, sides)
     is_local_find = share <= WIDESPREAD and trial.n_blocks > model.n_blocks
     return Trial(trial, share if is_local_find else level.share_of(nodes))
@@ -165,6 +166,7 @@ def _move_clusters(descent: Descent, model: Blockmodel, sides: np.ndarray) -> Bl
     nodes, unscoped = descent.nodes_of(model), replace(descent, scope=None)
     n_clusters = CLUSTERS_PER_BLOCK / 2 * _n_blocks(model.labels[nodes])
     clusters = dissolve(model, nodes, model.level.degrees[nodes].sum() / n_clusters, descent.rng)
+    del clusters.blocks.own_profiles  # As nodes, the clusters need only their matrices.
     crossing = np.flatnonzero(np.bincount(clusters.labels[nodes], sides[nodes]) > 0)
     coarse = Halves.of(model.coarsen(clusters), crossing).model
     if not model.objective.sees_roles:  # Halves that are not yet linked within would merge at once.
