@@ -3,8 +3,6 @@
 They come from its allocator and go back to it. NumPy's may be another one.
 """
 
-import ctypes
-import mmap
 from typing import Any, Self
 
 import numpy as np
@@ -21,15 +19,6 @@ def _allocator(field: int, signature: str) -> Any:
 malloc = _allocator(lib.GxB_MALLOC_FUNCTION, "void*(*)(size_t)")
 free = _allocator(lib.GxB_FREE_FUNCTION, "void(*)(void*)")
 
-# As NumPy does, a buffer of so many bytes asks for huge pages, which are quicker to fill and to read.
-HUGE = 1 << 22
-
-
-def _ask_for_huge_pages(pointer: Any, n_bytes: int) -> None:
-    if hasattr(mmap, "MADV_HUGEPAGE"):
-        page = int(ffi.cast("uintptr_t", pointer)) // mmap.PAGESIZE * mmap.PAGESIZE
-        ctypes.CDLL(None).madvise(*map(ctypes.c_size_t, (page, n_bytes)), mmap.MADV_HUGEPAGE)
-
 
 class Buffer:
     """`array`, whose memory is freed with its last reference unless it is given up."""
@@ -45,8 +34,6 @@ class Buffer:
         pointer = malloc(max(length, 1) * dtype.itemsize)
         if pointer == ffi.NULL:
             raise MemoryError("GraphBLAS ran out of memory")
-        if length * dtype.itemsize >= HUGE:
-            _ask_for_huge_pages(pointer, length * dtype.itemsize)
         return cls(pointer, length, dtype)
 
     @classmethod
