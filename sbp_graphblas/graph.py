@@ -1,6 +1,8 @@
 """The validated graph that every algorithm sees."""
 
-from collections.abc import Hashable, Iterable
+import sys
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Self
 
@@ -120,13 +122,11 @@ class Graph:
             parts.append(f"total weight {self.total_weight:,.12g}")
         return f"<Graph: {', '.join(parts)}>"
 
-    def __del__(self) -> None:
-        # At exit, or inside a collected cycle, the matrices may have gone already.
-        try:
-            for name in ("transposed", "adjacency"):
-                matrices.release(vars(self), name)
-        except Exception:
-            pass
+    def __del__(self, is_exiting: Callable[[], bool] = sys.is_finalizing) -> None:
+        if not is_exiting():  # By then even the built-in functions may have gone.
+            with suppress(Exception):  # So may the matrices, inside a collected cycle.
+                for name in ("transposed", "adjacency"):
+                    matrices.release(vars(self), name)
 
     def __getstate__(self) -> dict[str, Any]:
         # What is derived from these is quicker to compute again than to send.
@@ -162,6 +162,14 @@ class Graph:
         """Linked pairs; an undirected pair counts once."""
         entries = self.adjacency.nvals
         return entries if self.directed else (entries + int(np.count_nonzero(self.loops))) // 2
+
+    @cached_property
+    def n_isolated(self) -> int:
+        """Nodes without an edge."""
+        with using_threads(None):
+            A = self.adjacency
+            ends = A.reduce_rowwise(monoid.any).new(), A.reduce_columnwise(monoid.any).new()
+            return self.n_nodes - ends[0].ewise_add(ends[1], monoid.any).new().nvals
 
     @cached_property
     def total_weight(self) -> float:

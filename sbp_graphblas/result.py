@@ -19,6 +19,7 @@ from sbp_graphblas.threads import using_threads
 from sbp_graphblas.wording import (
     counted,
     describe_graph,
+    describe_isolated,
     describe_weights,
     level_names,
     printable,
@@ -212,9 +213,11 @@ class Partition:
         objective = describe_objective(self.objective, self.degree_corrected, self.graph.directed)
         stage = f"  period              {self.period}\n" if self.period else ""
         stage += f"  changes             {self.changes}\n" if self.changes else ""
+        n_isolated = self.graph.n_isolated
+        alone = f"  isolated            {describe_isolated(n_isolated)}\n" if n_isolated else ""
         return (
             f"{counted(self.n_blocks, 'block')} in {describe_graph(self.graph)}\n"
-            f"  block sizes         {', '.join(shown) or 'none'}\n{levels}{reading}{stage}"
+            f"  block sizes         {', '.join(shown) or 'none'}\n{levels}{alone}{reading}{stage}"
             f"  description length  {self.description_length:,.2f} nats ({objective})\n"
             f"  search              {self.seconds:.2f} s, seed {self.seed}"
         ) + "".join(f"\n  check               {printable(doubt)}" for doubt in self.graph.doubts)

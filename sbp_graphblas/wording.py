@@ -27,6 +27,10 @@ def describe_weights(reading: str | None, is_weighted: bool) -> str:
     return f"{reading} ({meanings[reading]})"
 
 
+def describe_isolated(n_isolated: int) -> str:
+    return f"{counted(n_isolated, 'node')} without an edge, whose block means nothing"
+
+
 def level_names(n_levels: int) -> list[str]:
     """What tables call the columns of a hierarchy."""
     return ["block", *(f"level_{k}" for k in range(1, n_levels))]

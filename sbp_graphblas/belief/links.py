@@ -66,7 +66,8 @@ class Links:
             keys, bound = np.zeros(0, np.int64), 0.0
             for sample in self._samples:
                 sources, targets, last = self._best_in(sample, orders, depth)
-                keys, bound = np.union1d(keys, sources * N + targets), bound + last
+                keys, bound = np.sort(np.append(keys, sources * N + targets)), bound + last
+                keys = keys[np.diff(keys, prepend=-1) > 0]  # np.unique takes many times as long.
             sources, targets = self._absent(*np.divmod(keys, N))
             scores = self.scores(sources, targets)
             best = np.argsort(-scores, kind="stable")[:k]
@@ -78,7 +79,7 @@ class Links:
     def _best_in(
         self, sample: _Sample, orders: list[np.ndarray], depth: int
     ) -> tuple[np.ndarray, np.ndarray, float]:
-        """One sample's best pairs, linked or not, and the last one's score, or 0 if it has no more.
+        """One sample's best pairs, linked or not, and a bound on the others, or 0 if it has none.
 
         The floor is one more cell, between two copies of a block that holds all nodes.
         """

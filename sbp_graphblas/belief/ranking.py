@@ -1,11 +1,14 @@
 """The node pairs with the highest products d_i · rate · d_j, without a look at the others."""
 
-import heapq
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from sbp_graphblas.jit import allocating_kernel
+from sbp_graphblas.jit import kernel
+
+# Products that differ by less than this share are equal but for rounding.
+TIE = 1e-10
 
 
 class Cells(NamedTuple):
@@ -27,35 +30,47 @@ class Ranked(NamedTuple):
 def best_pairs(
     cells: Cells, sources: Ranked, targets: Ranked, n: int
 ) -> tuple[np.ndarray, np.ndarray, float]:
-    """The n best pairs, and a bound on all others, which is 0 if there are none."""
+    """From n/2 to 2n of the best pairs, and a bound on all others, which is 0 if there are none."""
     i, j = sources.starts[cells.rows], targets.starts[cells.columns]
     tops = sources.degrees[i] * cells.rates * targets.degrees[j]
     chosen = np.argpartition(-tops, min(n, len(tops) - 1))[: n + 1]
-    cells = Cells(*(column[chosen] for column in cells))
-    return _best_first(cells, tops[chosen], sources, targets, n)
+    cells, pairs = Cells(*(column[chosen] for column in cells)), np.empty((2, n, 2), np.int64)
+    low = cells.rates.min() * sources.degrees.min() * targets.degrees.min() / 2
+    high, bound, listing = tops.max(), low, partial(_list_above, cells, sources, targets)
+    while high > low * (1 + 2 * TIE):
+        found, least, next_best = listing(bound, pairs[0])
+        if found == n:
+            low = max(least * (1 - TIE), bound)
+        else:
+            low, high = next_best * (1 - TIE) if found >= n / 2 else low, next_best
+        bound = low**0.5 * high**0.5
+    # Those at the bound itself may be too many to list them all.
+    found, _, next_best = listing(min(low, high), pairs[0])
+    if found < n:
+        return *pairs[0, :found].T, next_best
+    return *pairs.reshape(-1, 2)[: n + listing(high, pairs[1])[0]].T, high
 
 
-@allocating_kernel
-def _best_first(
-    cells: Cells, tops: np.ndarray, sources: Ranked, targets: Ranked, n: int
-) -> tuple[np.ndarray, np.ndarray, float]:
-    heap = [
-        (-tops[cell], cell, sources.starts[cells.rows[cell]], targets.starts[cells.columns[cell]])
-        for cell in range(len(tops))
-    ]
-    heapq.heapify(heap)
-    rows, columns, found = np.empty(n, np.int64), np.empty(n, np.int64), 0
-    while len(heap) and found < n:
-        _, cell, i, j = heapq.heappop(heap)
-        rows[found], columns[found], found = sources.nodes[i], targets.nodes[j], found + 1
-        r, s, rate = cells.rows[cell], cells.columns[cell], cells.rates[cell]
-        # Each pair has one forerunner: the one to its left or, in the first column, above it.
-        if j + 1 < targets.starts[s + 1]:
-            heapq.heappush(
-                heap, (-sources.degrees[i] * rate * targets.degrees[j + 1], cell, i, j + 1)
-            )
-        if j == targets.starts[s] and i + 1 < sources.starts[r + 1]:
-            heapq.heappush(
-                heap, (-sources.degrees[i + 1] * rate * targets.degrees[j], cell, i + 1, j)
-            )
-    return rows[:found], columns[:found], -heap[0][0] if len(heap) else 0.0
+@kernel
+def _list_above(
+    cells: Cells, sources: Ranked, targets: Ranked, bound: float, out: np.ndarray
+) -> tuple[int, float, float]:
+    """List the pairs whose product exceeds `bound`, as far as `out` has room.
+
+    Return their number, the least of their products, and the greatest that was left out.
+    """
+    n, least, next_best = 0, np.inf, 0.0
+    for cell in range(len(cells.rates)):
+        r, s = cells.rows[cell], cells.columns[cell]
+        for i in range(sources.starts[r], sources.starts[r + 1]):
+            before = n
+            for j in range(targets.starts[s], targets.starts[s + 1]):
+                product = sources.degrees[i] * cells.rates[cell] * targets.degrees[j]
+                if product <= bound or n == len(out):
+                    next_best = max(next_best, product)
+                    break
+                out[n, 0], out[n, 1] = sources.nodes[i], targets.nodes[j]
+                n, least = n + 1, min(least, product)
+            if n == before:
+                break
+    return n, least, next_best

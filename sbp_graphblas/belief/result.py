@@ -7,7 +7,7 @@ import numpy as np
 from graphblas import Matrix
 
 from sbp_graphblas.belief.links import Links
-from sbp_graphblas.belief.mixing import MOST_DISAGREEMENT, MOST_RHAT, Mixing
+from sbp_graphblas.belief.mixing import FEWEST_SWEEPS, MOST_DISAGREEMENT, MOST_RHAT, Mixing
 from sbp_graphblas.belief.stability import Stability, stability_of
 from sbp_graphblas.doubts import OptionWarning, for_python
 from sbp_graphblas.errors import InputError, whole_number
@@ -18,7 +18,7 @@ from sbp_graphblas.ops.rows import Rows, row_indices
 from sbp_graphblas.ops.sums import matrix_of
 from sbp_graphblas.result import Partition
 from sbp_graphblas.threads import using_threads
-from sbp_graphblas.wording import counted
+from sbp_graphblas.wording import counted, describe_isolated
 
 if TYPE_CHECKING:
     import pandas
@@ -126,10 +126,12 @@ class Posterior:
     def __str__(self) -> str:
         n = max(len(self.labels), 1)
         mean, sure = self.confidence.sum() / n, np.count_nonzero(self.confidence >= SURE) / n
+        n_isolated = self.result.graph.n_isolated
+        alone = f"  isolated    {describe_isolated(n_isolated)}\n" if n_isolated else ""
         return (
             f"{counted(self.result.n_blocks, 'block')} of {counted(len(self.labels), 'node')}\n"
             f"  confidence  {mean:.3f} on average; {SURE} or more for {sure:.1%} of the nodes\n"
-            f"  mixed       {'yes' if self.mixed else f'no: {for_python(self._advice())}'}\n"
+            f"{alone}  mixed       {'yes' if self.mixed else f'no: {for_python(self._advice())}'}\n"
             f"  sampling    {counted(self.sweeps, 'sweep')}, {self.seconds:.2f} s, seed {self.seed}"
         )
 
@@ -150,8 +152,11 @@ class Posterior:
         )
 
     def _advice(self) -> str:
-        return (
-            f"R̂ is {self.rhat:.2f} (at most {MOST_RHAT} is good) and their probabilities differ by "
-            f"{self.disagreement:.3f} ({MOST_DISAGREEMENT}); take more than {self.sweeps:,} "
-            "samples with sweeps (--sweeps)"
-        )
+        failures = {
+            f"{FEWEST_SWEEPS} samples are needed to tell": self.sweeps < FEWEST_SWEEPS,
+            f"R̂ is {self.rhat:.2f}, above {MOST_RHAT}": MOST_RHAT < self.rhat < np.inf,
+            f"their probabilities differ by {self.disagreement:.3f}, more than "
+            f"{MOST_DISAGREEMENT}": self.disagreement > MOST_DISAGREEMENT,
+        }
+        failed = ", and ".join(failure for failure, holds in failures.items() if holds)
+        return f"{failed}; take more than {self.sweeps:,} samples with sweeps (--sweeps)"

@@ -42,5 +42,5 @@ def replay_from_arguments(
     from sbp_graphblas.stream.replaying import Replay
 
     schedule = Schedule.of(args.every, args.stages, args.window)
-    time = args.time_column, schedule, args.date_order, args.time_unit
-    return Replay(paths, *time, args.checkpoint, options)
+    time = {"time": args.time_column, "date_order": args.date_order, "time_unit": args.time_unit}
+    return Replay(paths, schedule, args.checkpoint, options | time)

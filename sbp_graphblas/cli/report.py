@@ -7,7 +7,7 @@ from typing import Any
 
 from sbp_graphblas.cli.console import say
 from sbp_graphblas.doubts import for_command
-from sbp_graphblas.wording import counted, describe_weights
+from sbp_graphblas.wording import counted, describe_isolated, describe_weights
 
 Report = Mapping[str, Any]
 
@@ -54,7 +54,8 @@ def _graph_rows(report: Report) -> list[tuple[str, str]]:
         edges += f", total weight {report['total_weight']:,.12g}"
     routine = [note for note in map(for_command, report["notes"]) if note not in report["doubts"]]
     notes = [("" if i else "read as", note) for i, note in enumerate(routine)]
-    return [("nodes", f"{report['n_nodes']:,}"), ("edges", edges), *notes]
+    alone = [("isolated", describe_isolated(n))] if (n := report["n_isolated"]) else []
+    return [("nodes", f"{report['n_nodes']:,}"), *alone, ("edges", edges), *notes]
 
 
 def _partition_rows(report: Report) -> list[tuple[str, str]]:

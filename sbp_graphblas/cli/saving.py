@@ -3,6 +3,7 @@
 import argparse
 import os
 from collections.abc import Iterable
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -77,7 +78,9 @@ def describe_belief(belief: "Posterior | None") -> dict[str, Any]:
 def write_outputs(
     result: "Partition", belief: "Posterior | None", args: argparse.Namespace
 ) -> None:
-    if args.output is not None or not (args.json or args.save):
-        write_blocks(result, belief, args)
-    for path in args.save:
-        result.save(path, confidence=belief)
+    """One that cannot be written does not hold up the others."""
+    with ExitStack() as writes:
+        for path in reversed(args.save):
+            writes.callback(result.save, path, confidence=belief)
+        if args.output is not None or not (args.json or args.save):
+            write_blocks(result, belief, args)

@@ -59,7 +59,9 @@ def add_parser(subparsers: Any) -> None:
     add_time_options(parser)
     group = parser.add_argument_group("the search, as in 'sbp partition'")
     add_objective_options(group)
-    group.add_argument("--weights", choices=WEIGHT_MODES, help="auto never takes amount here")
+    group.add_argument(
+        "--weights", choices=WEIGHT_MODES, help="auto counts until amounts prove better"
+    )
     add_bounds(group)
     add_reading_options(parser)
     add_labels_encoding(parser)
@@ -155,14 +157,13 @@ def _resume(args: argparse.Namespace, paths: list[Path]) -> "Stream | None":
 def _take(
     stream: "Stream", path: Path, part: "Graph", args: argparse.Namespace, truth: Any, is_last: bool
 ) -> None:
-    from sbp_graphblas.metrics.report import describe_reading
     from sbp_graphblas.stream.parts import record, take_part
 
     try:
         result, report = run_and_report(partial(take_part, stream, part), args)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    report = {"stage": stream.stage, "part": str(path)} | report | describe_reading(part.notes)
+    report = {"stage": stream.stage, "part": str(path)} | report
     report |= _scores(result, args, truth, is_last)
     # The report comes first: a run killed in between repeats a stage's line, and loses none.
     publish_report(report, args, f"Stage {stream.stage}: {path}")

@@ -15,6 +15,7 @@ from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import BOTH_WAYS_NOTE, ROUNDING_NOTE, Graph, name_edge
 from sbp_graphblas.io import ReadOptions
 from sbp_graphblas.io.notes import Tally, count_zeros, listing_notes
+from sbp_graphblas.ops.sums import row_lengths
 
 
 class Shard(NamedTuple):
@@ -28,8 +29,18 @@ class Shard(NamedTuple):
 class Outline(Graph):
     """A graph's nodes, counts and notes, where the edges themselves are not at hand."""
 
+    n_isolated = 0  # in one that an early release pickled
+
     def __init__(self, graph: Graph) -> None:
-        for name in ("nodes", "directed", "notes", "loops", "n_edges", "total_weight"):
+        for name in (
+            "nodes",
+            "directed",
+            "notes",
+            "loops",
+            "n_edges",
+            "total_weight",
+            "n_isolated",
+        ):
             setattr(self, name, getattr(graph, name))
 
     @property
@@ -57,6 +68,7 @@ class ShardedGraph(Outline):
             entries = (entries + int(np.count_nonzero(self.loops))) // 2
             weight = (weight + float(self.loops.sum())) / 2
         self.n_edges, self.total_weight = entries, weight
+        self.n_isolated = int(np.count_nonzero(ranks.sum(row_lengths(shard.sides)) == 0))
 
 
 def read_sharded(

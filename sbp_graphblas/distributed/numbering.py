@@ -9,8 +9,8 @@ import numpy as np
 from sbp_graphblas.adjacency import MAX_NODES, check_node_count
 from sbp_graphblas.distributed.ranks import Ranks
 from sbp_graphblas.io import EdgeList
-from sbp_graphblas.io.arrow import from_texts
-from sbp_graphblas.io.ids import encode, number_fields, number_ids, text_ids_note
+from sbp_graphblas.io.arrow import encode, from_texts
+from sbp_graphblas.io.ids import number_fields, number_ids, text_ids_note
 from sbp_graphblas.io.tables.edge_list import as_text
 from sbp_graphblas.io.tables.quick import Batch
 

@@ -70,14 +70,14 @@ def _read_cut(
         outcomes = [each[k] for each in everyones]
         if table is not None and not any(share.is_uncuttable for share in outcomes):
             _raise_first_fault(path, table, outcomes)
-            notes = ("Edge list.", *table.layout.notes)
+            notes = ("Edge list.", *table.layout.schema.notes)
             if any(share.has_text_ids for share in outcomes):
                 part, more = number_texts(ranks, shares[k].batches)
                 parts.append(part)
                 notes += more
             else:
                 integers += shares[k].batches
-            outlines[k] = _outline(1, table.layout.directed, notes)
+            outlines[k] = _outline(1, table.layout.schema.directed, notes)
         shares[k].batches.clear()
     if integers:
         parts.append(number_integers(integers))

@@ -15,9 +15,9 @@ from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.paths import STANDARD_STREAM
 from sbp_graphblas.io.source import naming
 from sbp_graphblas.io.tables.delimited import read_other_shape
-from sbp_graphblas.io.tables.edge_list import has_dicts
+from sbp_graphblas.io.tables.dialect import EdgeLayout, detect_layout
+from sbp_graphblas.io.tables.edge_list import as_plain_list
 from sbp_graphblas.io.tables.judge import UnclearColumns
-from sbp_graphblas.io.tables.layout import EdgeLayout, detect_layout
 from sbp_graphblas.io.tables.rows import MAX_ROW_BYTES
 from sbp_graphblas.io.tables.top import SAMPLE_ROWS, read_top
 from sbp_graphblas.io.text import decode
@@ -93,7 +93,7 @@ def _layout(head: bytes, is_whole: bool, suffix: str, options: ReadOptions) -> E
     if not is_plain_edge_list(head, suffix, options):
         raise Uncuttable
     text = decode(head, options.encoding)[0]
-    if has_dicts(text):
+    if as_plain_list(text):
         raise Uncuttable
     top = read_top(text, options)
     is_wide = any(len(row.fields) > SAMPLE_ROWS for row in top.rows)  # a matrix, cut short here
@@ -105,10 +105,10 @@ def _layout(head: bytes, is_whole: bool, suffix: str, options: ReadOptions) -> E
         is_sure = is_whole or layout == detect_layout(_whole_lines(text[: len(text) // 2]), options)
     except UnclearColumns:  # The rest of the file may clear them up.
         raise Uncuttable from None
-    columns, dialect = layout.columns, layout.dialect
-    if not (is_sure and dialect.sample) or layout.bipartite or columns.direction is not None:
+    columns, dialect = layout.schema, layout.dialect
+    if not (is_sure and dialect.sample) or columns.bipartite or columns.direction is not None:
         raise Uncuttable
-    return replace(layout, dialect=replace(dialect, sample=[], preamble=[]))
+    return layout._replace(dialect=replace(dialect, sample=[], preamble=[]))
 
 
 def _whole_lines(text: bytes) -> bytes:

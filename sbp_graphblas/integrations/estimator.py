@@ -22,7 +22,8 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
     """Cluster the nodes of a square adjacency or affinity matrix into blocks.
 
     The parameters are those of `partition`, with `random_state` for `seed` and `n_jobs` for
-    `threads`; None or −1 uses every processor. `fit` sets `labels_`, `n_clusters_`,
+    `threads`; None or −1 uses every processor. Without a `random_state`, NumPy's global one
+    gives the seed. `fit` sets `labels_`, `n_clusters_`,
     `description_length_` and `result_`, the whole `Partition`.
 
     >>> import sbp_graphblas as sbp
@@ -101,8 +102,8 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
 
 
 def _seed(random_state: Any) -> Any:
-    if isinstance(random_state, np.random.RandomState):
-        return int(random_state.randint(2**31 - 1))
+    if random_state is None or isinstance(random_state, np.random.RandomState):
+        return int((random_state or np.random).randint(2**31 - 1))
     if isinstance(random_state, np.random.Generator):
         return int(random_state.integers(2**32))
     return random_state
@@ -112,6 +113,6 @@ def _threads(n_jobs: int | None) -> int | None:
     """As in joblib, −2 leaves one processor free."""
     from sbp_graphblas.threads import default_threads
 
-    if isinstance(n_jobs, int) and n_jobs < 0:
-        return max(default_threads() + 1 + n_jobs, 1)
+    if isinstance(n_jobs, int | np.integer) and n_jobs < 0:
+        return max(default_threads() + 1 + int(n_jobs), 1)
     return n_jobs

@@ -14,8 +14,9 @@ Attributed = dict[Any, dict[Any, Any]]
 
 def labels_in_file(text: bytes, module: str, name: Any) -> dict[Any, Any]:
     """`module` reads the format."""
-    ids, nodes = import_module(f"{__package__}.{module}").read_nodes(text)
-    labels = _chosen(dict(zip(ids.tolist(), (n.attributes for n in nodes), strict=True)), name)
+    graph = import_module(f"{__package__}.{module}").parse(text)
+    attributes = (node.attributes for node in graph.nodes)
+    labels = _chosen(dict(zip(graph.node_ids()[0].tolist(), attributes, strict=True)), name)
     values = ids_from_texts([label.strip() for label in labels.values()])
     return dict(zip(labels, values.tolist(), strict=True))
 

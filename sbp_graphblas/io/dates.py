@@ -1,4 +1,8 @@
-"""Dates as people write them. Nothing is guessed: one order must fit a whole column."""
+"""Dates as people write them. Nothing is guessed: one order must fit a whole column.
+
+`datetime` reads ISO 8601 and checks every day. Other text is first parted into a day and a clock,
+since the libraries that take any form silently try another order where the given one fails.
+"""
 
 import re
 from collections.abc import Sequence
@@ -9,58 +13,34 @@ from typing import NamedTuple
 import numpy as np
 
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.io.options import DATE_ORDERS
 from sbp_graphblas.io.text import shown
 
-DATE_ORDERS = ("dmy", "mdy", "ymd")
 EPOCH, MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
-# As in POSIX, a year of two digits lies between 1969 and 2068.
-FIRST_SHORT_YEAR = 1969
 
+# git puts the year before the offset, and others put the zone's name after it.
 CLOCK = re.compile(
-    r"(?<![\d:])(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
-    r" *(?:(?P<half>[ap])\.?m\b\.?)? *(?:z\b|utc|gmt)?"
-    r"(?:(?P<sign>[+-])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?",
+    r"(?<!\d)(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>(?:[0-5]\d|60)(?:[.,]\d+)?))?"
+    r" *(?:(?P<half>[ap])\.?m\b\.?)? *(?:(?P<year>\d{4}) (?=[+-]))?(?:utc|gmt)?"
+    r"(?:(?:z\b|(?P<zone>[+-]\d\d):?(?P<zone_minutes>[0-5]\d)?)(?:\[.+\]| \(.+\)| [a-z]{3,5}$)?)?",
     re.I | re.A,
 )
+# A sheet or a frame gives this time of day to a date whose own is in the next column.
+MIDNIGHT = re.compile(r"[ T]00:00:00(\.0+)?(?= \d\d?:|$)")
+# Python would take the zone of a date for a time, and a fraction of a minute for one of a second.
+_MISLEADING = re.compile(r"\d{4}-?\d\d-?\d\d([+-]\d\d:?\d\d$|.\d\d(:?\d\d)?[.,]\d)")
 # Not from `calendar`, whose names follow the locale.
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july"),
-    *("august", "september", "october", "november", "december"),
-)
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_MONTHS = "january february march april may june july august september october november december"
+_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _FILLERS = ("t", "at", "of", "st", "nd", "rd", "th")
+# The fields of a day that has a named month (M), a year of four digits (Y) and other numbers (n).
+_FIELDS = {"Ynn": "Ymd", "Yn": "Ym", "nY": "mY", "MYn": "mYd", "MnY": "mdY", "MY": "mY"}
 
 
 class _Written(NamedTuple):
-    """A date's numbers as they stand, and its time of day."""
-
-    numbers: list[str]
-    month: int | None  # if it has a name
+    day: tuple[str, ...]  # its numbers as they stand, after any named month as in "M3"
     clock: timedelta
-
-    def read(self, order: str) -> datetime | None:
-        numbers = list(self.numbers)
-        if len(numbers[0]) == 4:
-            order = "ymd"
-        elif self.month is not None and (order != "ymd" or len(numbers[-1]) == 4):
-            order = "dmy"
-        if self.month is not None:
-            order = order.replace("m", "")
-        if len(numbers) == len(order) - 1 and 4 in map(len, numbers):  # a month, with no day
-            order = order.replace("d", "")
-        if len(numbers) != len(order):
-            return None
-        parts = dict(zip(order, numbers, strict=True))
-        year = int(parts["y"])
-        if len(parts["y"]) == 2:
-            year = FIRST_SHORT_YEAR + (year - FIRST_SHORT_YEAR) % 100
-        elif len(parts["y"]) != 4 or not (self.month or "m" in parts):
-            return None
-        try:
-            day = datetime(year, self.month or int(parts["m"]), int(parts.get("d", 1)))
-            return day + self.clock
-        except (ValueError, OverflowError):
-            return None
+    zone: timedelta
 
 
 def parse_dates(values: Sequence[object], order: str | None) -> np.ndarray:
@@ -68,16 +48,22 @@ def parse_dates(values: Sequence[object], order: str | None) -> np.ndarray:
     ticks: dict[object, int] = {}
     unsettled: dict[object, _Written] = {}
     for value in dict.fromkeys(values):
-        found = _parse(value)
-        if found is None:
-            raise _no_date(values, value)
+        if (found := _parse(value)) is None:
+            raise _refusal(values, value)
         if isinstance(found, _Written):
             unsettled[value] = found
         else:
             ticks[value] = microseconds(found)
-    if unsettled:
-        ticks |= _in_one_order(values, unsettled, order)
+    days = _in_one_order(values, unsettled, order)
+    for value, (day, clock, zone) in unsettled.items():
+        ticks[value] = (days[day] - EPOCH + clock - zone) // MICROSECOND
     return np.fromiter(map(ticks.__getitem__, values), np.int64, len(values))
+
+
+def has_zones(values: Sequence[object]) -> bool:
+    """Whether a sample of these dates has offsets from UTC."""
+    sample = filter(None, map(_parse, values[:: len(values) // 100 + 1]))
+    return any(each.zone if isinstance(each, _Written) else each.utcoffset() for each in sample)
 
 
 def microseconds(moment: datetime) -> int:
@@ -86,79 +72,71 @@ def microseconds(moment: datetime) -> int:
 
 
 def _parse(value: object) -> datetime | _Written | None:
+    value = value.astype("M8[us]").item() if isinstance(value, np.datetime64) else value
+    value = getattr(value, "start_time", value)  # of a pandas period
     if isinstance(value, date) and value == value:  # pandas.NaT is a datetime, unlike itself.
         return value if isinstance(value, datetime) else datetime(*value.timetuple()[:3])
-    if not isinstance(value, str):
+    if not isinstance(value, str) or _MISLEADING.match(value):
         return None
     with suppress(ValueError):
         return datetime.fromisoformat(value)
-    text, clock = " ".join(value.lower().split()), timedelta()
+    text, clock, zone = " ".join(MIDNIGHT.sub("", value).lower().split()), timedelta(), timedelta()
     if found := CLOCK.search(text):
-        if (time_of_day := _time_of_day(found)) is None:
+        hour, minute, second, half, year, hours, minutes = found.groups("")
+        seconds = 60 * int(minute) + float(second.replace(",", ".") or 0)
+        hours_of_day = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
+        clock = timedelta(hours=hours_of_day, seconds=seconds)
+        if clock > timedelta(days=1) or (half and int(hour) > 12):
             return None
-        text, clock = f"{text[: found.start()]} {text[found.end() :]}", time_of_day
+        zone = timedelta(hours=int(hours or 0), minutes=int(hours[:1] + (minutes or "0")))
+        text = f"{text[: found.start()].removesuffix(':')} {year} {text[found.end() :]}"
     words = [word for word in re.findall(r"[^\d\s,./\[\]-]+", text) if word not in _FILLERS]
-    words = [word for word in words if _place(word, _WEEKDAYS) is None]
-    months, numbers = [_place(word, _MONTHS) for word in words], re.findall(r"\d+", text)
-    if None in months or len(months) > 1 or not numbers or max(map(len, numbers)) > 4:
-        return None
-    return _Written(numbers, months[0] if months else None, clock)
+    months = [f"M{_place(word, _MONTHS)}" for word in words if not _place(word, _WEEKDAYS)]
+    return _Written((*months, *re.findall(r"\d+", text)), clock, zone)
 
 
-def _place(word: str, names: tuple[str, ...]) -> int | None:
-    starts = (k for k, name in enumerate(names, 1) if len(word) > 2 and name.startswith(word))
-    return next(starts, None)
+def _place(word: str, names: str) -> int:
+    """From 1, that of the name that starts with the `word`; or else 0."""
+    at = f" {names}".find(f" {word}") if len(word) > 2 else -1
+    return 0 if at < 0 else names.count(" ", 0, at) + 1
 
 
-def _time_of_day(clock: re.Match[str]) -> timedelta | None:
-    hour, minute = int(clock["hour"]), int(clock["minute"])
-    second = float((clock["second"] or "0").replace(",", "."))
-    if hour > (12 if clock["half"] else 23) or minute > 59 or second >= 61:
-        return None
-    if clock["half"]:
-        hour = hour % 12 + 12 * (clock["half"] == "p")
-    zone = timedelta(hours=int(clock["zone_hours"] or 0), minutes=int(clock["zone_minutes"] or 0))
-    local = timedelta(hours=hour, minutes=minute, seconds=second)
-    return local + zone if clock["sign"] == "-" else local - zone
+def _read_day(day: tuple[str, ...], order: str) -> datetime | None:
+    shape = "".join("M" if part[0] == "M" else "Y" if len(part) == 4 else "n" for part in day)
+    others = {"nnn": order, "nnY": order.replace("y", "Y"), "Mnn": "m" + order.replace("m", "")}
+    with suppress(ValueError, KeyError):
+        layout = " ".join(f"%{field}" for field in (_FIELDS | others)[shape])
+        return datetime.strptime(" ".join(day).removeprefix("M"), layout)
+    return None
 
 
 def _in_one_order(
     values: Sequence[object], dates: dict[object, _Written], given: str | None
-) -> dict[object, int]:
-    orders = [given] if given else list(DATE_ORDERS)
-    if not given and all(written.month for written in dates.values()):
-        orders.remove("ymd")  # Nobody means the year 2005 by 05-Jan-20.
-    readings: dict[str, dict[object, int]] = {order: {} for order in orders}
-    for value, written in dates.items():
+) -> dict[tuple[str, ...], datetime]:
+    days = {written.day: value for value, written in reversed(dates.items())}
+    # Nobody means the year 2005 by 05-Jan-20.
+    orders = [given] if given else DATE_ORDERS[: 2 if all("M" in "".join(d) for d in days) else 3]
+    readings: dict[str, dict[tuple[str, ...], datetime]] = {order: {} for order in orders}
+    for day in dict.fromkeys(written.day for written in dates.values()):
         for order in list(readings):
-            if (moment := written.read(order)) is None:
-                del readings[order]
+            if moment := _read_day(day, order):
+                readings[order][day] = moment
             else:
-                readings[order][value] = microseconds(moment)
+                del readings[order]
         if not readings:
-            if not any(map(written.read, DATE_ORDERS)):
-                raise _no_date(values, value)
             fault = f"is not in the order {given}" if given else "has another order than the others"
-            raise InputError(f"{_name(values, value)}, {fault}")
+            is_date = any(_read_day(day, order) for order in DATE_ORDERS)
+            raise _refusal(values, days[day], fault if is_date else "")
     first, *others = readings.values()
-    for value in dates:
-        if any(other[value] != first[value] for other in others):
-            meanings = ", or ".join(
-                f"{EPOCH + ticks[value] * MICROSECOND:%Y-%m-%d} with date_order={order!r} "
-                f"(--date-order {order})"
-                for order, ticks in readings.items()
-            )
-            raise InputError(f"{_name(values, value)}, is ambiguous: it is {meanings}")
+    for day in (day for day in first if any(other[day] != first[day] for other in others)):
+        way = "{0:%Y-%m-%d} with date_order={1!r} (--date-order {1})"
+        ways = (way.format(reading[day], order) for order, reading in readings.items())
+        raise _refusal(values, days[day], f"is ambiguous: it is {', or '.join(ways)}")
     return first
 
 
-def _name(values: Sequence[object], value: object) -> str:
+def _refusal(values: Sequence[object], value: object, fault: str = "") -> InputError:
     row = next(k for k, each in enumerate(values, 1) if each is value)
-    return f"the time of edge {row:,}, {shown(str(value))}"
-
-
-def _no_date(values: Sequence[object], value: object) -> InputError:
-    return InputError(
-        f"{_name(values, value)}, is no date such as 2024-03-31, 31/03/2024 14:30 or Mar 31, 2024; "
-        "the times must all be dates, or all be numbers"
-    )
+    no_date = "is no date such as 2024-03-31, 31/03/2024 14:30 or Mar 31, 2024"
+    fault = fault or f"{no_date}; the times must all be dates, or all be numbers"
+    return InputError(f"the time of edge {row:,}, {shown(str(value))}, {fault}")

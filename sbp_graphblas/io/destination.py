@@ -1,17 +1,19 @@
 """Files that appear whole or not at all."""
 
+import gzip
 import os
 import secrets
 import shutil
 import signal
 import sys
 import threading
+import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from importlib import import_module
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.paths import STANDARD_STREAM, PathLike
@@ -68,24 +70,46 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     with _explained(path):
         target = _target(path)
         opened = open(target, "wb") if _is_stream(target) else _replacing(target)  # noqa: SIM115
-        with opened as file:
-            if compressor := COMPRESSORS.get(Path(path).suffix):
-                with import_module(compressor).open(file, "wb") as compressed:
-                    yield compressed
-            else:
-                yield file
+        with opened as file, _compressing(file, COMPRESSORS.get(Path(path).suffix)) as compressed:
+            yield compressed
+
+
+def _compressing(file: BinaryIO, compressor: str | None) -> Any:
+    if compressor == "gzip":  # Left alone, it would store the draft's name.
+        return gzip.GzipFile("", "wb", fileobj=file)
+    return import_module(compressor).open(file, "wb") if compressor else nullcontext(file)
 
 
 @contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
-    with _draft_beside(target) as draft:
+    with _draft_beside(target) as draft, ExitStack() as locks:
+        # A draft that nobody has locked was left by a process that was killed.
+        for other in target.parent.glob(f"{draft.name.rpartition('-')[0]}-*.tmp"):
+            with suppress(OSError), _locked(other):
+                other.unlink()
         with open(draft, "xb") as file:
+            with suppress(OSError):
+                locks.enter_context(_locked(draft))
             if target.exists():
                 shutil.copymode(target, draft)
             yield file
         with open(draft, "ab") as written:  # The caller may have closed the first handle.
             os.fsync(written.fileno())
-        os.replace(draft, target)
+        try:
+            os.replace(draft, target)
+        except PermissionError:  # Windows does not replace a file that a program has open.
+            kept = draft.rename(target.with_name(f"{secrets.token_hex(2)}-{target.name}"))
+            cause = f"cannot replace {target}, which may be open in another program"
+            raise InputError(f"{cause}; the new file is kept as {kept}") from None
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """Windows needs no lock, since it does not remove a file that is open."""
+    with nullcontext() if sys.platform == "win32" else open(path, "r+b") as file:
+        if file and (fcntl := import_module("fcntl")):
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        yield
 
 
 def _target(path: PathLike) -> Path:
@@ -109,7 +133,8 @@ def _is_stream(target: Path) -> bool:
 @contextmanager
 def _draft_beside(target: Path) -> Iterator[Path]:
     """A name whose file is removed after the block, or when a signal ends the process in it."""
-    draft = target.with_name(f".sbp-{secrets.token_hex(6)}.tmp")
+    owner = zlib.crc32(os.fsencode(target.name))  # The name itself may be too long to add to.
+    draft = target.with_name(f".sbp-{owner:x}-{secrets.token_hex(6)}.tmp")
     # Only the main thread may set a handler, and the caller's own stays in place.
     is_main = threading.current_thread() is threading.main_thread()
     unhandled = [each for each in _ENDINGS if is_main and signal.getsignal(each) is signal.SIG_DFL]

@@ -1,6 +1,7 @@
 """Edges as an input lists them, and the step from there to a `Graph`."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -12,6 +13,7 @@ from sbp_graphblas.graph import Graph, check_directed, name_edge, node_array
 from sbp_graphblas.io.ids import Numbering, number_ids
 from sbp_graphblas.io.notes import Tally, count_zeros, listing_notes
 from sbp_graphblas.io.options import ReadOptions
+from sbp_graphblas.io.tables.names import WEIGHT, plain
 from sbp_graphblas.threads import using_threads
 
 # The rows of about this many edges are searched first for a pair that is linked both ways.
@@ -98,9 +100,8 @@ class EdgeList:
             A = adjacency.build(self.rows, self.columns, self.weights, (n, n))
             n_repeats = len(self.rows) - A.nvals
             graph = Graph._from_entries(A, self.nodes, directed)
-        guess = graph.directed if directed is None else None
-        tally = Tally(len(self.rows), n_repeats, count_zeros(self.weights))
-        with using_threads(None):
+            guess = graph.directed if directed is None else None
+            tally = Tally(len(self.rows), n_repeats, count_zeros(self.weights))
             notes = listing_notes(self.nodes, tally, guess, lambda: self._has_two_way_pair(graph))
         graph.notes = (*self.notes, *graph.notes, *notes)
         return graph
@@ -181,21 +182,24 @@ def numbered_sides(shape: tuple[int, int], n_entries: int, first_id: int) -> lis
     return [np.arange(size, dtype=np.int64) + first_id for size in shape]
 
 
-def weight_attribute(
-    attributes: set[Any], options: ReadOptions, usual: tuple[str, ...]
-) -> tuple[Any, str]:
-    """Which of the edges' attributes is their weight, if any, and a note that says so."""
-    names = sorted(
-        attributes, key=lambda name: (name != options.weight, name not in usual, str(name))
-    )
+def attribute_weights(
+    names: Iterable[Any], read: Callable[[Any], np.ndarray], options: ReadOptions, sure: str = ""
+) -> tuple[np.ndarray | None, str]:
+    """The weights among the edges' attributes, which are named as columns are, and a note.
+
+    One with a vague name such as "count" must hold weights, unless it is `sure` or was chosen.
+    """
+    names = sorted(names, key=lambda name: (name != options.weight, name != plain(name), str(name)))
     is_chosen = options.weight is not None and options.weight is not False
-    wanted = (str(options.weight).lower(),) if is_chosen else usual
-    found = [name for word in wanted for name in names if str(name).lower() == word]
-    if is_chosen and not found:
+    wanted = (plain(options.weight),) if is_chosen else WEIGHT if options.weight is None else ()
+    for name in (name for word in wanted for name in names if plain(name) == word):
+        is_sure = is_chosen or plain(name) in ("weight", "weights", sure)
+        with nullcontext() if is_sure else suppress(InputError):
+            if are_valid(weights := read(name)) or is_sure:
+                return weights, f"Weights are the attribute {name!r}."
+    if is_chosen:
         raise InputError(f"no edge has the attribute {options.weight!r}; they have {names}")
-    if not found or options.weight is False:
-        return None, "Edges have no weights."
-    return found[0], f"Weights are the attribute {found[0]!r}."
+    return None, "Edges have no weights."
 
 
 def _side_ids(left: np.ndarray, right: np.ndarray) -> np.ndarray:

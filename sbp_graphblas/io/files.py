@@ -7,16 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.io import source
 from sbp_graphblas.io.edges import EdgeList
 from sbp_graphblas.io.options import COLUMN_OPTIONS, SHAPES, TEXT_OPTIONS, ReadOptions
-from sbp_graphblas.io.source import (
-    PACKED_MAGICS,
-    PARQUET_MAGIC,
-    ZIP_MAGIC,
-    is_workbook,
-    load,
-    naming,
-)
 from sbp_graphblas.io.text import decode
 
 
@@ -25,57 +18,40 @@ class _Format(NamedTuple):
     module: str
     options: tuple[str, ...]  # those that apply, beside weight=False
     suffixes: tuple[str, ...] = ()
-    start: bytes | None = None  # a pattern for its first bytes
     shape: str | None = None  # of delimited text, where the format settles it
 
 
-_LIST_OPTIONS = ("bipartite", "separator", "header", "skip_rows", "comments", "encoding")
-_XML_ROOT = rb"(?is)\s*+(?:<[?!][^>]*+>\s*+|<!--.{0,2000}?-->\s*+){0,20}<(?:\w+:)?"
+_LISTS = ("bipartite", "separator", "header", "skip_rows", "comments", "encoding")
+_SHEETS = (*COLUMN_OPTIONS, "decimal", "header", "skip_rows", "comments", "sheet")
 _BINARY_FORMATS = {
-    "xlsx": _Format(
-        "Workbook",
-        "formats.workbook",
-        (*COLUMN_OPTIONS, "decimal", "header", "skip_rows", "comments", "sheet"),
-    ),
-    "parquet": _Format("Parquet", "formats.parquet", COLUMN_OPTIONS, (), PARQUET_MAGIC),
-    "npz": _Format("SciPy .npz", "formats.npz", (), (), re.escape(ZIP_MAGIC)),
+    "xlsx": _Format("Workbook", "formats.workbook", _SHEETS),
+    "parquet": _Format("Parquet", "formats.parquet", COLUMN_OPTIONS),
+    "npz": _Format("SciPy .npz", "formats.npz", ()),
 }
-_TEXT_FORMATS = {
-    "mtx": _Format(
-        "Matrix Market", "formats.mtx", ("encoding",), (".mtx",), rb"(?i)\s*+%++ *matrixmarket"
-    ),
-    "gexf": _Format(
-        "GEXF", "formats.gexf", ("encoding", "weight"), (".gexf",), _XML_ROOT + b"gexf"
-    ),
-    "graphml": _Format(
-        "GraphML",
-        "formats.graphml",
-        ("encoding", "weight"),
-        (".graphml",),
-        rb"(?i)\s*+<(?:\?xml|graphml|html|!doctype|!--)",
-    ),
-    "gml": _Format(
-        "GML",
-        "formats.gml",
-        ("encoding", "weight"),
-        (".gml",),
-        rb"(?i)(?:\s*+(?:#|creator\s|version\s|comment\s)[^\n]*+)*+\s*+graph\s*+\[",
-    ),
-    "pajek": _Format(
-        "Pajek",
-        "formats.pajek",
-        ("encoding",),
-        (".paj",),
-        rb"(?i)(?:\s*+[%#][^\n]*+)*+(?:\s*+[^*][^\n]*+){0,3}+\s*+"
-        rb"\*(?:vertices|network|partition|vector)\b",
-    ),
+_DECLARED = {
+    "gexf": _Format("GEXF", "formats.gexf", ("encoding", "weight"), (".gexf",)),
+    "graphml": _Format("GraphML", "formats.graphml", ("encoding", "weight"), (".graphml",)),
+    "gml": _Format("GML", "formats.gml", ("encoding", "weight"), (".gml",)),
+}
+_TEXT_FORMATS = _DECLARED | {
+    "mtx": _Format("Matrix Market", "formats.mtx", ("encoding",), (".mtx",)),
+    "pajek": _Format("Pajek", "formats.pajek", ("encoding",), (".paj",)),
     "metis": _Format("METIS", "formats.metis", ("encoding",), (".graph", ".metis")),
-    "sif": _Format("SIF", "tables.delimited", _LIST_OPTIONS, (".sif",), shape="sif"),
-    "adjlist": _Format(
-        "Adjacency list", "tables.delimited", _LIST_OPTIONS, (".adjlist",), shape="adjlist"
-    ),
-    "matrix": _Format("Matrix", "tables.delimited", (*_LIST_OPTIONS, "decimal")),
+    "sif": _Format("SIF", "tables.delimited", _LISTS, (".sif",), "sif"),
+    "adjlist": _Format("Adjacency list", "tables.delimited", _LISTS, (".adjlist",), "adjlist"),
+    "matrix": _Format("Matrix", "tables.delimited", (*_LISTS, "decimal")),
     "edges": _Format("Edge list", "tables.delimited", (*COLUMN_OPTIONS, *TEXT_OPTIONS)),
+}
+# How their files begin.
+_STARTS = {
+    "parquet": source.PARQUET_MAGIC,
+    "npz": re.escape(source.ZIP_MAGIC),
+    "mtx": rb"(?i)\s*+%++ *matrixmarket",
+    "gexf": rb"(?is)\s*+(?:<[?!][^>]*+>\s*+|<!--.{0,2000}?-->\s*+){0,20}<(?:\w+:)?gexf",
+    "graphml": rb"(?i)\s*+<(?:\?xml|graphml|html|!doctype|!--)",
+    "gml": rb"(?i)(?:\s*+(?:#|creator\s|version\s|comment\s)[^\n]*+)*+\s*+graph\s*+\[",
+    "pajek": rb"(?i)(?:\s*+[%#][^\n]*+)*+(?:\s*+[^*][^\n]*+){0,3}+\s*+"
+    rb"\*(?:vertices|network|partition|vector)\b",
 }
 # These would pass for an edge list with odd names.
 _UNREAD = {
@@ -90,8 +66,8 @@ _UNREAD = {
 
 
 def read_file(path: Path, options: ReadOptions) -> EdgeList:
-    with naming(path):
-        data, suffix, layers = load(path)
+    with source.naming(path):
+        data, suffix, layers = source.load(path)
         notes: list[str] = []
         form = _binary_format(data, options.format)
         if form is None:
@@ -100,14 +76,16 @@ def read_file(path: Path, options: ReadOptions) -> EdgeList:
         if form.shape is not None:
             options = replace(options, format=form.shape)
         options.check_applies(form.title, form.options)
-        edges = import_module(f"{__package__}.{form.module}").read(data, options)
+        module = import_module(f"{__package__}.{form.module}")
+        is_declared = form in _DECLARED.values()
+        edges = module.parse(data).edge_list(options) if is_declared else module.read(data, options)
     title = form.title + (f", compressed with {' and '.join(layers)}." if layers else ".")
     return replace(edges, notes=(title, *notes, *edges.notes))
 
 
 def is_plain_edge_list(head: bytes, suffix: str, options: ReadOptions) -> bool:
     """Whether a file that starts with `head` is uncompressed delimited text in UTF-8."""
-    if head.startswith(PACKED_MAGICS) or options.format not in (None, "edges"):
+    if head.startswith(source.PACKED_MAGICS) or options.format not in (None, "edges"):
         return False
     text, notes = decode(head, options.encoding)
     return not notes and _text_format(text, suffix, options.format) is _TEXT_FORMATS["edges"]
@@ -115,14 +93,13 @@ def is_plain_edge_list(head: bytes, suffix: str, options: ReadOptions) -> bool:
 
 def attributed_module(text: bytes, suffix: str) -> str | None:
     """The reader of this text, if it is in a format whose nodes have attributes."""
-    formats = {name: _TEXT_FORMATS[name] for name in ("gexf", "graphml", "gml")}
-    return form.module if (form := _choose(formats, text, suffix, None)) else None
+    return form.module if (form := _choose(_DECLARED, text, suffix, None)) else None
 
 
 def _binary_format(data: bytes, name: str | None) -> _Format | None:
-    if name in (None, *SHAPES) and is_workbook(data):
+    if name in (None, *SHAPES) and source.is_workbook(data):
         return _BINARY_FORMATS["xlsx"]
-    if name in ("edges", "matrix") and data.startswith(PARQUET_MAGIC):
+    if name in ("edges", "matrix") and data.startswith(source.PARQUET_MAGIC):
         return _BINARY_FORMATS["parquet"]
     return _choose(_BINARY_FORMATS, data, "", name)
 
@@ -133,7 +110,9 @@ def _choose(
     """Go by the caller's word, then by content, then by the file's name."""
     if name is not None:
         return formats.get(name)
-    by_content = [form for form in formats.values() if form.start and re.match(form.start, data)]
+    by_content = [
+        formats[x] for x, start in _STARTS.items() if x in formats and re.match(start, data)
+    ]
     by_suffix = [form for form in formats.values() if suffix in form.suffixes]
     return next(iter(by_content + by_suffix), None)
 
@@ -144,8 +123,6 @@ def _text_format(text: bytes, suffix: str, name: str | None) -> _Format:
         return form
     for title, start in _UNREAD.items():
         if re.match(start, text):
-            raise InputError(
-                f"this looks like {title}, which is not read; "
-                "if it is a list of edges, set format (--format) to edges"
-            )
+            advice = "if it is a list of edges, set format (--format) to edges"
+            raise InputError(f"this looks like {title}, which is not read; {advice}")
     return form or _TEXT_FORMATS["edges"]

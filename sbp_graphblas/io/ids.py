@@ -20,6 +20,10 @@ _FEW_IDS = 2**19
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 # Whole numbers as a float column prints them: 7.0, or numpy.savetxt's 7.000000000000000000e+00.
 _WHOLE_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,14})\.0+|-?[0-9](\.[0-9]+)?[eE]\+(0[0-9]|1[0-4])")
+# Among integers, R writes 1e+05 wherever that is shorter.
+_SHORTENED = re.compile(r"-?[1-9](\.[0-9]+)?e\+(0[5-9]|1[0-4])")
+# A spreadsheet rounds a number of 12 digits to 6, and a float holds only 15.
+ROUNDED = re.compile(r"-?[0-9](([.,][0-9]{1,5})?E\+1[1-4]|([.,][0-9]+)?[eE]\+(1[5-9]|[2-9][0-9]))")
 
 
 class Numbering(NamedTuple):
@@ -44,7 +48,7 @@ def number_fields(columns: Sequence[Any]) -> Numbering:
     """Number the id fields of a text file, which come as chunked Arrow strings."""
     from pyarrow import compute
 
-    from sbp_graphblas.io.arrow import to_numpy
+    from sbp_graphblas.io.arrow import encode, to_numpy
 
     distinct, codes = encode(columns)
     texts = np.array(distinct.to_pylist(), dtype=object)
@@ -75,19 +79,6 @@ def renumber(ids: np.ndarray, codes: Sequence[np.ndarray]) -> Numbering:
     return Numbering(nodes, [ranks[column] for column in codes])
 
 
-def encode(columns: Sequence[Any]) -> tuple[Any, list[np.ndarray]]:
-    """The distinct values of chunked Arrow columns, and each column as positions among them."""
-    import pyarrow as pa
-
-    from sbp_graphblas.io.arrow import to_numpy
-
-    chunks = [chunk for column in columns for chunk in column.chunks]
-    encoded = pa.chunked_array(chunks, columns[0].type).dictionary_encode().chunks
-    distinct = encoded[-1].dictionary if encoded else pa.nulls(0, columns[0].type)
-    codes = to_numpy(pa.chunked_array([chunk.indices for chunk in encoded], pa.int32()), np.int32)
-    return distinct, np.split(codes, np.cumsum([len(column) for column in columns[:-1]]))
-
-
 def integers_from_texts(texts: Sequence[str]) -> np.ndarray | None:
     """int64 ids, if every text is one and no spelling is lost, as it would be in 007."""
     if not all(map(_INTEGER.fullmatch, texts)):
@@ -102,7 +93,11 @@ def ids_from_texts(texts: Sequence[str]) -> np.ndarray:
     """The ids that all of a file's fields stand for: integers if all are, and else the texts."""
     if (integers := integers_from_texts(texts)) is not None:
         return integers
-    if all(map(_WHOLE_FLOAT.fullmatch, texts)):
+    if all(_INTEGER.fullmatch(text) or _SHORTENED.fullmatch(text) for text in texts):
+        in_full = [f"{float(text):.15g}" if "e" in text else text for text in texts]
+        if (integers := integers_from_texts(in_full)) is not None:
+            return integers
+    if all(map(_WHOLE_FLOAT.fullmatch, texts)) and not any(map(ROUNDED.fullmatch, texts)):
         numbers = np.array([float(text) for text in texts])
         if (numbers % 1 == 0).all() and len(np.unique(numbers)) == len(set(texts)):
             return numbers.astype(np.int64)
@@ -140,11 +135,9 @@ def _sort_integers(columns: Sequence[np.ndarray]) -> Numbering:
 
 
 def _hash_integers(columns: Sequence[np.ndarray]) -> Numbering:
-    import pyarrow as pa
+    from sbp_graphblas.io.arrow import encode, from_numpy, to_numpy
 
-    from sbp_graphblas.io.arrow import from_numpy, to_numpy
-
-    distinct, codes = encode([pa.chunked_array([from_numpy(column)]) for column in columns])
+    distinct, codes = encode(list(map(from_numpy, columns)))
     return renumber(to_numpy(distinct, np.int64), codes)
 
 

@@ -20,9 +20,9 @@ from sbp_graphblas.io.options import Column, ReadOptions
 from sbp_graphblas.io.paths import PathLike, expand_paths
 from sbp_graphblas.io.source import PARQUET_MAGIC, is_workbook, load, naming
 from sbp_graphblas.io.tables import names as known
-from sbp_graphblas.io.tables.columns import Table, usable_columns
 from sbp_graphblas.io.tables.dialect import detect_dialect
 from sbp_graphblas.io.tables.frames import Frame
+from sbp_graphblas.io.tables.schema import Table, usable_columns
 from sbp_graphblas.io.tables.top import read_top
 from sbp_graphblas.io.text import decode
 from sbp_graphblas.wording import level_names
@@ -58,14 +58,8 @@ def read_labels(
     """
     if (labels := labels_in_library(path, label)) is not None:
         return labels
-    options = ReadOptions(
-        separator=separator,
-        header=header,
-        skip_rows=skip_rows,
-        comments=comments,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    options = ReadOptions(separator=separator, header=header, skip_rows=skip_rows, sheet=sheet)
+    options = replace(options, comments=comments, encoding=encoding)
     return read_label_file(path, options, node, label)[0]
 
 
@@ -88,10 +82,10 @@ def read_label_file(
 
             return _as_dicts(*_frame_rows(read_table(data), node, label, all_levels))
         if is_workbook(data):
-            from sbp_graphblas.io.formats.workbook import sheet_text
+            from sbp_graphblas.io.formats.workbook import read_sheet
 
-            text, _ = sheet_text(data, options.sheet, _LABEL_SHEETS)
-            options = replace(options, separator="\t")
+            (sheet := read_sheet(data, options.sheet, _LABEL_SHEETS)).refuse_formulas()
+            text, options = sheet.text, replace(options, separator="\t")
         else:
             text, _ = decode(data, options.encoding, fallback_encoding)
             if module := attributed_module(text, suffix):
@@ -158,11 +152,8 @@ def _choose(table: Table, node: Column | None, label: Column | None, all_levels:
         known.choose(names, label, known.BLOCK, "label"),
     ]
     free = [k for k in usable_columns(table) if k not in chosen]
-    if (
-        free == [0, 1, 2]
-        and not any(names)
-        and all(map(_CONFIDENCE.fullmatch, table.head.columns[2]))
-    ):
+    is_unnamed_triple = free == [0, 1, 2] and not any(names)
+    if is_unnamed_triple and all(map(_CONFIDENCE.fullmatch, table.head.columns[2])):
         free.pop()
     if len(free) < chosen.count(None):  # The nodes of a pandas frame may be its index.
         free = [k for k in table.row_labels if k not in chosen] + free
@@ -181,14 +172,10 @@ def _choose(table: Table, node: Column | None, label: Column | None, all_levels:
 
 
 def _as_dicts(places: list[str], nodes: list[Any], levels: list[list[Any]]) -> list[dict[Any, Any]]:
-    return [_as_dict(places, nodes, labels) for labels in levels]
-
-
-def _as_dict(places: list[str], nodes: list[Any], labels: list[Any]) -> dict[Any, Any]:
-    found: dict[Any, Any] = {}
-    for place, node, label in zip(places, nodes, labels, strict=True):
-        if found.setdefault(node, label) != label:
-            raise InputError(
-                f"{place}: the node {node!r} has the label {label!r} here and {found[node]!r} above"
-            )
-    return found
+    dicts: list[dict[Any, Any]] = [{} for _ in levels]
+    for found, labels in zip(dicts, levels, strict=True):
+        for place, node, label in zip(places, nodes, labels, strict=True):
+            if found.setdefault(node, label) != label:
+                both = f"the label {label!r} here and {found[node]!r} above"
+                raise InputError(f"{place}: the node {node!r} has {both}")
+    return dicts

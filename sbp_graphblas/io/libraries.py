@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from sbp_graphblas.graph import Graph, node_array
-from sbp_graphblas.io.edges import EdgeList, weight_array, weight_attribute
+from sbp_graphblas.io.edges import EdgeList, attribute_weights, weight_array
 from sbp_graphblas.io.options import ReadOptions
 
 
@@ -34,18 +34,24 @@ def _from_networkx(graph: Any, options: ReadOptions) -> EdgeList:
     place = {node: position for position, node in enumerate(graph)}
     edges = list(graph.edges(data=True))
     ends = np.array([(place[source], place[target]) for source, target, _ in edges], np.int64)
-    attributes = set().union(*(data for _, _, data in edges))
-    name, note = weight_attribute(attributes, options, ("weight",))
-    weights = None if name is None else [data.get(name) for _, _, data in edges]
-    return _edge_list(node_array(place), ends, weights, graph.is_directed(), [note])
+    weights, note = weights_in_dicts([data for _, _, data in edges], options)
+    rows, columns = ends.reshape(-1, 2).T
+    return EdgeList(node_array(place), rows, columns, weights, graph.is_directed(), (note,), True)
+
+
+def weights_in_dicts(edges: list[Any], options: ReadOptions) -> tuple[np.ndarray | None, str]:
+    return attribute_weights(
+        set().union(*edges), lambda name: _weights(e.get(name) for e in edges), options
+    )
 
 
 def _from_igraph(graph: Any, options: ReadOptions) -> EdgeList:
-    name, note = weight_attribute(set(graph.es.attributes()), options, ("weight",))
+    weights, note = attribute_weights(
+        graph.es.attributes(), lambda x: _weights(graph.es[x]), options
+    )
     nodes, notes = igraph_nodes(graph)
-    ends = np.array(graph.get_edgelist(), dtype=np.int64)
-    weights = None if name is None else graph.es[name]
-    return _edge_list(nodes, ends, weights, graph.is_directed(), [note, *notes])
+    rows, columns = np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2).T
+    return EdgeList(nodes, rows, columns, weights, graph.is_directed(), (note, *notes), True)
 
 
 def igraph_nodes(graph: Any) -> tuple[np.ndarray, list[str]]:
@@ -60,10 +66,6 @@ def igraph_nodes(graph: Any) -> tuple[np.ndarray, list[str]]:
     return np.arange(graph.vcount()), notes
 
 
-def _edge_list(
-    nodes: np.ndarray, ends: np.ndarray, weights: list[Any] | None, directed: bool, notes: list[str]
-) -> EdgeList:
-    """An edge that lacks the weight attribute weighs 1, as it does in networkx."""
-    values = None if weights is None else weight_array([1 if w is None else w for w in weights])
-    rows, columns = ends.reshape(-1, 2).T
-    return EdgeList(nodes, rows, columns, values, directed, tuple(notes), two_way=True)
+def _weights(values: Any) -> np.ndarray:
+    """An edge that lacks the attribute weighs 1, as it does in networkx."""
+    return weight_array([1 if value is None else value for value in values])

@@ -12,7 +12,7 @@ NO_WEIGHTS = "weight=False (--weight-column none)"
 _GROUP_MARKS = " '’\u00a0\u202f"
 # Seconds since 1970 for the years 1973 to 2100, also in milli-, micro- and nanoseconds.
 _TIME_RANGES = [(1e8 * 1000**power, 4.1e9 * 1000**power) for power in range(4)]
-COMPACT_DATE = re.compile(r"(19|20)[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9]([0-9]{6})?")
+COMPACT_DATE = re.compile(r"(19|20)[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9]([0-9]{2}){0,3}")
 # As graph-tool writes 3, 0x1.8p+1, and as Fortran writes 1, 1.0D+00.
 _HEXADECIMAL = re.compile(r"[+-]?0x[0-9a-f](\.[0-9a-f]*)?p(-[0-9]{1,5}|\+?[0-9]{1,3})", re.I)
 _FORTRAN = re.compile(r"[+-]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=d[+-]))d[+-]?[0-9]{1,3}", re.I)

@@ -10,6 +10,9 @@ FORMATS = (*SHAPES, "mtx", "parquet", "xlsx", "npz", "metis", "gml", "graphml", 
 
 COLUMN_OPTIONS = ("source", "target", "weight", "bipartite", "time")
 TEXT_OPTIONS = ("separator", "decimal", "header", "skip_rows", "comments", "encoding")
+DATE_ORDERS, SPREADSHEET = ("dmy", "mdy", "ymd"), "spreadsheet"
+# In microseconds.
+TIME_UNITS = {"d": 864e8, "h": 36e8, "min": 6e7, "s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}
 
 # A name, or a number counted from 1.
 Column = str | int
@@ -37,11 +40,19 @@ class ReadOptions:
     comments: str | None = None
     encoding: str | None = None
     sheet: Column | None = None
-    time: Column | None = None  # for `replay`
+    time: Column | None = None  # This and the next two are for `replay`.
+    date_order: str | None = None
+    time_unit: str | None = None
 
     def __post_init__(self) -> None:
-        if self.format not in (None, *FORMATS):
-            raise InputError(f"format must be one of {', '.join(FORMATS)}, not {self.format!r}")
+        choices = {
+            "format": FORMATS,
+            "date_order": DATE_ORDERS,
+            "time_unit": (*TIME_UNITS, SPREADSHEET),
+        }
+        for name, allowed in choices.items():
+            if (value := getattr(self, name)) not in (None, *allowed):
+                raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
         for name in ("header", "bipartite"):

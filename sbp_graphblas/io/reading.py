@@ -11,7 +11,7 @@ from sbp_graphblas.doubts import warn_of_doubts
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, check_directed
 from sbp_graphblas.io import libraries
-from sbp_graphblas.io.edges import EdgeList, join_parts, weight_attribute
+from sbp_graphblas.io.edges import EdgeList, join_parts
 from sbp_graphblas.io.files import read_file
 from sbp_graphblas.io.notes import NO_EDGES
 from sbp_graphblas.io.options import COLUMN_OPTIONS, Column, ReadOptions
@@ -59,20 +59,8 @@ def read_graph(
     >>> read_graph([("ann", "bo", 2), ("bo", "cy", 1)])
     <Graph: 3 nodes, 2 directed edges, total weight 3>
     """
-    options = ReadOptions(
-        format=format,
-        source=source,
-        target=target,
-        weight=weight,
-        bipartite=bipartite,
-        separator=separator,
-        decimal=decimal,
-        header=header,
-        skip_rows=skip_rows,
-        comments=comments,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    layout = separator, decimal, header, skip_rows, comments, encoding, sheet
+    options = ReadOptions(format, source, target, weight, bipartite, *layout)
     directed = check_directed(directed)
     graph = _from_matrix(path_or_paths, directed)
     if graph is None:
@@ -107,10 +95,12 @@ def read_edges(given: Any, options: ReadOptions | None = None) -> EdgeList:
             return _from_tuples(items, options)
         if items and all(isinstance(item, str | os.PathLike) for item in items):
             return _from_files(items, options)
+    is_nested = isinstance(given, list) and given and isinstance(given[0], list)
+    lists = "; lists in a list may be edges or rows, so pass map(tuple, edges) or np.array(rows)"
     raise InputError(
         f"cannot make a graph of this {type(given).__name__}; pass a path, a GraphBLAS, SciPy or "
         "NumPy matrix, a networkx or igraph graph, a data frame or (source, target) tuples"
-        + _advice_on_lists(given)
+        + (lists if is_nested else "")
     )
 
 
@@ -128,22 +118,18 @@ def join_files(files: list[EdgeList], n_listed: int) -> EdgeList:
 
 
 def _from_tuples(edges: list[tuple[Any, ...]], options: ReadOptions) -> EdgeList:
-    if options.time is not None and edges:
-        options.check_applies("tuple", COLUMN_OPTIONS)
-        return read_frame(tuples_frame(edges), options)
     if edges and all(len(edge) in (3, 4) and isinstance(edge[-1], dict) for edge in edges):
         options.check_applies("tuple", ("weight",))
-        name, note = weight_attribute(set().union(*(e[-1] for e in edges)), options, ("weight",))
-        weights = None if name is None else [edge[-1].get(name, 1) for edge in edges]
+        weights, note = libraries.weights_in_dicts([edge[-1] for edge in edges], options)
         sources, targets = ([edge[end] for edge in edges] for end in (0, 1))
         return EdgeList.from_ids(sources, targets, weights).noting(note)
-    options.check_applies("tuple", ("time",))
     for number, edge in enumerate(edges, 1):
-        if len(edge) not in (2, 3) or len(edge) != len(edges[0]):
-            raise InputError(
-                f"edge {number} has {len(edge)} items; "
-                "all must be (source, target), or all (source, target, weight)"
-            )
+        if len(edge) != len(edges[0]) or (options.time is None and len(edge) not in (2, 3)):
+            forms = "all must be alike, such as (source, target) or (source, target, weight)"
+            raise InputError(f"edge {number} has {len(edge)} items; {forms}")
+    options.check_applies("tuple", () if options.time is None else COLUMN_OPTIONS)
+    if options.time is not None and edges:
+        return read_frame(tuples_frame(edges), options)
     columns = list(zip(*edges, strict=True)) or [(), ()]
     return EdgeList.from_ids(*columns[: 2 if options.weight is False else 3])
 
@@ -160,12 +146,6 @@ def _from_matrix(given: Any, directed: bool | None) -> Graph | None:
     if libraries.is_graphblas_algorithms(given):
         return libraries.from_graphblas_algorithms(given, directed)
     return None
-
-
-def _advice_on_lists(given: Any) -> str:
-    if not (isinstance(given, list) and given and isinstance(given[0], list)):
-        return ""
-    return "; lists in a list may be edges or rows, so pass map(tuple, edges) or np.array(rows)"
 
 
 def _refuse_edge_array(array: Any) -> None:

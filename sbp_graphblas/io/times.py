@@ -10,17 +10,16 @@ import numpy as np
 
 from sbp_graphblas.doubts import Doubt
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.io.dates import DATE_ORDERS, microseconds, parse_dates
+from sbp_graphblas.io.dates import has_zones, microseconds, parse_dates
 from sbp_graphblas.io.numbers import COMPACT_DATE, is_number, parse_number
+from sbp_graphblas.io.options import SPREADSHEET, TIME_UNITS
 
-# In microseconds.
-TIME_UNITS = {"d": 864e8, "h": 36e8, "min": 6e7, "s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}
 # Counted from 1970, a time of today is about this large in seconds, and 1,000 times in each unit
 # that follows.
 EPOCH_SECONDS = (1e8, 1e11)
 YEARS = (1000, 2200)
 # A spreadsheet counts days, and has these numbers for 1970 and 2100.
-SPREADSHEET, SPREADSHEET_DAYS = "spreadsheet", (25_569, 73_051)
+SPREADSHEET_DAYS = (25_569, 73_051)
 EARLIEST, LATEST = microseconds(datetime.min), microseconds(datetime.max)
 
 
@@ -29,13 +28,7 @@ class Times(NamedTuple):
     are_dates: bool
     unit: float | None = None  # of a column of numbers that became dates, in microseconds
     notes: tuple[str, ...] = ()
-
-
-def check_time_options(date_order: str | None, time_unit: str | None) -> None:
-    if date_order not in (None, *DATE_ORDERS):
-        raise InputError(f"date_order must be one of {', '.join(DATE_ORDERS)}, not {date_order!r}")
-    if time_unit not in (None, *(units := (*TIME_UNITS, SPREADSHEET))):
-        raise InputError(f"time_unit must be one of {', '.join(units)}, not {time_unit!r}")
+    had_zones: bool = False
 
 
 def read_times(column: np.ndarray, date_order: str | None, time_unit: str | None) -> Times:
@@ -43,7 +36,7 @@ def read_times(column: np.ndarray, date_order: str | None, time_unit: str | None
     if column.dtype.kind in "OUT":
         column = _as_numbers(column.astype(object))
     if column.dtype.kind in "iuf":
-        _refuse_missing(~np.isfinite(column))
+        _refuse(~np.isfinite(column), "is missing")
         column = column.astype(float if column.dtype.kind == "f" else np.int64)
         if time_unit is not None:
             return _counted_in(column, time_unit)
@@ -52,9 +45,10 @@ def read_times(column: np.ndarray, date_order: str | None, time_unit: str | None
     if time_unit is not None:
         raise InputError("time_unit (--time-unit) is for numbers, but these times are not")
     if column.dtype.kind == "M":
-        _refuse_missing(np.isnat(column))
+        _refuse(np.isnat(column), "is missing")
         return Times(_within_calendar(column.astype("M8[us]").view(np.int64)), True)
-    return Times(parse_dates(column.tolist(), date_order), True)
+    values = column.tolist()
+    return Times(parse_dates(values, date_order), True, had_zones=has_zones(values))
 
 
 def as_dates(times: Times, in_months: bool) -> Times:
@@ -98,48 +92,35 @@ def _counted_in(values: np.ndarray, unit: str) -> Times:
 
 
 def _within_calendar(ticks: np.ndarray) -> np.ndarray:
-    if (beyond := (ticks < EARLIEST) | (ticks > LATEST)).any():
-        raise InputError(
-            f"the time of edge {np.argmax(beyond) + 1:,} is not in the years 1 to 9999"
-        )
+    _refuse((ticks < EARLIEST) | (ticks > LATEST), "is not in the years 1 to 9999")
     return ticks
 
 
-def _refuse_missing(is_missing: np.ndarray) -> None:
-    if is_missing.any():
-        raise InputError(f"the time of edge {np.argmax(is_missing) + 1:,} is missing")
+def _refuse(is_faulty: np.ndarray, fault: str) -> None:
+    if is_faulty.any():
+        raise InputError(f"the time of edge {np.argmax(is_faulty) + 1:,} {fault}")
 
 
 def _as_numbers(column: np.ndarray) -> np.ndarray:
     """The column as numbers if its first value is one, which all must then be."""
-    values = column.tolist()
-    if values and _number(values[0]) is None:
+    if len(column) and _number(column[0]) is None:
         return column
-    numbers = list(map(_number, values))
-    if None in numbers:
-        row = numbers.index(None)
-        raise InputError(
-            f"the time of edge {row + 1:,}, {str(values[row])[:40]!r}, is no number like the first"
-        )
-    found = np.array(numbers)
-    return found if found.dtype.kind in "iuf" else found.astype(float)
+    numbers = np.array(list(map(_number, column.tolist())))
+    _refuse(np.equal(numbers, np.array(None)), "is no number like the first")
+    return numbers if numbers.dtype.kind in "iuf" else numbers.astype(float)
 
 
-def _number(value: Any) -> int | float | None:
-    if isinstance(value, str):
-        if not is_number(value := value.strip()):
-            return None
+def _number(value: Any) -> Any:
+    if isinstance(value, str) and is_number(value := value.strip()):
         try:
             return int(value) if value.lstrip("+-").isdigit() else parse_number(value, None)
         except InputError as error:
             raise InputError(str(error).replace("the weight", "the time").split(";")[0]) from None
-    if isinstance(value, Decimal):
-        return float(value)
-    return value if isinstance(value, Real) and not isinstance(value, bool) else None  # type: ignore[return-value]
+    return value if isinstance(value, Real | Decimal) and not isinstance(value, bool) else None
 
 
 def _spelled_dates(numbers: np.ndarray) -> np.ndarray | None:
-    """The dates, if all numbers are such as 20240331 or 20240331143000."""
+    """The dates, if all numbers are such as 20240331, 2024033114 or 20240331143000."""
     if len(numbers) == 0 or not COMPACT_DATE.fullmatch(f"{numbers[0]:.0f}") or (numbers % 1).any():
         return None
     distinct, places = np.unique(numbers.astype(np.int64), return_inverse=True)

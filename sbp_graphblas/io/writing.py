@@ -32,9 +32,7 @@ def write_labels(
 
     Where `labels` has a row for each level of a hierarchy, each is a column under a header.
     """
-    ids = node_array(nodes)
-    if ids.dtype == object:
-        _check_distinct_texts(ids)
+    _check_texts(ids := node_array(nodes))
     columns = [ids, *np.atleast_2d(np.asarray(labels, dtype=np.int64) + 1)]
     header = ["node", *level_names(len(columns) - 1)] if np.ndim(labels) == 2 else None
     if confidence is not None:
@@ -52,16 +50,14 @@ def write_labels(
 def write_table(
     path: PathLike, nodes: np.ndarray, columns: dict[str, np.ndarray], separator: str
 ) -> None:
-    if nodes.dtype == object:
-        _check_distinct_texts(nodes)
+    _check_texts(nodes)
     with atomic_write(path) as file:
         _write_rows(file, [nodes, *columns.values()], ["node", *columns], separator)
 
 
 def id_texts(nodes: np.ndarray) -> list[str]:
     """The ids as text that UTF-8 can hold, and that still tells them apart."""
-    if nodes.dtype == object:
-        _check_distinct_texts(nodes)
+    _check_texts(nodes, may_be_empty=True)
     return [str(node).encode(errors="backslashreplace").decode() for node in nodes.tolist()]
 
 
@@ -73,8 +69,11 @@ def write_edges(file: IO[bytes], sources: Any, targets: Any, weights: ArrayLike 
     _write_rows(file, [node_array(sources), node_array(targets), values])
 
 
-def _check_distinct_texts(ids: np.ndarray) -> None:
-    for text, count in Counter(map(str, ids)).most_common(1):
+def _check_texts(ids: np.ndarray, may_be_empty: bool = False) -> None:
+    counts = Counter(map(str, ids if ids.dtype == object else ()))
+    if "" in counts and not may_be_empty:
+        raise InputError("a node's id is empty, and in a table would read back as missing; name it")
+    for text, count in counts.most_common(1):
         if count > 1:
             raise InputError(f"{count} different nodes would all be written as {text!r}")
 

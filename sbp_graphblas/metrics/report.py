@@ -35,6 +35,7 @@ def describe(result: Fitted) -> dict[str, Any]:
     return {
         **{name: part._for_json() for name, part in stage.items() if part is not None},
         "n_nodes": graph.n_nodes,
+        "n_isolated": graph.n_isolated,
         "n_edges": graph.n_edges,
         "total_weight": graph.total_weight,
         "directed": bool(graph.directed),

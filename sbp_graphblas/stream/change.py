@@ -77,7 +77,9 @@ def as_batch(sources: Any, targets: Any, weights: Any, directed: bool) -> EdgeLi
     rows, columns, values = A.to_coo()
     if not directed:
         A.clear()
-    return EdgeList(graph.nodes, rows.view(np.int64), columns.view(np.int64), values)
+    return EdgeList(
+        graph.nodes, rows.view(np.int64), columns.view(np.int64), values, notes=graph.notes
+    )
 
 
 def apply_batches(

@@ -20,18 +20,20 @@ from sbp_graphblas.io.container import (
 from sbp_graphblas.io.destination import COMPRESSORS
 from sbp_graphblas.io.paths import STANDARD_STREAM, PathLike
 from sbp_graphblas.models.binding import bind
+from sbp_graphblas.models.registry import choose_model
 from sbp_graphblas.search.start import levels_for, model_of
 from sbp_graphblas.stream.nodes import NodeIndex
 from sbp_graphblas.stream.ownership import private_graph
 from sbp_graphblas.stream.pending import PendingChanges
 from sbp_graphblas.stream.state import Settings, State
 from sbp_graphblas.stream.store import Store
+from sbp_graphblas.stream.weighing import Weighing
 
 FORMAT = Container(
     noun="checkpoint",
     kind="a stream's checkpoint",
     signature=b"sbp-graphblas stream checkpoint ",
-    version=3,
+    version=4,
     arrays=GRAPH_ARRAYS | {"labels": "<i4", "unexamined": "<f8"},
 )
 
@@ -54,6 +56,8 @@ def write_checkpoint(path: PathLike, state: State) -> None:
         "is_rough": state.pending.is_rough,
         "parts": state.parts,
         "replayed": state.replayed,
+        "reading": state.weighing.mode,
+        "repeats": state.weighing.repeats,
         "groups": [groups.tolist() for groups in state.model.parents] if state.model else [],
     }
     arrays |= {"labels": state.labels, "unexamined": state.pending.unexamined}
@@ -71,8 +75,13 @@ def _state(header: Header, arrays: Arrays) -> State:
     labels, unexamined = arrays["labels"].astype(np.int64), arrays["unexamined"]
     nodes, replayed = unpack_nodes(header, arrays, len(labels)), header.get("replayed")
     require(isinstance(replayed, str | None), "its digest of periods is not text")
+    # Before version 4, "auto" made no test.
+    weighing = Weighing(header.get("reading", settings.weights), header.get("repeats"))
+    choose_model(weighing.mode, settings.objective)
+    require(0 <= (weighing.repeats or 0) < np.inf, "its count of repeats is out of range")
     if len(nodes) == 0:
-        return replace(State.empty(settings), stage=stage, parts=parts, replayed=replayed)
+        empty = replace(State.empty(settings), weighing=weighing)
+        return replace(empty, stage=stage, parts=parts, replayed=replayed)
     require(labels.min() >= 0, "a block number is negative")
     require(len(unexamined) == len(nodes), "its arrays differ in length")
     require(0 <= drift < np.inf and unexamined.min() >= 0, "a count of changes is out of range")
@@ -80,9 +89,9 @@ def _state(header: Header, arrays: Arrays) -> State:
     graph = private_graph([A], nodes, settings.directed)
     numbers, ranks = np.unique(labels, return_inverse=True)
     levels = levels_for(nodes, [ranks, *header.get("groups", ())], "its groups")
-    model = model_of(*bind(graph, settings.weights, settings.objective), levels)
+    model = model_of(*bind(graph, weighing.mode, settings.objective), levels)
     known = Store.of(graph), NodeIndex(nodes), model, numbers
     searched = float(header.get("searched", model.saving))
     require(np.isfinite(searched), "a saving is out of range")
     pending = PendingChanges(unexamined, drift, searched, bool(header.get("is_rough")))
-    return State(settings, stage, *known, pending, parts, replayed)
+    return State(settings, stage, *known, pending, weighing, parts, replayed)

@@ -15,22 +15,31 @@ from sbp_graphblas.search.problem import Problem
 from sbp_graphblas.search.refinement import TOLERANCE, Budget, Perturbation, refine
 from sbp_graphblas.stream.change import Change
 from sbp_graphblas.stream.churn import limit_churn
-from sbp_graphblas.stream.ownership import private_graph
 from sbp_graphblas.stream.pending import UNSETTLED_DUE_SHARE, PendingChanges
-from sbp_graphblas.stream.snapshot import sorted_adjacency
+from sbp_graphblas.stream.snapshot import sorted_graph
 from sbp_graphblas.stream.state import State
 from sbp_graphblas.stream.sweeps import sweep_changes
 
 
-def fit_from_scratch(problem: Problem, change: Change, state: State) -> Blockmodel:
-    """As `partition` would with the stream's seed. That sorts the ids, so this does too."""
-    settings, store, index = state.settings, change.store, change.index
+def fit_from_scratch(
+    problem: Problem, change: Change, state: State, default: Blockmodel | None = None
+) -> Blockmodel:
+    """As `partition` would with the stream's seed. That sorts the ids, so this does too.
+
+    `default` is such a fit with the default objective and no bounds, if one is at hand.
+    """
+    settings, index, model = state.settings, change.index, default
     (rng,) = np.random.default_rng(settings.seed).spawn(1)
-    if index.is_sorted:
-        return fit(problem, Auto(), rng)
-    ordered = private_graph([sorted_adjacency(store, index)], index.ascending, store.directed)
-    level, objective = bind(ordered, settings.weights, settings.objective)
-    model = fit(replace(problem, level=level, objective=objective), Auto(), rng)
+    if model is None or (settings.objective, settings.min_blocks, settings.max_blocks) != (
+        None,
+        1,
+        None,
+    ):
+        if index.is_sorted:
+            return fit(problem, Auto(), rng)
+        ordered = sorted_graph(change.store, index)
+        level, objective = bind(ordered, state.weighing.mode, settings.objective)
+        model = fit(replace(problem, level=level, objective=objective), Auto(), rng)
     return replace(problem.model(model.labels[np.argsort(index.order)]), parents=model.parents)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from sbp_graphblas.graph import node_array
 from sbp_graphblas.io.ids import number_ids
+from sbp_graphblas.io.notes import id_doubts
 
 UNKNOWN = -1
 
@@ -68,6 +69,10 @@ class NodeIndex:
         if self._first is not None:
             start[: len(self._first)] = self._first
         return start[np.argsort(self.ids[start], kind="stable")]
+
+    @cached_property
+    def doubts(self) -> tuple[str, ...]:
+        return tuple(id_doubts(self.ascending))
 
     @cached_property
     def is_sorted(self) -> bool:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from sbp_graphblas.arrays import to_csr
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.result import Partition
+from sbp_graphblas.stream.change import Batches
 from sbp_graphblas.stream.nodes import NodeIndex
 from sbp_graphblas.stream.state import State
 from sbp_graphblas.stream.stream import Stream
@@ -29,9 +31,12 @@ def digest(part: Graph) -> str:
 def take_part(stream: Stream, part: Graph) -> Partition:
     """Add a file's edges. As in `read_graph`, if some file's ids are text, all are."""
     if object in (part.nodes.dtype, stream._state.store.nodes.dtype):
-        part = Graph._adopt(part.adjacency, _as_text(part.nodes), part.directed)
+        part = copy(part)
+        part.nodes = _as_text(part.nodes)
         stream._state = _with_text_ids(stream._state)
-    return stream.update(part)
+    result = stream._take(Batches(added=stream._batch(part, None, None)))
+    result.graph.notes = tuple(dict.fromkeys([*part.notes, *result.graph.notes]))
+    return result
 
 
 def record(stream: Stream, part: Graph) -> None:

@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sbp_graphblas.changes import Period
+from sbp_graphblas.doubts import Doubt
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.io.dates import EPOCH, MICROSECOND, microseconds
-from sbp_graphblas.io.times import EARLIEST, TIME_UNITS, Times, as_dates
+from sbp_graphblas.io.options import TIME_UNITS
+from sbp_graphblas.io.times import EARLIEST, Times, as_dates
 
 # More come from a stray time or a slip in the unit, and would seem to hang.
 MOST_PERIODS = 1_000_000
@@ -73,7 +75,12 @@ class Schedule:
     def suited(self, times: Times) -> Times:
         """The times as dates, if a duration calls for those."""
         units = {length.unit for length in (self.every, self.window) if length} - {"column"}
-        return as_dates(times, "microseconds" not in units) if units else times
+        times = as_dates(times, "microseconds" not in units) if units else times
+        if not times.had_zones:
+            return times
+        note = "Times with a zone are turned into UTC"
+        cut = f"{note}, so days start at its midnight; for local days, give times without a zone."
+        return times._replace(notes=(Doubt(cut) if self.every else f"{note}.",))
 
     def spans(self, times: Times) -> list[Span]:
         """One for each stage. The `times` ascend, and there is at least one."""
@@ -136,6 +143,7 @@ def _parse_length(given: Any) -> Length | None:
     if not (isinstance(given, str) and (found := _DURATION.fullmatch(given))):
         return None
     count, word = float(found[1] or 1), found[2].lower()
+    word = "month" if found[2] == "MS" else word  # pandas' month start
     word = word if word in _FIXED else word.removesuffix("s")
     if word in _FIXED:
         return Length(round(count * _FIXED[word]), "microseconds")

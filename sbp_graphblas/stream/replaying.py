@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import fields, replace
-from functools import reduce
+from functools import partial
 from typing import Any
 
 from sbp_graphblas.doubts import warn_of_doubts
@@ -12,14 +12,14 @@ from sbp_graphblas.graph import check_directed
 from sbp_graphblas.io import ReadOptions, check_destination, read_edges
 from sbp_graphblas.io.options import Column
 from sbp_graphblas.io.paths import PathLike
-from sbp_graphblas.io.times import check_time_options, read_times
+from sbp_graphblas.io.times import read_times
 from sbp_graphblas.result import Partition
 from sbp_graphblas.stream.checkpoint import check_name
 from sbp_graphblas.stream.periods import Schedule
 from sbp_graphblas.stream.resuming import refusal, resume
 from sbp_graphblas.stream.state import Settings
 from sbp_graphblas.stream.stream import Stream
-from sbp_graphblas.stream.timeline import Timeline
+from sbp_graphblas.stream.timeline import Timeline, lists_both_ways
 
 
 def replay(
@@ -55,7 +55,8 @@ def replay(
     2024-03-03 to 2024-03-04 ['bo' 'cy']
     """
     schedule = Schedule.of(every, stages, window)
-    results = Replay(edges, time, schedule, date_order, time_unit, checkpoint, options)
+    options |= {"time": time, "date_order": date_order, "time_unit": time_unit}
+    results = Replay(edges, schedule, checkpoint, options)
     warn_of_doubts(results.notes)
     return results
 
@@ -68,17 +69,9 @@ class Replay(Iterator[Partition]):
     """
 
     def __init__(
-        self,
-        given: Any,
-        time: Column,
-        schedule: Schedule,
-        date_order: str | None,
-        time_unit: str | None,
-        checkpoint: PathLike | None,
-        options: dict[str, Any],
+        self, given: Any, schedule: Schedule, checkpoint: PathLike | None, options: dict[str, Any]
     ) -> None:
-        check_time_options(date_order, time_unit)
-        if time is None:
+        if options["time"] is None:
             raise InputError("time must be a column's name, or its number from 1")
         if checkpoint is not None:
             check_name(checkpoint)
@@ -91,17 +84,21 @@ class Replay(Iterator[Partition]):
         check_directed(settings.get("directed"))
         Stream(**settings, threads=threads)  # A slip need not wait for a large file.
 
-        resumed = resume(checkpoint, settings, threads)
-        edges = read_edges(given, ReadOptions(**options, time=time))
+        reading, resumed = ReadOptions(**options), resume(checkpoint, settings, threads)
+        edges = read_edges(given, reading)
         if edges.times is None:
             raise InputError("there are no edges to replay")
-        times = schedule.suited(read_times(edges.times, date_order, time_unit))
-        settings.setdefault("directed", edges.directed is not False)
+        times = schedule.suited(read_times(edges.times, reading.date_order, reading.time_unit))
+        # The direction and the doubts are those of all rows together, as in `read_graph`.
+        whole = edges.to_graph(resumed.directed if resumed else settings.get("directed"))
+        settings["directed"] = whole.directed
         self.stream = resumed or Stream(**settings, threads=threads)
-        self.notes = (*edges.notes, *times.notes)
-        self._timeline = Timeline.of(edges, times, schedule, self.stream.directed)
-        self._checkpoint = checkpoint
+        self.notes, self._checkpoint = (*whole.notes, *times.notes), checkpoint
         self._stage = self._saved = self.stream.stage
+        timeline = partial(Timeline.of, edges, times, schedule, whole.directed)
+        self._timeline = timeline(lists_both_ways(edges, whole))
+        if self._taken_digest() != self.stream._state.replayed:
+            self._timeline = timeline(False)  # Before version 4, both ways added up.
         self.n_periods = len(self._timeline.spans)
         if resumed is not None:
             self._check_same_periods()
@@ -116,6 +113,7 @@ class Replay(Iterator[Partition]):
             replayed = self._timeline.digest(stage, stream._state.replayed)
             stream._state = replace(stream._state, replayed=replayed)
         result.period, self._stage = self._timeline.spans[stage].period, stage + 1
+        result.graph.notes = self.notes
         return result
 
     def _save(self) -> None:
@@ -123,12 +121,17 @@ class Replay(Iterator[Partition]):
             self.stream.save(self._checkpoint)
             self._saved = self._stage
 
+    def _taken_digest(self) -> str | None:
+        digest = None
+        for stage in range(min(self._stage, len(self._timeline.spans))):
+            digest = self._timeline.digest(stage, digest)
+        return digest
+
     def _check_same_periods(self) -> None:
         name, saved = os.fspath(self._checkpoint or ""), self.stream._state.replayed
         if self._stage and saved is None:
             raise refusal(name, "its stages did not come from a time column")
-        taken = range(min(self._stage, self.n_periods))
-        if reduce(lambda so_far, k: self._timeline.digest(k, so_far), taken, None) != saved:  # type: ignore[arg-type, return-value]
+        if self._taken_digest() != saved:
             raise refusal(name, "the periods that it took had other edges, lengths or windows")
         if self._stage > self.n_periods:
             raise refusal(name, "some of its stages did not come from a time column")

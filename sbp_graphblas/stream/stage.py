@@ -35,7 +35,8 @@ def advance(state: State, batches: Batches, report: Report) -> tuple[State, Chan
         flows = flows_between(Overlaps(none, none, none), in_use, sizes, none)
         return state.emptied(), Changes.of(flows, state.index.ids[:0])
 
-    model, pending = _fit(state, change, report)
+    weighing, default = state.weighing.after(change, state.settings.seed)
+    model, pending = _fit(state := replace(state, weighing=weighing), change, report, default)
     before = change.carried(old.labels if old else none, OUTSIDE)
     overlaps = Overlaps.of(before, model.labels, model.blocks.totals[:, SIZE])
     numbers = lasting_numbers(overlaps, in_use)
@@ -50,16 +51,18 @@ def advance(state: State, batches: Batches, report: Report) -> tuple[State, Chan
     return replace(state, numbers=np.sort(numbers), pending=pending), changes
 
 
-def _fit(state: State, change: Change, report: Report) -> tuple[Blockmodel, PendingChanges]:
+def _fit(
+    state: State, change: Change, report: Report, default: Blockmodel | None
+) -> tuple[Blockmodel, PendingChanges]:
     old, settings, start = state.model, state.settings, None
-    if old is not None and can_patch(old, change):
+    if old is not None and state.weighing.mode != "amount" and can_patch(old, change):
         start = carry_over(old, change, patch_level(old, state.store, change))
         level, objective = start.level, start.objective
     else:
-        level, objective = bind(change.store.whole, settings.weights, settings.objective)
+        level, objective = bind(change.store.whole, state.weighing.mode, settings.objective)
     problem = Problem(level, objective, *settings.bounds(level.n_nodes), report=report)
     if old is None or _is_obsolete(old, problem):
-        model = fit_from_scratch(problem, change, state)
+        model = fit_from_scratch(problem, change, state, default)
         return model, PendingChanges.none(level, model.saving)
     if start is None:
         labels = change.carried(old.labels, old.n_blocks)
@@ -70,6 +73,6 @@ def _fit(state: State, change: Change, report: Report) -> tuple[Blockmodel, Pend
 
 
 def _is_obsolete(old: Blockmodel, problem: Problem) -> bool:
-    """Whether there were no edges to go by, or a first fractional weight changed the objective."""
+    """Whether there were no edges to go by, or the weights are now read in another way."""
     changed_kind = old.objective.weights != problem.objective.weights
     return changed_kind or 0 in (old.level.n_entries, problem.level.n_entries)

@@ -12,6 +12,7 @@ from sbp_graphblas.stream.nodes import NodeIndex
 from sbp_graphblas.stream.ownership import private_graph
 from sbp_graphblas.stream.pending import PendingChanges
 from sbp_graphblas.stream.store import Store
+from sbp_graphblas.stream.weighing import Weighing
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class State:
     model: Blockmodel | None  # None without nodes
     numbers: np.ndarray  # the lasting number of each block of the model, ascending
     pending: PendingChanges
+    weighing: Weighing
     parts: tuple[str, ...] = ()  # digests of the files that `sbp stream` has taken
     replayed: str | None = None  # a digest of the periods that `replay` has taken
 
@@ -60,10 +62,11 @@ class State:
         none = np.zeros(0, np.int64)
         graph = private_graph([adjacency.build(none, none, None, (0, 0))], none, settings.directed)
         pending = PendingChanges(np.zeros(0), 0.0, 0.0)
-        return cls(settings, 0, Store.of(graph), NodeIndex(none), None, none, pending)
+        weighing = Weighing.at_first(settings.weights, settings.objective)
+        return cls(settings, 0, Store.of(graph), NodeIndex(none), None, none, pending, weighing)
 
     def emptied(self) -> "State":
-        empty = State.empty(self.settings)
+        empty = replace(State.empty(self.settings), weighing=self.weighing)
         return replace(empty, stage=self.stage, parts=self.parts, replayed=self.replayed)
 
     @property

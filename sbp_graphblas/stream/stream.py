@@ -7,6 +7,7 @@ import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.numbering import upper_levels
+from sbp_graphblas.doubts import warn_of_doubts
 from sbp_graphblas.errors import whole_number
 from sbp_graphblas.io import EdgeList
 from sbp_graphblas.io.paths import PathLike
@@ -29,6 +30,7 @@ class Stream:
     Each call of `update` or `remove` is a stage, which starts from the blocks of the last one and
     keeps their numbers. A call that is refused or interrupted leaves the stream as it was.
     A stage's result says what happened in `changes`. The options are those of `partition`.
+    Under `weights="auto"`, weights are counts until its test finds that they are amounts.
 
     >>> import sbp_graphblas as sbp
     >>> planted = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1)
@@ -82,7 +84,10 @@ class Stream:
         Pass columns of node ids, or one graph of new edges in any form that `partition` takes.
         A repeated edge adds its weight, which is 1 unless given.
         """
-        return self._take(Batches(added=self._batch(sources, targets, weights)))
+        batch, known = self._batch(sources, targets, weights), self._state.index.doubts
+        result = self._take(Batches(added=batch))
+        warn_of_doubts(note for note in result.graph.notes if note not in (*known, *batch.notes))
+        return result
 
     def remove(self, sources: Any, targets: Any = None, weights: Any = None) -> Partition:
         """Undo an `update` with the same arguments, or part of one. Return the new partition.
@@ -132,9 +137,10 @@ class Stream:
 
 def _partition(state: State) -> Partition:
     settings, model = state.settings, state.model
-    weights, chosen = choose_model(settings.weights, settings.objective)
+    weights, chosen = choose_model(state.weighing.mode, settings.objective)
+    n_isolated = int(np.count_nonzero(model.level.lengths == 0)) if model else 0
     result = Partition(
-        Snapshot(state.store, state.index),
+        Snapshot(state.store, state.index, n_isolated),
         state.labels if state.index.is_sorted else state.labels.take(state.index.order),
         description_length=model.description_length if model else 0.0,
         objective=model.objective.name if model else chosen.name,

@@ -65,3 +65,12 @@ def test_hidden_edges_of_a_real_graph_score_high(data):
     belief = sbp.posterior(sbp.partition(A, seed=1), sweeps=30, seed=1)
     scores = [belief.link_scores(*ends) for ends in pairs]
     assert roc_auc_score(np.repeat([1, 0], list(map(len, scores))), np.concatenate(scores)) > 0.87
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_likely_links_of_a_star_lie_past_all_its_edges_among_ties(directed):
+    star = sbp.read_graph([(0, leaf) for leaf in range(1, 3000)], directed=directed)
+    belief = sbp.posterior(sbp.partition(star, seed=1), sweeps=8, seed=1)
+    sources, targets, scores = belief.likely_links(10)
+    assert len(set(zip(sources, targets, strict=True))) == 10 and sources.min() > 0
+    assert scores == pytest.approx(belief.link_scores([1, 1], [0 if directed else 2, 2]).max())

@@ -10,7 +10,7 @@ import sbp_graphblas as sbp
 from sbp_graphblas.arrays import dense
 from sbp_graphblas.belief import plan, sampler
 from sbp_graphblas.belief.gibbs import Chances
-from sbp_graphblas.belief.mixing import split_rhat
+from sbp_graphblas.belief.mixing import Mixing, split_rhat
 from sbp_graphblas.belief.tally import Tally, marginal_rows
 from sbp_graphblas.metrics.matching import match_blocks
 from sbp_graphblas.models.binding import bind
@@ -171,3 +171,14 @@ def test_unused_numbers_one_block_and_no_nodes():
     assert none.marginals.nvals == len(none.likely_links(3).scores) == len(none.stability) == 0
     with pytest.raises(sbp.InputError, match="result of partition"):
         sbp.posterior(EDGES)
+
+
+@pytest.mark.parametrize(
+    ("rhat", "disagreement", "named", "left_out"),
+    [(1.5, 0.01, "R̂", "differ"), (1, 0.2, "differ", "R̂")],
+)
+def test_the_warning_names_the_test_that_failed(monkeypatch, rhat, disagreement, named, left_out):
+    monkeypatch.setattr(Mixing, "of", lambda *_: Mixing(rhat, disagreement))
+    with pytest.warns(sbp.MixingWarning, match=named) as caught:
+        sbp.posterior(sbp.partition(np.kron(np.eye(2), np.ones((20, 20))), seed=1), sweeps=8)
+    assert left_out not in str(caught[0].message)

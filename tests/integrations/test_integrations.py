@@ -76,3 +76,11 @@ def test_the_graph_of_other_neighbours_and_a_second_run():
     assert list(adata.obs) == ["blocks", "blocks_confidence"]
     assert adata.obs["blocks"].tolist() == list(map(str, TRUTH))
     assert adata.uns["blocks"]["params"]["seed"] == 2
+
+
+def test_numpys_global_seed_and_its_integers_are_taken():
+    seeds = []
+    for seed in 1, 1, 2:
+        np.random.seed(seed)
+        seeds.append(sbp.BlockClustering(n_jobs=np.int64(-1)).fit(CLIQUES).result_.seed)
+    assert seeds[0] == seeds[1] != seeds[2]

@@ -1,6 +1,7 @@
 import random
 import subprocess
 import sys
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -14,7 +15,7 @@ from sbp_graphblas import InputError
 from sbp_graphblas.io import ReadOptions, graph_from_edges, ids, read_edges
 from sbp_graphblas.io.edges import join_parts
 from sbp_graphblas.io.tables import edge_list
-from sbp_graphblas.io.tables.layout import detect_layout
+from sbp_graphblas.io.tables.dialect import detect_layout
 from tests.io.common import both_ways, links, whole
 
 PATH = {(1, 2): 1, (2, 3): 1}
@@ -219,6 +220,7 @@ def test_shares_of_a_file_parse_apart(save):
     layout = detect_layout(text[: text.index(b"\n", 1500)], ReadOptions())
     cut = text.index(b"\n", 2000) + 1
     shares = [text[layout.dialect.start : cut], text[cut:], b""]
+    layout = layout._replace(dialect=replace(layout.dialect, start=0))
     edges = join_parts([edge_list.parse_edges(share, layout) for share in shares])
     assert edges.sources.tolist() == list(range(300))
     assert edges.targets.tolist() == read_edges(save(text)).targets.tolist()

@@ -43,6 +43,7 @@ def log():
     return pd.DataFrame(rows, columns=["source", "target", "when"]).sample(frac=1, random_state=1)
 
 
+@pytest.mark.filterwarnings("ignore::sbp_graphblas.InputWarning")
 @settings(max_examples=25)
 @given(
     rows=st.lists(
@@ -67,7 +68,8 @@ def test_each_result_holds_the_edges_of_its_window(rows, every, window, directed
             for pair in {(a, b)} if directed else {(a, b), (b, a)}:
                 held[pair] += weight * (end - (window or 99) <= time < end)
         assert edges_of(result) == pytest.approx(dict(+held), rel=1e-14)
-        assert set(result.nodes) == {node for pair in +held for node in pair}
+        idle = {node for row in rows for node in row[:2] if not (row[2] or window)}
+        assert set(result.nodes) - idle == {node for pair in +held for node in pair} - idle
 
 
 def test_a_window_shows_a_split_that_its_changes_report(log):
@@ -116,6 +118,7 @@ def test_equal_stages_do_not_depend_on_the_order_of_rows(log):
 def test_months_follow_the_calendar():
     rows = [(1, 2, "2024-01-31"), (2, 3, "2024-03-01")]
     assert periods(rows, every="1mo")[1] == "2024-02-01 to 2024-03-01"
+    assert periods(rows, every="1MS") == periods(rows, every="1mo")
     assert periods([(1, 2, 1999), (2, 3, 2000)], every="1y")[1] == "2000-01-01 to 2001-01-01"
     assert periods([(1, 2, 0.1), (2, 3, 0.3)], every=0.1)[2] == "0.3 to 0.4"
 
@@ -140,6 +143,7 @@ def test_the_serial_dates_of_a_spreadsheet_must_be_named():
     assert periods(rows, every="1d", time_unit="spreadsheet")[1] == "2024-03-02 to 2024-03-03"
 
 
+@pytest.mark.filterwarnings("ignore:Times with a zone")
 def test_tables_with_their_own_types_of_time(log, tmp_path):
     log["when"] = pd.to_datetime(log["when"], unit="s")
     zoned = log.assign(when=log["when"].dt.tz_localize("UTC").dt.tz_convert("Etc/GMT-9"))

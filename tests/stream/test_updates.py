@@ -122,6 +122,12 @@ def test_rounding_leaves_no_edge_behind():
     assert result.graph.n_nodes == 0
 
 
+def test_a_weight_too_large_to_count_is_refused_or_an_amount(stream):
+    with pytest.raises(sbp.InputError, match="counted exactly"):
+        sbp.Stream(weights="count").update([50], [51], [2.0**60])
+    assert stream.update([50], [51], [2.0**60]).weights == "amount"
+
+
 def test_a_whole_weight_is_never_taken_for_rounding(stream):
     stream.update([0], [1], [1e13])
     assert edges_of(stream.remove([0], [1], [1e13]))[0, 1] == 1
@@ -133,7 +139,6 @@ def test_a_whole_weight_is_never_taken_for_rounding(stream):
         ("update", ([1, 50], [2, 51], [1, -1]), "from 50 to 51 has weight -1"),
         ("update", ([1, 50], [2]), "differ in length"),
         ("update", ([50, None], [2, 3]), "row 2"),
-        ("update", ([50], [51], [2.0**60]), "counted exactly"),
         ("update", (CLIQUES, None, [1]), "a graph brings its own"),
         ("remove", ([0, 0], [1, 20]), "from 0 to 20: the stream has no such edge"),
         ("remove", ([0, "x"], [1, 2]), "from 'x' to 2: the stream has no such edge"),

@@ -1,12 +1,11 @@
-"""What GML and GraphML share: nodes declared under a key, and edges with named attributes."""
+"""What GML, GraphML and GEXF share: nodes declared under a key, and edges with named attributes."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.io.edges import EdgeList, weight_attribute
+from sbp_graphblas.io.edges import EdgeList, attribute_weights
 from sbp_graphblas.io.formats.lines import at_line
 from sbp_graphblas.io.ids import ids_from_texts
 from sbp_graphblas.io.numbers import parse_weight
@@ -15,6 +14,8 @@ from sbp_graphblas.io.text import shown
 
 # Real files nest five or six deep.
 MAX_DEPTH = 64
+# It joins the values that an attribute has over time. No text holds it.
+INTERVALS = "\0"
 
 
 class Node(NamedTuple):
@@ -36,43 +37,45 @@ def check_depth(depth: int) -> None:
         raise InputError(f"nested deeper than the limit of {MAX_DEPTH}")
 
 
-def node_ids(nodes: list[Node], naming: tuple[str, ...]) -> tuple[np.ndarray, str]:
-    """The first attribute in `naming` that tells all nodes apart, else their keys; and a note."""
-    for attribute in naming:
-        texts = [node.attributes.get(attribute, "") for node in nodes]
-        if nodes and all(texts) and len(set(texts)) == len(texts):
-            return ids_from_texts(texts), f"Nodes go by their {attribute!r}."
-    return ids_from_texts([node.key for node in nodes]), "Nodes go by their 'id'."
+class Declared(NamedTuple):
+    nodes: list[Node]
+    edges: list[Edge]
+    directed: bool
+    naming: tuple[str, ...]  # the attributes that may name the nodes
 
+    def node_ids(self) -> tuple[np.ndarray, str]:
+        """The first of `naming` that tells all nodes apart, else their keys; and a note."""
+        for attribute in self.naming:
+            texts = [node.attributes.get(attribute, "") for node in self.nodes]
+            if texts and all(texts) and len(set(texts)) == len(texts):
+                return ids_from_texts(texts), f"Nodes go by their {attribute!r}."
+        return ids_from_texts([node.key for node in self.nodes]), "Nodes go by their 'id'."
 
-def link(
-    nodes: list[Node],
-    edges: list[Edge],
-    directed: bool,
-    naming: tuple[str, ...],
-    options: ReadOptions,
-) -> EdgeList:
-    """The edges among the declared nodes, which keep their order."""
-    places: dict[str, int] = {}
-    for place, node in enumerate(nodes):
-        if places.setdefault(node.key, place) != place:
-            raise InputError(f"line {node.line}: the node {shown(node.key)} is declared twice")
-    for edge in edges:
-        for end in (edge.source, edge.target):
-            if end not in places:
+    def edge_list(self, options: ReadOptions) -> EdgeList:
+        """The nodes keep their order."""
+        places: dict[str, int] = {}
+        for place, node in enumerate(self.nodes):
+            if places.setdefault(node.key, place) != place:
+                raise InputError(f"line {node.line}: the node {shown(node.key)} is declared twice")
+        edges, (ids, id_note) = self.edges, self.node_ids()
+        for edge in edges:
+            for end in (end for end in (edge.source, edge.target) if end not in places):
                 raise InputError(f"line {edge.line}: the node {shown(end)} is not declared")
-    rows = np.array([places[edge.source] for edge in edges], dtype=np.int64)
-    columns = np.array([places[edge.target] for edge in edges], dtype=np.int64)
+        rows = np.array([places[edge.source] for edge in edges], np.int64)
+        columns = np.array([places[edge.target] for edge in edges], np.int64)
+        names, notes = {name for edge in edges for name in edge.attributes}, [id_note]
 
-    attributes = {name for edge in edges for name in edge.attributes}
-    name, weight_note = weight_attribute(attributes, options, ("weight", "value"))
-    weights = None if name is None else np.array([_weight(edge, name) for edge in edges])
-    ids, id_note = node_ids(nodes, naming)
-    linked = EdgeList(ids, rows, columns, weights, directed, (id_note, weight_note))
-    one_way = np.array([edge.one_way for edge in edges], dtype=bool)
-    return replace(linked.with_directions(one_way), two_way=True)
+        def read(name: str) -> np.ndarray:
+            if any(INTERVALS in edge.attributes.get(name, "") for edge in edges):
+                notes.append("Where an edge has a weight for each interval, these add up.")
+            return np.array([_weight(edge, name) for edge in edges])
+
+        weights, note = attribute_weights(names, read, options, sure="value")
+        linked = EdgeList(ids, rows, columns, weights, self.directed, (*notes, note), two_way=True)
+        return linked.with_directions(np.array([edge.one_way for edge in edges], dtype=bool))
 
 
 def _weight(edge: Edge, name: str) -> float:
     with at_line(edge.line):
-        return parse_weight(edge.attributes.get(name, "1").strip())
+        values = edge.attributes.get(name, "1").split(INTERVALS)
+        return sum(parse_weight(value.strip()) for value in values)

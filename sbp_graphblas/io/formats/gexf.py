@@ -1,34 +1,18 @@
 """GEXF, Gephi's format. Nested nodes are read as one graph, and times are left out."""
 
-import numpy as np
-
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.io.edges import EdgeList
-from sbp_graphblas.io.formats.declared import Edge, Node, link, node_ids
+from sbp_graphblas.io.formats.declared import INTERVALS, Declared, Edge, Node
 from sbp_graphblas.io.formats.markup import Document, Element
-from sbp_graphblas.io.options import ReadOptions
-from sbp_graphblas.io.tables.columns import DIRECTIONS
+from sbp_graphblas.io.tables.schema import DIRECTIONS
 from sbp_graphblas.io.text import shown
 
 
-def read(text: bytes, options: ReadOptions) -> EdgeList:
-    document = _Gexf()
-    document.parse(text)
-    return link(document.nodes, document.edges, bool(document.directed), ("label",), options)
-
-
-def read_nodes(text: bytes) -> tuple[np.ndarray, list[Node]]:
-    document = _Gexf()
-    document.parse(text)
-    return node_ids(document.nodes, ("label",))[0], document.nodes_with_defaults()
+def parse(text: bytes) -> Declared:
+    return _Gexf().parse(text)._replace(naming=("label",))
 
 
 class _Gexf(Document):
     title = "GEXF"
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._names: dict[tuple[str, str], str] = {}  # of the attributes, by their class and key
 
     def start(self, element: Element, parent: Element) -> None:
         tag, line, given, data = element
@@ -36,8 +20,10 @@ class _Gexf(Document):
             self.open_graph(_is_directed(given.get("defaultedgetype", "undirected")))
         elif tag == "attribute" and (kind := parent.given.get("class")) in self.defaults:
             key = element.required("id")
-            data.update({"class": str(kind), "name": given.get("title", key)})
-            self._names[data["class"], key] = data["name"]
+            name = given.get("title", key)  # Gephi calls its own "Weight".
+            name = "weight" if kind == "edge" and "weight" in (key, name.lower()) else name
+            data.update({"class": str(kind), "name": name})
+            self.names[data["class"], key] = name
         elif tag == "node" and parent.tag == "nodes":
             data.update(given)
             self.nodes.append(Node(line, element.required("id"), data))
@@ -49,9 +35,10 @@ class _Gexf(Document):
             self.edges.append(Edge(line, *ends, one_way, data))
         elif tag == "attvalue" and len(self.open) > 1 and self.open[-2].tag in self.defaults:
             owner, own = self.open[-2], given.get("for", given.get("id", ""))
-            name = self._names.get((owner.tag, own), own)
+            name = self.names.get((owner.tag, own), own)
             if owner.tag == "edge":
-                owner.data[name] = element.required("value")
+                earlier = parent.data[name] + INTERVALS if name in parent.data else ""
+                owner.data[name] = parent.data[name] = earlier + element.required("value")
             elif name != "label":  # A node goes by its own label.
                 owner.data[name] = given.get("value", "")
 

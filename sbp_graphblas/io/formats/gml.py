@@ -5,16 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.io.edges import EdgeList
-from sbp_graphblas.io.formats.declared import Edge, Node, check_depth, link, node_ids
+from sbp_graphblas.io.formats.declared import Declared, Edge, Node, check_depth
 from sbp_graphblas.io.formats.lines import at_line
-from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.text import shown
 
-_NAMING = ("label", "name")
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"?|[\[\]\n]|[^\s\[\]"]+')
 # A bare ampersand is common in real files, so only whole references count.
 _REFERENCE = re.compile(r"&(?:#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|[a-zA-Z]{2,8});")
@@ -40,35 +35,17 @@ class _List(NamedTuple):
         return self.values[key]
 
 
-def read(text: bytes, options: ReadOptions) -> EdgeList:
-    graph, nodes = _graph(text)
-    directed = graph.is_directed(False)
-    edges = [
-        Edge(
-            edge.line,
-            edge.required("source"),
-            edge.required("target"),
-            edge.is_directed(directed),
-            edge.values,
-        )
-        for edge in graph.named("edge")
-    ]
-    return link(nodes, edges, directed, _NAMING, options)
-
-
-def read_nodes(text: bytes) -> tuple[np.ndarray, list[Node]]:
-    _, nodes = _graph(text)
-    return node_ids(nodes, _NAMING)[0], nodes
-
-
-def _graph(text: bytes) -> tuple[_List, list[Node]]:
+def parse(text: bytes) -> Declared:
     graphs = _parse(text.decode()).named("graph")
     if len(graphs) != 1:
         raise InputError(f"expected one 'graph [ ... ]', but there are {len(graphs)}")
-    (graph,) = graphs
-    return graph, [
-        Node(node.line, node.required("id"), node.values) for node in graph.named("node")
+    directed = graphs[0].is_directed(False)
+    nodes = [Node(node.line, node.required("id"), node.values) for node in graphs[0].named("node")]
+    edges = [
+        Edge(e.line, e.required("source"), e.required("target"), e.is_directed(directed), e.values)
+        for e in graphs[0].named("edge")
     ]
+    return Declared(nodes, edges, directed, ("label", "name"))
 
 
 def _parse(text: str) -> _List:

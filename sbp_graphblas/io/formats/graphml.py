@@ -2,44 +2,25 @@
 
 import re
 
-import numpy as np
-
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.io.edges import EdgeList
-from sbp_graphblas.io.formats.declared import Edge, Node, link, node_ids
+from sbp_graphblas.io.formats.declared import Declared, Edge, Node
 from sbp_graphblas.io.formats.markup import Document, Element
-from sbp_graphblas.io.options import ReadOptions
 
 
-def read(text: bytes, options: ReadOptions) -> EdgeList:
-    document = _GraphML()
-    document.parse(text)
-    naming = _naming(document.nodes)
-    return link(document.nodes, document.edges, bool(document.directed), naming, options)
-
-
-def read_nodes(text: bytes) -> tuple[np.ndarray, list[Node]]:
-    document = _GraphML()
-    document.parse(text)
-    return node_ids(document.nodes, _naming(document.nodes))[0], document.nodes_with_defaults()
-
-
-def _naming(nodes: list[Node]) -> tuple[str, ...]:
+def parse(text: bytes) -> Declared:
     """igraph and yEd make up the keys n0, n1, ..., and keep the real names in an attribute."""
-    return ("name", "label") if all(re.fullmatch("n[0-9]+", node.key) for node in nodes) else ()
+    graph = _GraphML().parse(text)
+    is_made_up = all(re.fullmatch("n[0-9]+", node.key) for node in graph.nodes)
+    return graph._replace(naming=("name", "label")) if is_made_up else graph
 
 
 class _GraphML(Document):
     title = "GraphML"
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._names: dict[str, str] = {}  # of the attributes, by their keys
-
     def start(self, element: Element, parent: Element) -> None:
         tag, line, given, data = element
         if tag == "key":
-            self._names[element.required("id")] = given.get("attr.name", given["id"])
+            self.names[element.required("id")] = given.get("attr.name", given["id"])
         elif tag == "graph":
             outer = [each.given["edgedefault"] for each in self.open if each.tag == "graph"]
             given.setdefault("edgedefault", outer[-1] if outer else "directed")
@@ -57,11 +38,11 @@ class _GraphML(Document):
     def end(self, element: Element, parent: Element, text: str) -> None:
         if element.tag == "data":
             key = element.given.get("key", "")
-            parent.data[self._names.get(key, key)] = text
+            parent.data[self.names.get(key, key)] = text
         elif element.tag == "default" and parent.tag == "key":
             for kind, defaults in self.defaults.items():
                 if parent.given.get("for", "all") in (kind, "all"):
-                    defaults[self._names[parent.given["id"]]] = text
+                    defaults[self.names[parent.given["id"]]] = text
 
 
 def _is_directed(graph: Element) -> bool:

@@ -1,10 +1,10 @@
 """What GraphML and GEXF share: XML through expat, with no entities."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from xml.parsers import expat
 
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.io.formats.declared import Edge, Node, check_depth
+from sbp_graphblas.io.formats.declared import Declared, Edge, Node, check_depth
 from sbp_graphblas.io.text import shown
 
 
@@ -29,6 +29,7 @@ class Document:
         self.nodes: list[Node] = []
         self.edges: list[Edge] = []
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        self.names: dict[Any, str] = {}  # of the attributes, by their keys
         self.directed: bool | None = None
         self.open: list[Element] = []  # the ancestors of the element at hand
         self._text: list[str] = []
@@ -40,7 +41,7 @@ class Document:
     def end(self, element: Element, parent: Element, text: str) -> None:
         raise NotImplementedError
 
-    def parse(self, text: bytes) -> None:
+    def parse(self, text: bytes) -> Declared:
         parser = self._parser
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = self._text.append
@@ -55,11 +56,9 @@ class Document:
             raise InputError(f"line {parser.CurrentLineNumber + n_skipped}: {cause}") from None
         if self.directed is None:
             raise InputError("there is no <graph> in it")
-        defaults = self.defaults["edge"]
-        self.edges = [edge._replace(attributes=defaults | edge.attributes) for edge in self.edges]
-
-    def nodes_with_defaults(self) -> list[Node]:
-        return [n._replace(attributes=self.defaults["node"] | n.attributes) for n in self.nodes]
+        nodes = [n._replace(attributes=self.defaults["node"] | n.attributes) for n in self.nodes]
+        edges = [e._replace(attributes=self.defaults["edge"] | e.attributes) for e in self.edges]
+        return Declared(nodes, edges, self.directed, ())
 
     def open_graph(self, directed: bool) -> None:
         if self.directed is not None:

@@ -13,11 +13,10 @@ from sbp_graphblas.io.edges import EdgeList, matrix_edges, numbered_sides
 from sbp_graphblas.io.formats.lines import at_line, numbered_words
 from sbp_graphblas.io.numbers import parse_count, parse_entry
 from sbp_graphblas.io.options import ReadOptions
-from sbp_graphblas.io.tables.columns import EdgeColumns
-from sbp_graphblas.io.tables.dialect import Dialect
+from sbp_graphblas.io.tables.dialect import Dialect, EdgeLayout
 from sbp_graphblas.io.tables.edge_list import parse_edges
-from sbp_graphblas.io.tables.layout import EdgeLayout
 from sbp_graphblas.io.tables.rows import WHITESPACE
+from sbp_graphblas.io.tables.schema import Schema
 from sbp_graphblas.io.text import shown
 
 Entries = tuple[np.ndarray, np.ndarray, np.ndarray | None]
@@ -35,10 +34,8 @@ class _Header(NamedTuple):
 
 def read(text: bytes, options: ReadOptions) -> EdgeList:
     header = _header(text)
-    if header.is_dense:
-        rows, columns, weights = _dense_entries(text, header, options.weight is not False)
-    else:
-        rows, columns, weights = _sparse_entries(text, header, options.weight is not False)
+    entries = _dense_entries if header.is_dense else _sparse_entries
+    rows, columns, weights = entries(text, header, options.weight is not False)
     if options.weight is False and weights is not None:
         weights = (weights > 0).astype(float)
     edges = matrix_edges(rows, columns, weights, numbered_sides(header.shape, len(rows), 1))
@@ -109,9 +106,9 @@ def _size(words: list[str], is_dense: bool, is_symmetric: bool) -> tuple[tuple[i
 
 
 def _sparse_entries(text: bytes, header: _Header, use_values: bool) -> Entries:
-    dialect = Dialect(WHITESPACE, 2 + header.has_values)
-    columns = EdgeColumns(0, 1, 2 if header.has_values and use_values else None)
-    edges = parse_edges(text, EdgeLayout(dialect, columns), header.start, header.first_line)
+    dialect = Dialect(WHITESPACE, 2 + header.has_values, header.start, header.first_line)
+    columns = Schema(0, 1, 2 if header.has_values and use_values else None)
+    edges = parse_edges(text, EdgeLayout(dialect, columns))
     _check_count(len(edges.rows), header)
     places = np.array([_place(node) for node in edges.nodes.tolist()], dtype=np.int64)
     i, j = places[edges.rows], places[edges.columns]
@@ -119,10 +116,9 @@ def _sparse_entries(text: bytes, header: _Header, use_values: bool) -> Entries:
     if outside.any():
         rows = dialect.rows(text[header.start :], header.first_line)
         row = next(islice(rows, int(outside.argmax()), None))
-        raise InputError(
-            f"line {row.line}: {shown(' '.join(row.fields[:2]))} is no place in a matrix of "
-            f"{header.shape[0]:,} by {header.shape[1]:,}, counted from 1"
-        )
+        size = f"{header.shape[0]:,} by {header.shape[1]:,}"
+        place = shown(" ".join(row.fields[:2]))
+        raise row.fault(f"{place} is no place in a matrix of {size}, counted from 1")
     return i, j, edges.weights
 
 

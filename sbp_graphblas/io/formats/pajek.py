@@ -1,4 +1,7 @@
-"""Pajek networks: *Vertices, then sections of *Arcs and *Edges, as pairs, lists or a matrix."""
+"""Pajek networks: *Vertices, then sections of *Arcs and *Edges, as pairs, lists or a matrix.
+
+Infomap's *Links and *Bipartite are sections of edges too.
+"""
 
 import re
 from collections.abc import Iterator
@@ -17,7 +20,7 @@ from sbp_graphblas.io.text import shown
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _RELATION = re.compile("[0-9]+:")  # before an edge, in a network of several relations
-_EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+_EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix", "*links", "*bipartite")
 # In a project file these stand beside the network, and have *Vertices of their own.
 _NODE_DATA_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 

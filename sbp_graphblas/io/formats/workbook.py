@@ -2,32 +2,65 @@
 
 import csv
 import io
+import re
 import warnings
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList
-from sbp_graphblas.io.options import Column, ReadOptions
+from sbp_graphblas.io.options import SPREADSHEET, Column, ReadOptions
 from sbp_graphblas.io.source import check_expansion
 
 EDGE_SHEETS = ("edges", "links", "edge list", "edgelist")
+# It stands for a formula that was never computed. As a weight it is refused, and it is no one's id.
+_UNCOMPUTED = "-1e308"
+_FORMULA_ALONE = re.compile(
+    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
+# From the first day of most workbooks to that of some from a Mac.
+_DAYS_TO_1904 = 1462
+
+
+class Sheet(NamedTuple):
+    text: bytes
+    title: str
+    counts_from_1904: bool
+    uncomputed: str | None  # the first such cell
+
+    def refuse_formulas(self) -> None:
+        if self.uncomputed:
+            raise InputError(
+                f"the formula in {self.uncomputed} has no stored value; "
+                "open the workbook in a spreadsheet and save it first"
+            )
 
 
 def read(data: bytes, options: ReadOptions) -> EdgeList:
     from sbp_graphblas.io.tables import delimited
 
-    text, title = sheet_text(data, options.sheet, EDGE_SHEETS)
+    sheet = read_sheet(data, options.sheet, EDGE_SHEETS)
     shape = None if options.format == "xlsx" else options.format
     options = replace(options, format=shape, separator="\t", decimal=options.decimal or ".")
-    edges = delimited.read(text, options)
-    notes = (note.replace("Tab-separated", "A table") for note in edges.notes[:1])
-    return replace(edges, notes=(f"The sheet {title!r}.", *notes, *edges.notes[1:]))
+    try:
+        edges = delimited.read(sheet.text, options)
+    except InputError:
+        sheet.refuse_formulas()
+        raise
+    times = np.zeros(0) if edges.times is None else edges.times
+    if sheet.uncomputed and re.search(r"-1e\+?308", str([edges.nodes.tolist(), times.tolist()])):
+        sheet.refuse_formulas()
+    if sheet.counts_from_1904 and options.time_unit == SPREADSHEET and times.dtype != object:
+        edges = replace(edges, times=times + _DAYS_TO_1904)
+    notes = (note.replace("Tab-separated", "A table") for note in edges.notes)
+    return replace(edges, notes=(f"The sheet {sheet.title!r}.", *notes))
 
 
-def sheet_text(data: bytes, sheet: Column | None, usual: tuple[str, ...]) -> tuple[bytes, str]:
-    """The text and title of `sheet`, of the only one with cells, or of one with a `usual` name."""
+def read_sheet(data: bytes, sheet: Column | None, usual: tuple[str, ...]) -> Sheet:
+    """`sheet`, or the only one with cells, one with a `usual` name, or the only visible one."""
     try:
         import openpyxl
     except ModuleNotFoundError:
@@ -41,7 +74,11 @@ def sheet_text(data: bytes, sheet: Column | None, usual: tuple[str, ...]) -> tup
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             with closing(book):
                 chosen = _choose(book.worksheets, sheet, usual)
-                return _as_text(chosen, len(data)), chosen.title
+                with chosen._get_source() as xml:  # openpyxl shows these as empty cells.
+                    cells = [cell.decode() for cell in _FORMULA_ALONE.findall(xml.read())]
+                places = set(map(openpyxl.utils.coordinate_to_tuple, cells))
+                text = _as_text(chosen, places, len(data))
+                return Sheet(text, chosen.title, book.epoch.year == 1904, next(iter(cells), None))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl, zipfile and the XML parser each raise several kinds.
@@ -59,15 +96,18 @@ def _choose(sheets: list[Any], sheet: Column | None, usual: tuple[str, ...]) -> 
         raise InputError(f"there is no sheet {sheet!r}; the sheets are {titles}")
     filled = [each for each in sheets if any(set(row) - {None} for row in each.values)]
     likely = filled if len(filled) < 2 else [s for s in filled if s.title.casefold() in usual]
+    likely = likely or [each for each in filled if each.sheet_state == "visible"]
     if filled and len(likely) != 1:
         raise InputError(f"it has the sheets {titles}; choose one with sheet (--sheet)")
     return (likely or sheets)[0]
 
 
-def _as_text(sheet: Any, stored_size: int) -> bytes:
+def _as_text(sheet: Any, uncomputed: set[tuple[int, int]], stored_size: int) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    for row in sheet.values:
+    for i, row in enumerate(sheet.values, 1):
+        if uncomputed:
+            row = [_UNCOMPUTED if (i, j) in uncomputed else v for j, v in enumerate(row, 1)]
         # A sheet holds every number as a float, so 7 may come back as 7.0.
         cells = [int(v) if isinstance(v, float) and v.is_integer() else v for v in row]
         writer.writerow(cells if any(cell is not None for cell in cells) else ())

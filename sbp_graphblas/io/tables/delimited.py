@@ -5,20 +5,20 @@ from dataclasses import replace
 from sbp_graphblas.io.edges import EdgeList
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.tables import edge_list, neighbors
+from sbp_graphblas.io.tables.dialect import detect_layout
 from sbp_graphblas.io.tables.matrix import grid_edges
 from sbp_graphblas.io.tables.matrix_text import find_matrix
 from sbp_graphblas.io.tables.top import Top, read_top
 
 
 def read(text: bytes, options: ReadOptions) -> EdgeList:
-    if edge_list.has_dicts(text):
-        text = edge_list.with_weights_for_dicts(text)
-        options = replace(options, format=options.format or "edges")
+    if plain := edge_list.as_plain_list(text):
+        text, options = plain, replace(options, format=options.format or "edges")
     if options.format == "sif" and options.separator is None:  # Cytoscape's own rule
         options = replace(options, separator="\t" if b"\t" in text else None)
     top = read_top(text, options)
     edges = read_other_shape(text, top, options)
-    return edge_list.read(text, top, options) if edges is None else edges
+    return edges or edge_list.parse_edges(text, detect_layout(text, options, top))
 
 
 def read_other_shape(text: bytes, top: Top, options: ReadOptions) -> EdgeList | None:

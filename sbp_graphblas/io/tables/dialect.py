@@ -4,23 +4,27 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import islice
+from typing import NamedTuple
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.numbers import is_number
 from sbp_graphblas.io.options import ReadOptions
-from sbp_graphblas.io.tables.columns import Table
 from sbp_graphblas.io.tables.evidence import Survey, survey_step
 from sbp_graphblas.io.tables.header import MAX_TITLE_ROWS, TableTop, common_width
 from sbp_graphblas.io.tables.names import Names, name_ends
 from sbp_graphblas.io.tables.rows import PADDING, WHITESPACE, Row, split_plain, split_rows
+from sbp_graphblas.io.tables.schema import EDGE_ROLES, Schema, Table, infer_schema
 from sbp_graphblas.io.tables.separator import SEPARATORS
-from sbp_graphblas.io.tables.top import COMMENT_MARKS, SAMPLE_LINES, SAMPLE_ROWS, Top, lines
+from sbp_graphblas.io.tables.top import SAMPLE_LINES, SAMPLE_ROWS, Top, lines, read_top
 from sbp_graphblas.io.text import shown
 
 # A wider table is a matrix, or one long line.
 MAX_COLUMNS = 1000
 
+# Infomap's "# source target [weight]" stands above rows of which only some have a weight.
+_NAMES_A_WEIGHT = re.compile(r"(?i)[#%]\s*\w+\s+\w+\s+[\[(]?weight[\])]?\s*")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]{3,8}[!?])")
 
 
@@ -32,12 +36,13 @@ class Dialect:
     width: int  # no row has more fields
     start: int = 0  # the byte at which the data begins
     first_line: int = 1  # and the number of its line
-    comments: str = COMMENT_MARKS
+    comments: str = "%#"
     comments_are_sure: bool = True  # False where a line such as "#tag,#other" could be data
     header: list[str] | None = None
     sample: list[list[str]] = field(default_factory=list)  # the first data rows
     preamble: list[str] = field(default_factory=list)  # the comments above them
     notes: tuple[str, ...] = ()
+    fills_weights: bool = False  # whether a row of two fields has the weight 1
 
     @property
     def names(self) -> list[str]:
@@ -45,9 +50,10 @@ class Dialect:
         return [*(self.header or []), *[""] * self.width][: self.width]
 
     def table(self, text: bytes) -> Table:
-        """The columns as `choose_columns` sees them."""
-        is_whole = len(self.sample) < SAMPLE_ROWS - MAX_TITLE_ROWS - 1
-        return Table(self.names, self._survey(self.sample, is_whole), lambda: self._spread(text))
+        """The columns as `infer_schema` sees them."""
+        head = self._survey(self.sample, len(self.sample) < SAMPLE_ROWS - MAX_TITLE_ROWS - 1)
+        spread = cache(lambda: head if head.is_whole else self._spread(text))
+        return Table(self.names, head, spread, (), self.preamble, self.separator, self.first_line)
 
     def _survey(self, rows: list[list[str]], is_whole: bool) -> Survey:
         columns = {k: [row[k] if k < len(row) else "" for row in rows] for k in range(self.width)}
@@ -55,10 +61,11 @@ class Dialect:
 
     def _spread(self, text: bytes) -> Survey:
         """The first rows, and lines from all over the rest of `text`."""
-        rest = self.start + sum(map(len, islice(_from(text, self.start), SAMPLE_ROWS)))
+        (file := io.BytesIO(text)).seek(self.start)
+        rest = self.start + sum(map(len, islice(file, SAMPLE_ROWS)))
         line_bytes = (rest - self.start) / SAMPLE_ROWS
         step = survey_step(int((len(text) - rest) / line_bytes))
-        taken, file = text[self.start : rest if step > 1 else None].split(b"\n"), _from(text, rest)
+        taken = text[self.start : rest if step > 1 else None].split(b"\n")
         while step > 1 and file.seek(int((step - 1) * line_bytes), io.SEEK_CUR) < len(text):
             file.readline()
             taken.append(file.readline().rstrip(b"\n"))
@@ -75,20 +82,34 @@ class Dialect:
             if row.comment:
                 self.check_comment(row)
             elif len(row.fields) > self.width:
-                raise InputError(
-                    f"line {row.line}: {len(row.fields)} fields, but the table has {self.width}; "
+                raise row.fault(
+                    f"{len(row.fields)} fields, but the table has {self.width}; "
                     "if a row lists a node's neighbours, pass format='adjlist' (--format adjlist)"
                 )
             elif row.fields != self.header:
-                yield row
+                yield _with_weight(row) if self.fills_weights else row
 
     def check_comment(self, row: Row) -> None:
         if _SPREADSHEET_ERROR.fullmatch(row.fields[0]):
-            raise InputError(
-                f"line {row.line}: {row.fields[0]} is a spreadsheet's error, not an id"
-            )
+            raise row.fault(f"{row.fields[0]} is a spreadsheet's error, not an id")
         if not self.comments_are_sure and len(row.fields) == self.width and _is_tag(row.comment):
             raise _tag_or_comment(row)
+
+
+class EdgeLayout(NamedTuple):
+    """All that `parse_edges` needs. It is small and can be pickled."""
+
+    dialect: Dialect
+    schema: Schema
+
+
+def detect_layout(text: bytes, options: ReadOptions, top: Top | None = None) -> EdgeLayout:
+    """Judge an edge list by a sample of its rows. `text` is decoded, and may be only its start."""
+    dialect = detect_dialect(text, top or read_top(text, options), options, EDGE_ROLES)
+    if not dialect.sample:
+        return EdgeLayout(dialect, Schema(0, 1))
+    schema = infer_schema(dialect.table(text), options)
+    return EdgeLayout(dialect, schema._replace(notes=dialect.notes + schema.notes))
 
 
 def detect_dialect(
@@ -103,37 +124,46 @@ def detect_dialect(
             if _is_tag(row.comment) and any(mark in row.comment[1:] for mark in "\t,;" + marks):
                 raise _tag_or_comment(row)
         return Dialect(separator, 0, len(text), comments=marks)
-    _check_width(rows)
+    if len((widest := max(rows, key=lambda row: len(row.fields))).fields) > MAX_COLUMNS:
+        raise widest.fault(f"{len(widest.fields):,} fields pass the limit of {MAX_COLUMNS:,}")
+    legends = (row.comment for row in comments if row.line < rows[0].line)
+    fills_weights = len(widest.fields) < 4 and any(map(_NAMES_A_WEIGHT.fullmatch, legends))
+    rows = list(map(_with_weight, rows)) if fills_weights else rows
 
     top = TableTop(rows, roles)
     n_titles, has_header = top.split(options.header)
     place = n_titles - (not has_header)  # of the header, or else of the last title
-    has_row_names = (
-        place >= 0
-        and options.header is not False
-        and _is_over_row_names(text, rows[place], rows[place + 1 :], has_header)
+    may_have = place >= 0 and options.header is not False
+    has_row_names = may_have and _is_over_row_names(
+        text, rows[place], rows[place + 1 :], has_header
     )
     if has_row_names:
         n_titles, has_header = place, True
-    first = rows[n_titles]
-    data = rows[n_titles + has_header :]
+    first, data = rows[n_titles], rows[n_titles + has_header :]
     above = [row for row in comments if row.line < first.line]
     header = [""] * has_row_names + first.fields if has_header else None
     if header is None and above and options.header is None:
         header = _commented_header(above[-1], separator, top)
     first_line = data[0].line if data else text.count(b"\n") + 2
+    kind = f"{SEPARATORS.get(separator, repr(separator))}-separated"
+    notes = [f"{kind}, {f'with a header on line {first.line}' if has_header else 'no header'}."]
+    if n_titles:
+        notes.append(f"Skipped the title {rows[0].shown}, down to line {rows[n_titles - 1].line}.")
+    if has_header and options.header is None and not top.has_known_names(first.fields):
+        notes.append(f"If {first.shown} is data, pass header=False (--no-header).")
+    notes += ["A row without a weight has the weight 1."] * fills_weights
     dialect = Dialect(
         separator,
         max(len(header or ()), common_width(data)),
-        _offset(text, first_line),
+        sum(map(len, islice(io.BytesIO(text), first_line - 1))),
         first_line,
         marks,
         options.comments is not None or all(is_number(row.fields[0]) for row in data),
         header,
         [row.fields for row in data],
         [row.comment for row in above],
-        _notes(separator, rows[:n_titles], first if has_header else None)
-        + _doubt(top, first, has_header and options.header is None),
+        tuple(notes),
+        fills_weights,
     )
     for row in above[:-1] if header and not has_header else comments:
         if row.line < first_line and not top.has_known_names(row.fields):
@@ -141,12 +171,8 @@ def detect_dialect(
     return dialect
 
 
-def _check_width(rows: list[Row]) -> None:
-    for row in rows:
-        if len(row.fields) > MAX_COLUMNS:
-            raise InputError(
-                f"line {row.line}: {len(row.fields):,} fields pass the limit of {MAX_COLUMNS:,}"
-            )
+def _with_weight(row: Row) -> Row:
+    return row._replace(fields=[*row.fields, "1"]) if len(row.fields) == 2 else row
 
 
 def _commented_header(comment: Row, separator: str, top: TableTop) -> list[str] | None:
@@ -173,37 +199,12 @@ def _is_over_row_names(text: bytes, header: Row, data: list[Row], has_known_name
     return raw_header.count('"') == 2 * len(header.fields) and raw_row.startswith('"')
 
 
-def _from(text: bytes, start: int) -> io.BytesIO:
-    file = io.BytesIO(text)
-    file.seek(start)
-    return file
-
-
-def _offset(text: bytes, line: int) -> int:
-    return sum(map(len, islice(io.BytesIO(text), line - 1)))
-
-
 def _is_tag(line: str) -> bool:
     return line[1:2].isalnum()
 
 
 def _tag_or_comment(row: Row) -> InputError:
-    return InputError(
-        f"line {row.line}: {shown(row.comment)} may be a comment or data; set comments "
+    return row.fault(
+        f"{shown(row.comment)} may be a comment or data; set comments "
         f"(--comments) to {row.comment[0]!r} to skip such lines, or to '' to read them"
     )
-
-
-def _doubt(top: TableTop, first: Row, is_guessed: bool) -> tuple[str, ...]:
-    if not is_guessed or top.has_known_names(first.fields):
-        return ()
-    return (f"If {shown(' '.join(first.fields))} is data, pass header=False (--no-header).",)
-
-
-def _notes(separator: str, titles: list[Row], header: Row | None) -> tuple[str, ...]:
-    kind = f"{SEPARATORS.get(separator, repr(separator))}-separated"
-    notes = [f"{kind}, with a header on line {header.line}." if header else f"{kind}, no header."]
-    if titles:
-        title = shown(" ".join(titles[0].fields).strip())
-        notes.append(f"Skipped the title {title}, down to line {titles[-1].line}.")
-    return tuple(notes)

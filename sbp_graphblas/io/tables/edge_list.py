@@ -14,12 +14,10 @@ from sbp_graphblas.io.arrow import from_numpy, from_texts, to_numpy
 from sbp_graphblas.io.edges import EdgeList
 from sbp_graphblas.io.ids import integers_from_texts, number_fields, number_ids, text_ids_note
 from sbp_graphblas.io.numbers import parse_weight
-from sbp_graphblas.io.options import ReadOptions
-from sbp_graphblas.io.tables.columns import DIRECTIONS
-from sbp_graphblas.io.tables.layout import EdgeLayout, detect_layout
+from sbp_graphblas.io.tables.dialect import EdgeLayout
 from sbp_graphblas.io.tables.quick import Batch, parse_quickly
 from sbp_graphblas.io.tables.rows import PADDING, Row
-from sbp_graphblas.io.tables.top import Top
+from sbp_graphblas.io.tables.schema import DIRECTIONS
 from sbp_graphblas.io.text import shown
 from sbp_graphblas.threads import parallel_map, using_threads
 
@@ -29,35 +27,24 @@ RUN_BYTES = 2**20
 # networkx.write_edgelist ends each line with a dict, such as {'weight': 3}.
 _HAS_DICTS = re.compile(rb"(?:#[^\n]*+\n)*+[^\n{]++(?<=[ \t,;])\{(?:'[^\n]*)?\}(?:\n|\Z)")
 _DICT = re.compile(rb"\{(?:'[^\n]*)?\}$", re.M)
+_INFOMAP_HEADING = re.compile(rb"((?:#[^\n]*+\n|\n)*+)\*bipartite +[0-9]++", re.I)
 
 
-def read(text: bytes, top: Top, options: ReadOptions) -> EdgeList:
-    layout = detect_layout(text, options, top)
-    edges = parse_edges(text, layout, layout.dialect.start, layout.dialect.first_line)
-    return edges.with_sides_apart() if layout.bipartite else edges
+def as_plain_list(text: bytes) -> bytes | None:
+    """The text with weights for networkx's dicts, or with a comment for Infomap's heading."""
+    if heading := _INFOMAP_HEADING.match(text):
+        return heading[1] + b"# undirected" + text[heading.end() :]
+    return _DICT.sub(_weight_in_dict, text) if _HAS_DICTS.match(text) else None
 
 
-def has_dicts(text: bytes) -> bool:
-    return _HAS_DICTS.match(text) is not None
-
-
-def with_weights_for_dicts(text: bytes) -> bytes:
-    return _DICT.sub(_weight_in_dict, text)
-
-
-def parse_edges(text: bytes, layout: EdgeLayout, start: int = 0, first_line: int = 1) -> EdgeList:
-    """Parse whole rows of decoded text from the byte `start`, which is on line `first_line`.
-
-    `text` may be any share of the file that `layout` describes. Bipartite sides are not yet apart.
-    """
-    batches = parse_batches(text, layout, start, first_line)
-    edges = _join(batches or [parse_carefully(b"", layout, first_line)])
-    directed = edges.directed if layout.directed is None else layout.directed
-    return replace(edges, directed=directed, notes=layout.notes + edges.notes)
+def parse_edges(text: bytes, layout: EdgeLayout) -> EdgeList:
+    """The edges of the decoded text that `layout` describes."""
+    batches = parse_batches(text, layout, layout.dialect.start, layout.dialect.first_line)
+    return layout.schema.applied_to(*_join(batches or [parse_carefully(b"", layout, 1)]))
 
 
 def parse_batches(text: bytes, layout: EdgeLayout, start: int, first_line: int) -> list[Batch]:
-    """As `parse_edges`, but the ids are not numbered yet."""
+    """Whole rows from the byte `start`, which is on `first_line`. The ids are not numbered yet."""
 
     def parse_run(run: tuple[int, int, int]) -> Batch:
         begin, end, line = run
@@ -70,9 +57,11 @@ def parse_batches(text: bytes, layout: EdgeLayout, start: int, first_line: int) 
 
 def parse_carefully(text: bytes, layout: EdgeLayout, first_line: int) -> Batch:
     """Parse row by row, which takes any valid text and names the line of a fault."""
-    columns = layout.columns
+    columns = layout.schema
     sources, targets, weights, one_way, times = [], [], [], [], []
     for row in layout.dialect.rows(text, first_line):
+        if columns.has_node_rows and not any("".join(row.fields[k : k + 1]) for k in columns[:2]):
+            continue
         sources.append(row.required(columns.source, "source"))
         targets.append(row.required(columns.target, "target"))
         if columns.weight is not None:
@@ -111,7 +100,7 @@ def _line_end(text: bytes, position: int) -> int:
 def _weight(row: Row, place: int, layout: EdgeLayout, ends: tuple[str, str]) -> float:
     field = row.required(place, "weight").strip(PADDING)
     try:
-        return parse_weight(field, layout.decimal)
+        return parse_weight(field, layout.schema.decimal)
     except InputError as error:
         edge = f"the edge from {shown(ends[0])} to {shown(ends[1])}"
         raise InputError(f"line {row.line}, {edge}: {error}") from None
@@ -120,7 +109,7 @@ def _weight(row: Row, place: int, layout: EdgeLayout, ends: tuple[str, str]) -> 
 def _is_one_way(row: Row, place: int) -> bool:
     kind = row.required(place, "type")
     if kind.lower() not in DIRECTIONS:
-        raise InputError(f"line {row.line}: the type {shown(kind)} is not Directed or Undirected")
+        raise row.fault(f"the type {shown(kind)} is not Directed or Undirected")
     return DIRECTIONS[kind.lower()]
 
 
@@ -136,10 +125,7 @@ def _id_column(texts: list[str]) -> Any:
 
 def _shrunk(batch: Batch) -> Batch:
     """Keep batches small: the allocator holds on to their memory long after they are freed."""
-    sources, targets = (
-        ids.astype(np.int32) if _fits_32_bits(ids) else ids
-        for ids in (batch.sources, batch.targets)
-    )
+    sources, targets = (ids.astype(np.int32) if _fits_32_bits(ids) else ids for ids in batch[:2])
     weights = batch.weights
     if weights is not None and (weights == 1).all():
         weights = np.broadcast_to(1.0, len(weights))
@@ -147,13 +133,11 @@ def _shrunk(batch: Batch) -> Batch:
 
 
 def _fits_32_bits(ids: Any) -> bool:
-    return (
-        isinstance(ids, np.ndarray) and -(2**31) <= ids.min(initial=0) <= ids.max(initial=0) < 2**31
-    )
+    return isinstance(ids, np.ndarray) and max(~ids.min(initial=0), ids.max(initial=0)) < 2**31
 
 
-def _join(batches: list[Batch]) -> EdgeList:
-    """One list of all batches, which are given up column by column to keep the peak low."""
+def _join(batches: list[Batch]) -> tuple[EdgeList, np.ndarray | None]:
+    """One list, and any directions. The batches are given up by column, to keep the peak low."""
     sources, targets, weights, one_way, times = map(list, zip(*batches, strict=True))
     batches.clear()
     if all(isinstance(ids, np.ndarray) for ids in sources + targets):
@@ -166,7 +150,7 @@ def _join(batches: list[Batch]) -> EdgeList:
         edges = edges.noting(text_ids_note(edges.nodes))
     if times[0] is not None:
         edges = replace(edges, times=_time_column(as_text(times)))
-    return edges if one_way[0] is None else edges.with_directions(_drained(one_way))
+    return edges, None if one_way[0] is None else _drained(one_way)
 
 
 def _time_column(texts: Any) -> np.ndarray:

@@ -22,10 +22,12 @@ _DAYS = (
     r"\d{4}([-/.])\d\d?\1\d\d?",
     r"\d\d?([-/])\d\d?\2\d\d",
     r"\d\d?([-/.])\d\d?\3\d{4}",
-    r"\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4}",
-    r"[A-Za-z]{3,9} \d\d?,? \d{4}",
+    r"\[?(?:[A-Z][a-z]{2},? )?\d\d?[-/ ][A-Za-z]{3,9}[-/ ]\d{2,4}",
+    r"(?:[A-Z][a-z]{2},? )?[A-Za-z]{3,9} +\d\d?,? (?:\d{4}|\d\d:\d\d)",
 )
-_DATE = re.compile(rf"(?:{'|'.join(_DAYS)})(?:[ T_].*)?|\d\d?:\d\d(?::\d\d[.\d]*)?(?: ?[AP]M)?")
+_DATE = re.compile(rf"(?:{'|'.join(_DAYS)})(?:[ T_:].*)?|\d\d?:\d\d(?::\d\d[.\d]*)?(?: ?[AP]M)?")
+# An empty cell, as text and as frames print it.
+BLANKS = {"", "nan", "None", "<NA>"}
 
 
 class Survey(NamedTuple):
@@ -49,7 +51,7 @@ def is_date(field: str) -> bool:
 class Column:
     def __init__(self, name: object, fields: list[str], is_whole: bool) -> None:
         self.name, self.fields, self.is_whole = name, fields, is_whole
-        self.filled = [field for field in fields if field not in ("", "nan", "None")]
+        self.filled = [field for field in fields if field not in BLANKS]
         self.numbers = _numbers(self.filled)
         self.ids: set[float] | set[str] = set(self.numbers) or set(self.filled)
 
@@ -91,6 +93,10 @@ class Column:
     def _is_monotone(self) -> bool:
         signs = {(b > a) - (b < a) for a, b in pairwise(self.numbers)}
         return signs in ({1}, {-1})
+
+
+def count_loops(first: Column, second: Column) -> int:
+    return sum(a == b for a, b in zip(first.fields, second.fields, strict=False))
 
 
 def likeness(first: Column, second: Column) -> float:

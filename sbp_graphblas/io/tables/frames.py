@@ -8,13 +8,12 @@ import numpy as np
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList
-from sbp_graphblas.io.ids import encode
-from sbp_graphblas.io.options import Place, ReadOptions
+from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.tables import names as known
-from sbp_graphblas.io.tables.columns import DIRECTIONS, Table, choose_columns
-from sbp_graphblas.io.tables.evidence import Survey, survey_step
+from sbp_graphblas.io.tables.evidence import BLANKS, Survey, survey_step
 from sbp_graphblas.io.tables.judge import AS_MATRIX
 from sbp_graphblas.io.tables.matrix import Grid, grid_edges, is_adjacency, may_be_matrix
+from sbp_graphblas.io.tables.schema import DIRECTIONS, Table, infer_schema
 from sbp_graphblas.io.tables.top import SAMPLE_ROWS
 
 ALL = slice(None)
@@ -47,7 +46,7 @@ class _Fields(dict[int, list[str]]):
         self.frame, self.parts = frame, parts
 
     def __missing__(self, place: int) -> list[str]:
-        self[place] = [str(v) for part in self.parts for v in self.frame.column(place, part)]
+        self[place] = [f for part in self.parts for f in _texts(self.frame.column(place, part))]
         return self[place]
 
 
@@ -59,7 +58,7 @@ def as_frame(table: Any) -> Frame | None:
         return _pandas_frame(table.to_frame("weight"))
     if hasattr(table, "collect_schema") and hasattr(table, "lazy"):  # Polars
         rows = table.lazy().collect()
-        return Frame(rows.columns, len(rows), lambda k, part: rows.to_series(k)[part].to_numpy())
+        return Frame(rows.columns, len(rows), lambda k, part: _from_polars(rows.to_series(k)[part]))
     if hasattr(table, "__arrow_c_stream__") and hasattr(table, "schema"):
         import pyarrow as pa
 
@@ -68,16 +67,15 @@ def as_frame(table: Any) -> Frame | None:
 
 
 def arrow_frame(table: Any) -> Frame:
+    from sbp_graphblas.io.arrow import to_values
+
     stored = (table.schema.pandas_metadata or {}).get("index_columns", [])
     index = tuple(k for k, name in enumerate(table.column_names) if name in stored)
     names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
-    return Frame(names, len(table), lambda k, part: _from_arrow(table.column(k)[part]), index)
+    return Frame(names, len(table), lambda k, part: to_values(table.column(k)[part]), index)
 
 
 def tuples_frame(rows: list[tuple[Any, ...]]) -> Frame:
-    for number, row in enumerate(rows, 1):
-        if len(row) != len(rows[0]):
-            raise InputError(f"edge {number} has {len(row)} items, but the first {len(rows[0])}")
     columns = [np.fromiter(column, object, len(rows)) for column in zip(*rows, strict=True)]
     return Frame([""] * len(columns), len(rows), lambda k, part: columns[k][part])
 
@@ -99,44 +97,27 @@ def _pandas_frame(table: Any) -> Frame:
 def read_frame(frame: Frame, options: ReadOptions) -> EdgeList:
     if (grid := _matrix_in(frame, options)) is not None:
         return grid_edges(grid, options)
-    options = _with_ends_in_index(frame, options)
-    if len(frame.body) < 2 and options.source is None:
-        names = [frame.names[k] for k in frame.body]
-        raise InputError(f"an edge table needs a source and a target column, not {names}")
-    columns = choose_columns(frame.table(), options)
-    sources, targets, weights, kinds = (
-        None if place is None else frame.column(place, ALL) for place in columns[:4]
-    )
-    edges = EdgeList.from_ids(sources, targets, weights).noting(*columns.notes)
-    if columns.time:
-        times, *clock = (frame.column(place, ALL) for place in columns.time)
-        if clock:
-            times = np.array([" ".join(map(str, row)) for row in zip(times, *clock, strict=True)])
-        edges = replace(edges, times=times)
-    if kinds is not None:
-        one_way = [DIRECTIONS.get(str(kind).lower()) for kind in kinds]
-        if None in one_way:
-            row = one_way.index(None) + 1
-            raise InputError(f"the type of edge {row} is not Directed or Undirected")
-        edges = edges.with_directions(np.array(one_way, dtype=bool))
-    return edges.with_sides_apart() if options.bipartite else edges
+    schema = infer_schema(frame.table(), options)
+    used = (*schema[:4], *schema.time)
+    columns = [None if place is None else frame.column(place, ALL) for place in used]
+    if schema.has_node_rows:
+        kept = [not set(ends) <= BLANKS for ends in zip(*map(_texts, columns[:2]), strict=True)]
+        columns = [None if column is None else column[np.array(kept, bool)] for column in columns]
+    sources, targets, weights, kinds, *times = columns
+    if len(times) > 1:
+        times = [np.array([" ".join(row) for row in zip(*map(_texts, times), strict=True)])]
+    edges = replace(EdgeList.from_ids(sources, targets, weights), times=next(iter(times), None))
+    one_way = [] if kinds is None else [DIRECTIONS.get(str(kind).lower()) for kind in kinds]
+    if None in one_way:
+        raise InputError(
+            f"the type of edge {one_way.index(None) + 1} is not Directed or Undirected"
+        )
+    return schema.applied_to(edges, None if kinds is None else np.array(one_way, bool))
 
 
-def _with_ends_in_index(frame: Frame, options: ReadOptions) -> ReadOptions:
-    """An index of two levels holds the ends, unless the columns do."""
-    if options.chooses_ends or known.name_ends([frame.names[k] for k in frame.body]):
-        return options
-    names = [frame.names[k] for k in frame.row_labels]
-    source, target = (known.find(frame.names, role) for role in (known.SOURCE, known.TARGET))
-    if source is None or target is None:
-        if len(names) != 2 or ("" in names and len(frame.body) > 1):
-            return options
-        source, target = frame.row_labels
-    is_weighted = len(frame.body) == 1 and frame.column(frame.body[0], ALL).dtype.kind in "iuf"
-    is_weighted &= options.weight is None and {source, target} == set(frame.row_labels)
-    if is_weighted and not known.is_no_weight(frame.names[frame.body[0]]):
-        options = replace(options, weight=Place(frame.body[0]))
-    return replace(options, source=Place(source), target=Place(target))
+def _texts(column: Any) -> list[str]:
+    """The values as a file would have them."""
+    return list(map(str, column.astype("m8[us]").tolist() if column.dtype.kind == "m" else column))
 
 
 def _matrix_in(frame: Frame, options: ReadOptions) -> Grid | None:
@@ -177,18 +158,6 @@ def _numbers(frame: Frame, places: list[int], is_required: bool) -> np.ndarray |
     return values
 
 
-def _from_arrow(column: Any) -> np.ndarray:
-    import pyarrow as pa
-
-    from sbp_graphblas.io.arrow import to_numpy
-
-    if pa.types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
-    if not column.null_count:
-        if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
-            kind = "f" if pa.types.is_floating(column.type) else str(column.type)[0]
-            return to_numpy(column, np.dtype(f"{kind}{column.type.bit_width // 8}").type)
-        if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
-            distinct, (codes,) = encode([column])  # One Python string for each id, not each edge.
-            return np.array(distinct.to_pylist(), dtype=object)[codes]
-    return np.fromiter(column.to_pylist(), dtype=object, count=len(column))
+def _from_polars(column: Any) -> np.ndarray:
+    is_zoned = getattr(column.dtype, "time_zone", None)  # NumPy's dates would drop the zone.
+    return np.array(column.to_list(), object) if is_zoned else column.to_numpy()

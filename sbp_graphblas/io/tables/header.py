@@ -3,12 +3,10 @@
 from collections import Counter
 from itertools import pairwise
 
-from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.numbers import is_number
 from sbp_graphblas.io.tables import names
 from sbp_graphblas.io.tables.evidence import is_date
 from sbp_graphblas.io.tables.rows import Row
-from sbp_graphblas.io.text import shown
 
 # More rows than this above a table are not a title, and need skip_rows.
 MAX_TITLE_ROWS = 20
@@ -41,7 +39,10 @@ class TableTop:
         n_titles = 0
         while n_titles < min(len(self.rows) - 1, MAX_TITLE_ROWS) and self._is_title(n_titles):
             n_titles += 1
-        self._check_first_row(self.rows[n_titles])
+        row = self.rows[n_titles]
+        if len(row.fields) < self.width and all(map(is_number, row.fields)):
+            short = f"has fewer fields than the {self.width} of the rows below"
+            raise row.fault(f"{row.shown} {short}; {SKIP_ADVICE}")
         if header is None:
             header = self._is_unknown_header(n_titles)
             if not header:
@@ -129,21 +130,10 @@ class TableTop:
     def _check_not_a_title(self, place: int) -> None:
         """Among spaces, "Network export 2024" has the very shape of a weighted edge."""
         row, below = self.rows[place], self.rows[place + 1 :]
-        is_numeric_below = len(below) >= _MANY_ROWS and {0, 1} <= _numeric_columns(
-            below, self.width
-        )
-        if is_numeric_below and not any(map(is_number, row.fields[:2])):
-            raise InputError(
-                f"line {row.line}: {shown(' '.join(row.fields))} stands above rows of numbers; "
-                f"{SKIP_ADVICE}, and if it is, pass header=False (--no-header)"
-            )
-
-    def _check_first_row(self, row: Row) -> None:
-        if len(row.fields) < self.width and all(map(is_number, row.fields)):
-            raise InputError(
-                f"line {row.line}: {shown(' '.join(row.fields))} has fewer fields than the "
-                f"{self.width} of the rows below; {SKIP_ADVICE}"
-            )
+        numeric = _numeric_columns(below, self.width) if len(below) >= _MANY_ROWS else set()
+        if {0, 1} <= numeric and not any(map(is_number, row.fields[:2])):
+            advice = f"{SKIP_ADVICE}, and if it is, pass header=False (--no-header)"
+            raise row.fault(f"{row.shown} stands above rows of numbers; {advice}")
 
 
 def _has_digit(field: str) -> bool:

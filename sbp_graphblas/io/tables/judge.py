@@ -4,14 +4,22 @@ All judging of columns by their values is here. It ends in one of three ways: th
 another pair is read because every other column is accounted for, or the table is refused.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.numbers import NO_WEIGHTS, is_number, look_like_times
 from sbp_graphblas.io.tables import names as known
-from sbp_graphblas.io.tables.evidence import MANY_ROWS, SOME_LIKENESS, Column, Survey, likeness
+from sbp_graphblas.io.tables.evidence import (
+    MANY_ROWS,
+    SOME_LIKENESS,
+    Column,
+    Survey,
+    count_loops,
+    likeness,
+)
 
 Pair = tuple[int, int]
 
@@ -27,6 +35,15 @@ NEARLY_SAME = 0.85
 MANY_ZEROS = 0.1
 # Only so many columns are compared.
 MOST_COMPARED = 16
+# Few graphs have this share of loops, but two columns of counts are equal that often by chance.
+MANY_LOOPS = 0.05
+
+# Programs number columns that have no names after these.
+_MADE_UP_STEMS = (None, "", "v", "x", "c", "f", "col", "column", "field", "var")
+_STARTS_AS_WEIGHT = re.compile(r"(?i)[+-]?(0x|inf|[\d.,]+([de][+-]?\d+)?$)")
+# Of four columns of words: the first two, the two first names and the two surnames.
+_SPLIT = (0, 1), (0, 2), (1, 3)
+_THINGS = ("item", "movie", "film", "product", "book", "song", "word", "term", "tag", "event")
 
 AS_MATRIX = "format='matrix' (--format matrix)"
 
@@ -51,7 +68,10 @@ def judge_ends(case: Case, head: Survey, survey: Callable[[], Survey]) -> tuple[
     if not case.others or len(case.fixed) == 2 or _Judge(case, head).is_plain():
         return case.ends, ""
     judge = _Judge(case, head if head.is_whole else survey())
-    judge.refuse_cross_table()
+    if other_shape := judge.other_shape():
+        raise UnclearColumns(
+            f"{other_shape}set source and target (--source-column, --target-column)"
+        )
     rival = max(judge.rivals(), key=judge.merit, default=None)
     if rival is None or not (flaw := judge.flaw(rival)):
         return case.ends, ""
@@ -60,21 +80,48 @@ def judge_ends(case: Case, head: Survey, survey: Callable[[], Survey]) -> tuple[
     return rival, flaw
 
 
-def likeliest_ends(case: Case, survey: Survey) -> Pair:
+def refuse_wide(case: Case, survey: Survey) -> NoReturn:
     judge = _Judge(case, survey)
-    return max([case.ends, *judge.rivals()], key=judge.merit)
+    raise InputError(
+        f"it is not clear which of the {len(case.names)} columns hold the edges; "
+        f"{advice(case.names, max([case.ends, *judge.rivals()], key=judge.merit))}; or pass "
+        f"{AS_MATRIX}, or format='adjlist' (--format adjlist) if a row lists a node's neighbours"
+    )
+
+
+def may_be_two_kinds(names: Sequence[object], ends: Pair, survey: Callable[[], Survey]) -> bool:
+    """Whether the ends are like userId and movieId, each with numbers of its own that overlap."""
+    stems = [known.plain(names[k]) for k in ends]
+    if not all(stem[:1].isalpha() for stem in stems) or stems[1].endswith(stems[0]):
+        return False
+    if all(stem.endswith("id") for stem in stems):
+        return True
+    if known.find_pair(names, ends) or not "".join(stems).isalpha():
+        return False
+    rows = survey()
+    first, second = (Column(names[k], rows.columns[k], rows.is_whole) for k in ends)
+    if not (first.numbers and second.numbers and likeness(first, second)):
+        return False
+    low, high = sorted((max(first.numbers), max(second.numbers)))
+    is_uneven = len(first.numbers) >= MANY_ROWS and high > CLEARLY * low
+    return (
+        is_uneven or count_loops(first, second) > 0 or any(s.rstrip("s") in _THINGS for s in stems)
+    )
 
 
 def judge_weight(
-    names: Sequence[object], place: int, head: Survey, has_alternative: bool
+    case: Case, head: Survey, survey: Callable[[], Survey], n_numeric: int
 ) -> int | None:
-    """`place`, if the column there may be taken for weights although no name says so."""
+    """The first other column, if it may be taken for weights although no name says so."""
+    names, place, has_alternative = case.names, case.others[0], n_numeric > 1
     column, name = Column(names[place], head.columns[place], head.is_whole), names[place]
+    is_text = not any(map(is_number, column.filled))
     if isinstance(name, str) and name:
-        if known.is_no_weight(name) or not any(map(is_number, column.filled)):
+        # One of several scores, which some edges lack, is no weight either.
+        if known.is_no_weight(name) or is_text or (has_alternative and 0 in column.ids):
             return None
-        if has_alternative and 0 in column.ids:  # One of several scores, which some edges lack.
-            return None
+    elif is_text and n_numeric == 0 and _Judge(case, survey()).is_attribute(place):
+        return None
     is_count = column.counts_rows and (has_alternative or len(column.filled) >= MANY_ROWS)
     if is_count or look_like_times(column.filled):
         kind = "row numbers" if is_count else "timestamps"
@@ -100,6 +147,12 @@ def advice(names: Sequence[object], likely: Pair, other: Pair | None = None) -> 
     return text + (f", or {options(other)} if that is wrong" if other else "")
 
 
+def _has_no_header(first: Column, second: Column) -> bool:
+    """Among words alone, a header that went unnoticed would become an edge."""
+    recurs = {first.fields[0], second.fields[0]} & {*first.fields[1:], *second.fields[1:]}
+    return first.name != "" or bool(first.numbers or recurs)
+
+
 class _Judge:
     def __init__(self, case: Case, survey: Survey) -> None:
         self.case = case
@@ -112,7 +165,7 @@ class _Judge:
 
     def is_plain(self) -> bool:
         """Whether the first rows leave no doubt."""
-        if self._non_id(self.case.ends) is not None or self._is_cross_table():
+        if self._non_id(self.case.ends) is not None or self.other_shape():
             return False
         if any(end.may_hold_times for end in self.ends):
             return False
@@ -133,8 +186,8 @@ class _Judge:
         found = []
         for pair in combinations(self.columns, 2):
             first, second = (self.columns[k] for k in pair)
-            n_loops = sum(a == b for a, b in zip(first.fields, second.fields, strict=False))
-            is_rich = len(first.ids | second.ids) > fewest and 2 * n_loops <= self.n_rows
+            is_rich = len(first.ids | second.ids) > fewest
+            is_rich &= 2 * count_loops(first, second) <= self.n_rows
             is_open = set(pair) != set(self.case.ends) and set(pair) >= set(self.case.fixed)
             if is_rich and is_open and self._non_id(pair) is None:
                 # An end that the caller chose keeps its role.
@@ -150,9 +203,9 @@ class _Judge:
         return likeness(first, second) * (UNLIKELY if is_unlikely else 1)
 
     def merit(self, pair: Pair) -> tuple[float, int]:
-        """Where no pair is alike, the best has the most ids that come again."""
-        columns = (self.columns[k] for k in pair)
-        return self.score(pair), min(0 if each.is_key else len(each.ids) for each in columns)
+        """Of pairs that are as good as the same, or not alike, the best has most ids that recur."""
+        n_ids = min(0 if self.columns[k].is_key else len(self.columns[k].ids) for k in pair)
+        return min(self.score(pair), NEARLY_SAME), n_ids
 
     def flaw(self, rival: Pair) -> str:
         """Why the ends are in doubt beside `rival`, if they are."""
@@ -189,10 +242,6 @@ class _Judge:
         first, second = (self.columns[k] for k in rival)
         if self.case.are_named or likeness(first, second) < SOME_LIKENESS:
             return False
-        # Among words alone, a header that went unnoticed would become an edge.
-        opening = {first.fields[0], second.fields[0]}
-        recurs = not opening.isdisjoint(first.fields[1:] + second.fields[1:])
-        has_no_header = first.name != "" or bool(first.numbers) or recurs
         for column in (column for k, column in self.columns.items() if k not in rival):
             is_row_id = column.is_key and known.is_row_id(column.name)
             if column.holds_times or column.may_hold_times or is_row_id:
@@ -201,28 +250,62 @@ class _Judge:
                 return False
             if column.numbers and not (column.counts_rows or self.case.is_weight_known):
                 return False
-        return has_no_header and len(self.case.others) <= MOST_COMPARED
+        return _has_no_header(first, second) and len(self.case.others) <= MOST_COMPARED
 
-    def refuse_cross_table(self) -> None:
+    def is_attribute(self, place: int) -> bool:
+        """Whether a column is text about the edges: no nodes, and no amounts such as 5kg."""
+        column, (first, second) = self.columns[place], self.ends
+        units = {re.sub(r"[\d.,]+", "0", field) for field in column.filled}
+        is_amount = len(units) == 1 < len(column.ids) and "0" in min(units)
+        if is_amount or any(map(_STARTS_AS_WEIGHT.match, column.filled)) or column.holds_times:
+            return False
+        is_apart = column.ids.isdisjoint(first.ids | second.ids)
+        are_ends = likeness(first, second) >= SOME_LIKENESS and _has_no_header(first, second)
+        return is_apart and (are_ends or bool(first.numbers and second.numbers))
+
+    def other_shape(self) -> str:
+        """The start of a refusal, if the table seems not to have a column for each end."""
         if self._is_cross_table():
-            raise UnclearColumns(
-                f"its columns hold the same kind of number, as a matrix's do; pass {AS_MATRIX}, "
-                "or for a list of edges set source and target (--source-column, --target-column)"
-            )
+            kind = "its columns hold the same kind of number, as a matrix's do"
+            return f"{kind}; pass {AS_MATRIX}, or for a list of edges "
+        words = [c for c in self.columns.values() if c.filled and not (c.numbers or c.holds_times)]
+        alike = [likeness(words[i], words[j]) >= SOME_LIKENESS for i, j in _SPLIT if words[3:]]
+        if alike == [False, True, True] and words[3].name == "":
+            kind = "each end seems to fill two columns, as a name with a space does"
+            return f"{kind}; put a tab or a comma between the two names alone, or "
+        return ""
 
     def _is_cross_table(self) -> bool:
         """Whether the values are like counts of words in three or more documents."""
         label, *values = self.columns.values()
         is_labelled = not (label.numbers or label.holds_times) and len(label.ids) == self.n_rows
         values = values if is_labelled else [label, *values]
-        if self.case.are_named or len(values) < 3 or not all(v.numbers for v in values):
+        if len(values) < 3 or not all(v.numbers for v in values):
             return False
+        if self.case.are_named:
+            return self._ends_are_counts(values, is_labelled or self.case.has_words_as_index)
+        are_alike = all(likeness(*pair) >= SOME_LIKENESS for pair in combinations(values[:3], 2))
+        stem = known.series_stem(self.case.names, self.case.ends[0])
+        if are_alike and stem not in _MADE_UP_STEMS:
+            return True
         if self.case.has_words_as_index or (not is_labelled and self.n_rows < MANY_ROWS):
             return self.case.has_words_as_index
         cells = [n for each in (values if is_labelled else values[2:3]) for n in each.numbers]
         has_zeros = cells.count(0) > MANY_ZEROS * len(cells)
-        are_alike = all(likeness(*pair) >= SOME_LIKENESS for pair in combinations(values[:3], 2))
         return (has_zeros or are_alike) if is_labelled else (has_zeros and are_alike)
+
+    def _ends_are_counts(self, values: list[Column], is_labelled: bool) -> bool:
+        """Among the words that head columns of counts there may be "from" and "to"."""
+        others = [v for v in values if v not in self.ends and not known.is_no_weight(v.name)]
+        if len(others) < 2 or not all(end.numbers for end in self.ends):
+            return False
+        has_zeros = sum(v.numbers.count(0) for v in others) > MANY_ZEROS * self.n_rows * len(others)
+        n_alike = sum(max(likeness(v, end) for end in self.ends) >= ALIKE for v in others)
+        n_loops, is_wide = count_loops(*self.ends), len(self.case.others) > MOST_COMPARED
+        if is_wide and has_zeros and max(self.case.ends) > 2:
+            return n_loops > 0 or any(0 in end.ids for end in self.ends)
+        is_odd = is_labelled or n_loops >= MANY_LOOPS * self.n_rows
+        return 2 * n_alike > len(others) and (is_odd or (has_zeros and len(others) > 2))
 
     def _is_graph(self, pair: Pair) -> bool:
         """Whether these could be the ends even of a table whose first columns could be too."""

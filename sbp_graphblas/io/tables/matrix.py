@@ -13,8 +13,8 @@ from sbp_graphblas.graph import node_array
 from sbp_graphblas.io.edges import EdgeList, matrix_edges
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.tables import names as known
-from sbp_graphblas.io.tables.columns import MAX_UNNAMED_COLUMNS
 from sbp_graphblas.io.tables.judge import AS_MATRIX
+from sbp_graphblas.io.tables.schema import MAX_UNNAMED_COLUMNS
 
 # No list of edges is square by chance with more columns than this.
 WIDEST_EDGE_TABLE = 10
@@ -41,15 +41,15 @@ class Grid(NamedTuple):
     def without_totals(self) -> "Grid":
         """Drop a last row and a last column that are named as totals, and add up."""
         values, left, right = self
-        if left and is_total(left[-1]) and np.allclose(values[:-1].sum(0), values[-1], 1e-3):
+        if left and is_total(left[-1]) and _ends_in_sum(values):
             values, left = values[:-1], left[:-1]
-        if (
-            right
-            and is_total(right[-1])
-            and np.allclose(values[:, :-1].sum(1), values[:, -1], 1e-3)
-        ):
+        if right and is_total(right[-1]) and _ends_in_sum(values.T):
             values, right = values[:, :-1], right[:-1]
         return Grid(values, left, right)
+
+
+def _ends_in_sum(rows: np.ndarray) -> bool:
+    return np.allclose(rows[:-1].sum(axis=0), rows[-1], 1e-3)
 
 
 def is_total(label: object) -> bool:
@@ -103,10 +103,8 @@ def grid_edges(grid: Grid, options: ReadOptions) -> EdgeList:
     if (order := grid.order_of_columns()) is not None and not options.bipartite:
         values, right = values[:, order], left
     elif values.shape[0] == values.shape[1]:  # Labels on one side stand for both.
-        left, right = (
-            other if _are_positions(own) and other else own
-            for own, other in ((left, right), (right, left))
-        )
+        pairs = (left, right), (right, left)
+        left, right = (other if _are_positions(own) and other else own for own, other in pairs)
     sides = [_ids(labels, n) for labels, n in zip((left, right), values.shape, strict=True)]
     rows, columns = np.nonzero(values)
     weights = values[rows, columns]
@@ -124,19 +122,12 @@ def grid_edges(grid: Grid, options: ReadOptions) -> EdgeList:
         edges = matrix_edges(rows, columns, weights, sides, apart=bool(options.bipartite))
     note = f"A matrix of {values.shape[0]:,} by {values.shape[1]:,}."
     notes = [note, *edges.notes] + ["Left out its totals."] * (values.shape != shape)
-    if (
-        len(sides[0]) == len(sides[1]) > n_shared
-        and not options.bipartite
-        and np.array_equal(values, values.T)
-    ):
-        row, column = next(
-            pair for pair in zip(*map(list, sides), strict=True) if pair[0] != pair[1]
-        )
+    has_strays = len(sides[0]) == len(sides[1]) > n_shared and not options.bipartite
+    if has_strays and np.array_equal(values, values.T):
+        row, column = next((str(a), str(b)) for a, b in zip(*sides, strict=True) if a != b)
+        two = f"its row {row!r} and its column {column!r} are two nodes"
         notes.append(
-            Doubt(
-                f"The matrix is symmetric, but its row {str(row)!r} and its column {str(column)!r} "
-                "are two nodes; if they are one, spell them alike."
-            )
+            Doubt(f"The matrix is symmetric, but {two}; if they are one, spell them alike.")
         )
     return replace(edges, notes=tuple(notes))
 

@@ -10,10 +10,10 @@ from sbp_graphblas.io.escaping import unescape
 from sbp_graphblas.io.ids import ids_from_texts
 from sbp_graphblas.io.numbers import detect_decimal, is_number, parse_number
 from sbp_graphblas.io.options import ReadOptions
-from sbp_graphblas.io.tables.columns import MAX_UNNAMED_COLUMNS
 from sbp_graphblas.io.tables.header import MAX_TITLE_ROWS
 from sbp_graphblas.io.tables.matrix import Grid, is_adjacency, is_total, may_be_matrix
 from sbp_graphblas.io.tables.rows import Row
+from sbp_graphblas.io.tables.schema import MAX_UNNAMED_COLUMNS
 from sbp_graphblas.io.tables.top import Top, all_rows
 from sbp_graphblas.io.text import shown
 
@@ -39,10 +39,8 @@ def find_matrix(text: bytes, top: Top, options: ReadOptions) -> Grid | None:
     n_columns = max(len(row.fields) for row in body) - is_labelled if body else 0
     has_blank_corner = header is not None and header[0] == ""
     if header is not None:
-        has_corner = is_labelled and (
-            has_blank_corner or len(header) > (n_columns if is_told else len(body))
-        )
-        header = header[has_corner:]
+        has_corner = has_blank_corner or len(header) > (n_columns if is_told else len(body))
+        header = header[is_labelled and has_corner :]
         n_columns = max(n_columns, len(header))
     if not (is_told or _is_square(header, body, is_labelled, n_columns, has_blank_corner)):
         return None
@@ -50,7 +48,9 @@ def find_matrix(text: bytes, top: Top, options: ReadOptions) -> Grid | None:
         if not is_told:
             return None
         raise InputError(f"the header has {len(header):,} labels for {n_columns:,} columns")
-    values = _values(body, is_labelled, n_columns, top.separator, options, header is not None)
+    sample = (field for row in body[:10] for field in row.fields[is_labelled:])
+    decimal = options.decimal or detect_decimal(sample, comma_is_likely=top.separator == ";")
+    values = _values(body, is_labelled, n_columns, decimal, header is not None)
     labels = _ids([row.fields[0] for row in body]) if is_labelled else None
     grid = Grid(values, labels, None if header is None else _ids(header))
     return grid if is_told or is_adjacency(grid) else None
@@ -120,15 +120,8 @@ def _has_row_labels(header: list[str] | None, body: list[Row]) -> bool:
 
 
 def _values(
-    body: list[Row],
-    n_labels: int,
-    n_columns: int,
-    separator: str,
-    options: ReadOptions,
-    may_be_short: bool,
+    body: list[Row], n_labels: int, n_columns: int, decimal: str | None, may_be_short: bool
 ) -> np.ndarray:
-    sample = (field for row in body[:10] for field in row.fields[n_labels:])
-    decimal = options.decimal or detect_decimal(sample, comma_is_likely=separator == ";")
     n_filled = sum(len(row.fields) for row in body)
     if len(body) * n_columns > max(MOST_BLANKS * n_filled, 2**24):
         raise InputError("nearly all of this matrix is blank; give a list of its edges instead")
@@ -136,13 +129,12 @@ def _values(
     for row, out in zip(body, values, strict=True):
         fields = row.fields[n_labels:]
         if len(fields) < n_columns and not may_be_short:
-            raise InputError(f"line {row.line}: {len(fields):,} entries, but others have more")
+            raise row.fault(f"{len(fields):,} entries, but others have more")
         try:
             out[: len(fields)] = _numbers(fields, decimal)
         except InputError as error:
-            raise InputError(
-                f"line {row.line}, in the row {shown(row.fields[0])}: {error}"
-            ) from None
+            place = f"line {row.line}, in the row {shown(row.fields[0])}"
+            raise InputError(f"{place}: {error}") from None
     return values
 
 

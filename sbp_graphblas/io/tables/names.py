@@ -26,11 +26,18 @@ BLOCK = (
     *_with_endings("block community cluster partition membership group class"),
     *("modularityclass", "truth", "label", "labels", "category", "department", "club"),
 )
-TIME_WORDS = ("time", "timestamp", "date", "datetime", "year", "ts", "epoch", "when")
+TIME_WORDS = (
+    *("time", "timestamp", "date", "datetime", "year", "ts", "epoch", "when"),
+    *("onset", "terminus"),
+)
+_CLOCK_WORDS = (*TIME_WORDS, "hour", "clock", "zeit", "uhrzeit", "heure", "hora")
+# What the start and the end of a spell are called.
+_SPELLS = "onset:terminus onset:offset start:end start:stop begin:end first:last from:to from:until"
 _ROW_IDS = ("id", "index", "idx", "row", "rowid", "rownumber", "no", "nr", "key", "edge", "edgeid")
-_LABEL_WORDS = ("id", "label", "class", "type", "kind", "category", "layer", "relation", "day")
+_LABELS = ("id", "label", "class", "type", "kind", "category", "layer", "relation", "rel", "day")
 _MOST_APART = 12
-_LETTER_PAIRS = (("u", "v"), ("i", "j"), ("a", "b"), ("s", "t"))
+# Graph theory's arcs run from tail to head, and a knowledge graph's triples the other way.
+_WORD_PAIRS = (*map(tuple, ("uv", "ij", "ab", "st")), ("tail", "head"), ("head", "tail"))
 
 # The two ends of an edge, as in node1 and node2, or user_a and user_b.
 _PAIR_ENDINGS = (("1", "2"), ("a", "b"), ("x", "y"), ("u", "v"), ("i", "j"), ("from", "to"))
@@ -65,21 +72,17 @@ def pair_stem(first: str, second: str) -> str | None:
 def find_pair(names: Sequence[object], places: Sequence[int]) -> tuple[int, int] | None:
     """The first two `places` with names such as node1 and node2, or u and v."""
     for first, second in chain(pairwise(places), combinations(places[:_MOST_APART], 2)):
-        letters = plain(names[first]), plain(names[second])
-        if pair_stem(str(names[first]), str(names[second])) or letters in _LETTER_PAIRS:
+        words = plain(names[first]), plain(names[second])
+        if pair_stem(*words) or words in _WORD_PAIRS:
             return first, second
     return None
 
 
-def is_series(names: Sequence[object]) -> bool:
-    """Whether three names run on, as doc1, doc2 and doc3 do. The first two are then no pair."""
-    words = set(map(plain, names))
-    return any(
-        {word[:-1] + a, word[:-1] + b} <= words
-        for word in words
-        for a, b, last in ("123", "abc", "ijk")
-        if word.endswith(last)
-    )
+def series_stem(names: Sequence[object], place: int) -> str | None:
+    """The stem of the name in `place`, if three such run on as doc1, doc2 and doc3 do."""
+    stem, words = plain(names[place])[:-1], set(map(plain, names))
+    runs = ({stem + ending for ending in run} for run in ("012", "123", "abc", "ijk"))
+    return stem if any(plain(names[place]) in run and run <= words for run in runs) else None
 
 
 def name_ends(names: Sequence[object]) -> bool:
@@ -87,7 +90,15 @@ def name_ends(names: Sequence[object]) -> bool:
     words = set(map(plain, names))
     if not words.isdisjoint(SOURCE) and not words.isdisjoint(TARGET):
         return True
-    return find_pair(names, range(len(names))) is not None and not is_series(names)
+    pair = find_pair(names, range(len(names)))
+    return pair is not None and series_stem(names, pair[0]) is None
+
+
+def find_spell_end(names: Sequence[object], start: int) -> int | None:
+    """The place of a column such as end_time, where start_time has the place `start`."""
+    name = plain(names[start])
+    swaps = (spell.split(":") for spell in _SPELLS.split())
+    return find(names, tuple(name.replace(first, last) for first, last in swaps if first in name))
 
 
 def has_word(name: object, words: Names) -> bool:
@@ -96,13 +107,17 @@ def has_word(name: object, words: Names) -> bool:
     return any(part.lower() in words for part in parts)
 
 
+def is_clock(name: object) -> bool:
+    return has_word(name, _CLOCK_WORDS) and not has_word(name, ("end", "stop", "duration"))
+
+
 def is_row_id(name: object) -> bool:
     return plain(name) in _ROW_IDS
 
 
 def is_no_weight(name: object) -> bool:
     is_time = any(word in plain(name) for word in ("time", "date", "year")) or plain(name) == "t"
-    return is_time or is_row_id(name) or has_word(name, (*TIME_WORDS, *_LABEL_WORDS))
+    return is_time or is_row_id(name) or has_word(name, (*TIME_WORDS, *_LABELS))
 
 
 def choose(names: Sequence[object], choice: Column | None, wanted: Names, role: str) -> int | None:

@@ -80,18 +80,13 @@ def read_sif(text: bytes, top: Top, first_line: int) -> EdgeList:
 def _has_colons(top: Top) -> bool:
     """As in "ann: bo, cy"."""
     lines = [top.separator.join(row.fields) for row in top.rows]
-    return (
-        bool(lines)
-        and all(len(_COLON.findall(line)) == 1 for line in lines)
-        and (all(":" in row.fields[0] or row.fields[1] == ":" for row in top.rows))
-    )
+    has_one = bool(lines) and all(len(_COLON.findall(line)) == 1 for line in lines)
+    return has_one and all(":" in row.fields[0] or row.fields[1] == ":" for row in top.rows)
 
 
 def _without_relation(row: Row) -> list[str]:
     if len(row.fields) == 2 or not row.fields[0]:
-        raise InputError(
-            f"line {row.line}: {shown(' '.join(row.fields))} is not a node, a relation and a target"
-        )
+        raise row.fault(f"{row.shown} is not a node, a relation and a target")
     return [row.fields[0], *row.fields[2:]]
 
 

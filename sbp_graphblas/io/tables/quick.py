@@ -9,8 +9,7 @@ from pyarrow import csv
 
 from sbp_graphblas.io.arrow import reader, to_numpy
 from sbp_graphblas.io.edges import are_valid
-from sbp_graphblas.io.tables.dialect import Dialect
-from sbp_graphblas.io.tables.layout import EdgeLayout
+from sbp_graphblas.io.tables.dialect import Dialect, EdgeLayout
 from sbp_graphblas.io.tables.rows import MAX_ROW_BYTES, PADDING, WHITESPACE
 
 
@@ -25,7 +24,7 @@ class Batch(NamedTuple):
 
 
 def parse_quickly(text: bytes, layout: EdgeLayout) -> Batch | None:
-    dialect, columns = layout.dialect, layout.columns
+    dialect, columns = layout.dialect, layout.schema
     if columns.direction is not None or columns.time[1:] or _has_comments_or_header(text, dialect):
         return None
     is_quoted = b'"' in text
@@ -54,7 +53,7 @@ def parse_quickly(text: bytes, layout: EdgeLayout) -> Batch | None:
 
 
 def _read(text: bytes, layout: EdgeLayout, n_fields: int, id_type: Any) -> Any:
-    columns = layout.columns
+    columns = layout.schema
     types = {columns.source: id_type, columns.target: id_type}
     if columns.weight is not None:
         types[columns.weight] = pa.float64()
@@ -77,7 +76,7 @@ def _read(text: bytes, layout: EdgeLayout, n_fields: int, id_type: Any) -> Any:
                 include_columns=[str(k) for k in types],
                 null_values=[""],
                 strings_can_be_null=True,
-                decimal_point=layout.decimal or ".",
+                decimal_point=layout.schema.decimal or ".",
             ),
         )
     except pa.ArrowInvalid:

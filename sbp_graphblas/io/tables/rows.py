@@ -21,10 +21,16 @@ class Row(NamedTuple):
     fields: list[str]  # without padding, and without the empty fields at the end
     comment: str = ""  # the whole line, if it starts with a comment mark
 
+    @property
+    def shown(self) -> str:
+        return shown(" ".join(self.fields).strip())
+
+    def fault(self, cause: str) -> InputError:
+        return InputError(f"line {self.line}: {cause}")
+
     def required(self, place: int, role: str) -> str:
         if place >= len(self.fields) or not self.fields[place]:
-            content = shown(" ".join(self.fields))
-            raise InputError(f"line {self.line}: {content} has no {role} in column {place + 1}")
+            raise self.fault(f"{self.shown} has no {role} in column {place + 1}")
         return self.fields[place]
 
 
