@@ -67,15 +67,16 @@ def large_rows(args):
     for name in list(real.RECORDED)[: 2 if args.quick else None]:
         graph = large_graph(args.data, name)
         results, (seconds, theirs) = real.in_turns(graph, [plm], 2, objective="assortative")
-        ratios.append(seconds / theirs)
         levels, nats, nested_seconds, peak = in_new_process(nested_fit, args.data, name)
+        ratios.append((seconds / theirs, nested_seconds / theirs))
         yield (
             *(name, median(result.n_blocks for result in results)),
-            *(f"{seconds:.2f}", f"{ratios[-1]:.1f}", levels),
+            *(f"{seconds:.2f}", f"{ratios[-1][0]:.1f}", levels),
             f"{nats / sbp.partition(graph, seed=1).description_length:.3f}",
-            *(f"{nested_seconds:.1f}", f"{peak / 1e9:.2f}"),
+            *(f"{nested_seconds:.1f}", f"{ratios[-1][1]:.1f}", f"{peak / 1e9:.2f}"),
         )
-    yield "geometric mean", "", "", f"{geometric_mean(ratios):.1f}", "", "", "", ""
+    assortative, nested = (f"{geometric_mean(column):.1f}" for column in np.transpose(ratios))
+    yield "geometric mean", "", "", assortative, "", "", "", nested, ""
 
 
 def lfr(n_nodes, mu):
@@ -145,7 +146,7 @@ PARTS = {
         large_rows,
         (
             *("graph", "assortative: blocks", "seconds", "× PLM"),
-            *("nested: blocks by level", "nats ÷ flat", "seconds", "peak GB"),
+            *("nested: blocks by level", "nats ÷ flat", "seconds", "× PLM", "peak GB"),
         ),
     ),
     "planted": (planted_rows, ("graph", "nodes", "planted", *OBJECTIVES, "Leiden", "Infomap")),

@@ -17,6 +17,7 @@ from sbp_graphblas.io.options import DATE_ORDERS
 from sbp_graphblas.io.text import shown
 
 EPOCH, MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
+_EPOCH_IN_UTC = EPOCH.replace(tzinfo=UTC)
 
 # git puts the year before the offset, and others put the zone's name after it.
 CLOCK = re.compile(
@@ -67,16 +68,13 @@ def has_zones(values: Sequence[object]) -> bool:
 
 
 def microseconds(moment: datetime) -> int:
-    epoch = EPOCH if moment.utcoffset() is None else EPOCH.replace(tzinfo=UTC)
-    return (moment - epoch) // MICROSECOND
+    return (moment - (EPOCH if moment.tzinfo is None else _EPOCH_IN_UTC)) // MICROSECOND
 
 
 def _parse(value: object) -> datetime | _Written | None:
-    value = value.astype("M8[us]").item() if isinstance(value, np.datetime64) else value
-    value = getattr(value, "start_time", value)  # of a pandas period
-    if isinstance(value, date) and value == value:  # pandas.NaT is a datetime, unlike itself.
-        return value if isinstance(value, datetime) else datetime(*value.timetuple()[:3])
-    if not isinstance(value, str) or _MISLEADING.match(value):
+    if not isinstance(value, str):
+        return _as_datetime(value)
+    if _MISLEADING.match(value):
         return None
     with suppress(ValueError):
         return datetime.fromisoformat(value)
@@ -93,6 +91,14 @@ def _parse(value: object) -> datetime | _Written | None:
     words = [word for word in re.findall(r"[^\d\s,./\[\]-]+", text) if word not in _FILLERS]
     months = [f"M{_place(word, _MONTHS)}" for word in words if not _place(word, _WEEKDAYS)]
     return _Written((*months, *re.findall(r"\d+", text)), clock, zone)
+
+
+def _as_datetime(value: object) -> datetime | None:
+    value = value.astype("M8[us]").item() if isinstance(value, np.datetime64) else value
+    value = getattr(value, "start_time", value)  # of a pandas period
+    if isinstance(value, date) and value == value:  # pandas.NaT is a datetime, unlike itself.
+        return value if isinstance(value, datetime) else datetime(*value.timetuple()[:3])
+    return None
 
 
 def _place(word: str, names: str) -> int:

@@ -212,3 +212,9 @@ for time in "tz":
     print(next(sbp.replay("log.parquet", time=time, stages=2)).period.start)"""
     printed = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
     assert printed.splitlines() == [str(MOMENTS[0])] * 2
+
+
+def test_a_time_of_day_that_cannot_be_joined_is_doubted():
+    frame = pd.DataFrame({"u": [1, 2], "v": [2, 3], "date": [45382, 45383], "time": "14:30"})
+    with pytest.warns(sbp.InputWarning, match="times of day in 'time'"):
+        sbp.replay(frame, time="date", stages=1)

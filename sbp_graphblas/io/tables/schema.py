@@ -131,6 +131,10 @@ def _choose_columns(table: Table, options: ReadOptions) -> Schema:
         notes.append(Doubt(f"{two}, whose ids may coincide, pass bipartite=True (--bipartite)."))
     if time:
         notes.append(f"Times are in {' and '.join(known.describe(table.names, k) for k in time)}.")
+        for k in (k for k in spare if known.is_clock(names[k]) and len(time) == 1):
+            if any(map(CLOCK.fullmatch, head.columns[k])):
+                unused = f"The times of day in {names[k]!r} are not used"
+                notes.append(Doubt(f"{unused}; write each beside its date, in one column."))
     if spell_end is not None:
         notes.append(f"The ends of the spells, in {table.names[spell_end]!r}, are not used.")
     has_node_rows = are_named and (
