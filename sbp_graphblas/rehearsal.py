@@ -18,17 +18,22 @@ from tqdm import tqdm
 from sbp_graphblas import generate
 from sbp_graphblas.api import partition, quality
 from sbp_graphblas.belief import posterior
+from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.chain import Chain
+from sbp_graphblas.core.table import add_moves, table_rows
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.jit import cache_folder
 from sbp_graphblas.machine.shares import default_threads
 from sbp_graphblas.models.binding import bind
 from sbp_graphblas.models.registry import TERMS
+from sbp_graphblas.moves.candidates import candidates_by_sweep
+from sbp_graphblas.moves.merge import propose_merges
 from sbp_graphblas.moves.proposals import propose_all, rule_for
 from sbp_graphblas.moves.split import halve
 from sbp_graphblas.moves.sweep import move_nodes
 from sbp_graphblas.moves.voting import voted_blocks
+from sbp_graphblas.ops.rows import Rows
 from sbp_graphblas.search.patterns import find_patterns
 from sbp_graphblas.search.sampled import Sampled
 from sbp_graphblas.search.sampled.samplers import SAMPLERS
@@ -95,10 +100,18 @@ def _fit(weights: str, objective: str, degree_corrected: bool) -> None:
 
 
 def _later_steps() -> None:
-    (graph, labels), rng = _planted(), np.random.default_rng(1)
-    model = model_of(*bind(graph, "count", None), [rng.permutation(labels)])
-    halve(move_nodes(model, rng, (0.5,)), np.arange(len(labels)), rng)
+    """Each node is a block, so that no kernel of a fit's first steps is needed."""
+    level, objective = bind(Graph(np.eye(3), directed=True), "count", None)
+    rng, each = np.random.default_rng(1), np.arange(level.n_nodes, dtype=np.int32)
+    level.own_profiles = Rows(np.arange(4), each, level.loops)
+    model = Blockmodel(level, objective, each, level)
     find_patterns(model, rng, n_walks=2, n_steps=2)
+    propose_merges(model, rng, next(candidates_by_sweep(Chain(model))))
+    table = Chain(model).state.tables[0]
+    table_rows(add_moves(table, level.own_profiles, 2, 2))
+    graph, labels = _planted()
+    model = model_of(*bind(graph, "count", None), [rng.permutation(labels)])
+    move_nodes(halve(model, np.arange(len(labels)), rng).model, rng, (0.5,))
 
 
 def _generate() -> None:

@@ -46,9 +46,10 @@ def best_pairs(
         bound = low**0.5 * high**0.5
     # Those at the bound itself may be too many to list them all.
     found, _, next_best = listing(min(low, high), pairs[0])
-    if found < n:
-        return *pairs[0, :found].T, next_best
-    return *pairs.reshape(-1, 2)[: n + listing(high, pairs[1])[0]].T, high
+    if found == n:
+        found, next_best = n + listing(high, pairs[1])[0], high
+    best = pairs.reshape(-1, 2)[:found]
+    return best[:, 0], best[:, 1], next_best
 
 
 @kernel
