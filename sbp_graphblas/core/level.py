@@ -27,8 +27,6 @@ Result = TypeVar("Result")
 # The columns of `totals`.
 OUT, IN, SIZE = 0, 1, 2
 NO_KINDS = np.zeros(0, np.int32)
-# Beyond so many entries, a sweep waits for memory longer than it takes to sort its nodes.
-MOST_CACHED = 2**24
 
 
 class Moves(NamedTuple):
@@ -107,9 +105,9 @@ class Level:
     ) -> list[Result]:
         """Have `function` run tasks on the tiles of `nodes`. MPI ranks each give a part.
 
-        It may get them sorted `by` their labels, since those of one block read the same memory.
+        It gets them sorted `by` any labels that are given.
         """
-        if by is not None and self.n_entries > MOST_CACHED:
+        if by is not None:
             nodes = nodes[group_by(by[nodes], by.max() + 1)[0]]
         return [function(Tiles.of_nodes(self.work, nodes))] if len(nodes) else []
 

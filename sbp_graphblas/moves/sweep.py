@@ -18,6 +18,8 @@ from sbp_graphblas.randomness import new_key
 
 # The temperature of each sweep. 0 is greedy.
 Temperatures = Sequence[float]
+# Where M has more cells, nodes are scored block by block, since those read the same cells.
+MOST_CACHED = 2**21
 
 
 def move_nodes(
@@ -69,8 +71,9 @@ class Sweeper:
             n_moving, n_doubted = _sift(scored, rule.margin, doubted)
             return Proposals(*(field[:n_moving] for field in scored)), doubted[:n_doubted]
 
+        by = chain.labels if len(chain.state.tables[0].values) > MOST_CACHED else None
         for batch in random_batches(nodes, rule.key):
-            moves, doubted = zip(*chain.level.map_tiles(score, batch, chain.labels), strict=True)
+            moves, doubted = zip(*chain.level.map_tiles(score, batch, by), strict=True)
             in_doubt[np.concatenate(doubted)] = True
             self._accept(join(moves))
         return np.flatnonzero(in_doubt)

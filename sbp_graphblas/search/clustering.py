@@ -65,7 +65,7 @@ class Clustering:
     def sweep(self) -> None:
         held = np.zeros(2)
         for batch in random_batches(self.nodes, new_key(self.rng)):
-            parts = self.level.map_tiles(self._choose, batch, self.labels)
+            parts = self.level.map_tiles(self._choose, batch)
             movers, chosen, weights = map(np.concatenate, zip(*parts, strict=True))
             _relabel(self._state, movers, chosen)
             self._diagonal.assign(movers, chosen)

@@ -30,9 +30,10 @@ def seed_clusters(problem: Problem, rng: np.random.Generator) -> Clustering:
     clustering, before = Clustering(level, np.flatnonzero(level.degrees), capacity, rng), np.inf
     # In a large graph another sweep is cheaper than merges, for as long as it halves the clusters.
     while limit > 4 * MOST_CLUSTERS and not _are_communities(clustering):
-        if not max(limit, problem.min_blocks) < clustering.n_clusters < before / 2:
+        n_sides = 2 * clustering.n_clusters
+        if not max(limit, 2 * problem.min_blocks) < n_sides < before / 2:
             break
-        before = clustering.n_clusters
+        before = n_sides
         clustering.sweep()
     return clustering
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import sbp_graphblas as sbp
 from sbp_graphblas import Baseline, Divided, Sampled, cli
 from sbp_graphblas.cli import methods as flags
-from sbp_graphblas.core import level
+from sbp_graphblas.moves import sweep
 from sbp_graphblas.ops import tiles
 from sbp_graphblas.search.sampled.samplers import SAMPLERS
 
@@ -86,7 +86,7 @@ def test_threads_and_tiles_change_no_step(name, monkeypatch):
 def test_sorting_the_nodes_by_block_changes_no_label(objective, monkeypatch):
     graph = sbp.generate.dcsbm(600, overlap=0.3, edges_per_node=8, seed=1).graph
     plain = sbp.partition(graph, objective=objective, seed=2)
-    monkeypatch.setattr(level, "MOST_CACHED", 0)
+    monkeypatch.setattr(sweep, "MOST_CACHED", 0)
     monkeypatch.setattr(tiles, "SMALLEST_TILE", 100)
     assert np.array_equal(sbp.partition(graph, objective=objective, seed=2).labels, plain.labels)
 
