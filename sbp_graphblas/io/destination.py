@@ -93,7 +93,7 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
             if target.exists():
                 shutil.copymode(target, draft)
             yield file
-        with open(draft, "ab") as written:  # The caller may have closed the first handle.
+        with open(draft, "r+b") as written:  # The caller may have closed the first handle.
             os.fsync(written.fileno())
         try:
             os.replace(draft, target)
