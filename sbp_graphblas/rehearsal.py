@@ -127,7 +127,8 @@ def _search_otherwise() -> None:
     for faint in (sparse.kronsum(path, path), generate.dcsbm(300, overlap=0.4, seed=1).graph):
         partition(faint, min_blocks=2, seed=1)
     many = generate.dcsbm(5_000, edges_per_node=3, seed=1).graph
-    posterior(partition(many, effort="fast", seed=1), sweeps=1, seed=1).likely_links(1)
+    posterior(partition(many, effort="fast", seed=1, threads=2), sweeps=1, seed=1).likely_links(1)
+    quality(many, np.zeros(many.n_nodes, int))  # One block's rows fill several tiles.
 
 
 def _stream() -> None:
