@@ -3,6 +3,7 @@
 import igraph
 import networkx as nx
 import openpyxl
+import pandas as pd
 import pytest
 
 import sbp_graphblas as sbp
@@ -64,3 +65,18 @@ def test_a_formula_in_an_unused_column_and_a_hidden_sheet_do_no_harm(tmp_path):
     path = workbook(tmp_path / "graph.xlsx", rows, hidden=[("x", "y")])
     assert links(sbp.read_graph(path)) == {(1, 2): 1, (2, 3): 1}
     assert links(sbp.read_graph(path, sheet="Lists")) == {("x", "y"): 1}
+
+
+def test_a_workbook_raises_the_doubts_of_the_same_table_as_text(tmp_path):
+    rows = [("userId", "movieId"), (1, 1), (1, 2), (2, 1), (3, 2)]
+    (tmp_path / "seen.csv").write_text("".join(f"{a},{b}\n" for a, b in rows))
+    doubts = sbp.read_graph(tmp_path / "seen.csv").doubts
+    assert doubts
+    assert sbp.read_graph(workbook(tmp_path / "seen.xlsx", rows)).doubts == doubts
+
+
+@pytest.mark.parametrize("weight", [float("inf"), float("-inf")])
+def test_an_infinite_weight_beside_an_index_of_ends_is_refused(weight):
+    ends = pd.MultiIndex.from_tuples([("a", "b"), ("b", "c")])
+    with pytest.raises(sbp.InputError, match="weight"):
+        sbp.partition(pd.DataFrame({"calls": [1.0, weight]}, index=ends))

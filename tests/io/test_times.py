@@ -218,3 +218,10 @@ def test_a_time_of_day_that_cannot_be_joined_is_doubted():
     frame = pd.DataFrame({"u": [1, 2], "v": [2, 3], "date": [45382, 45383], "time": "14:30"})
     with pytest.warns(sbp.InputWarning, match="times of day in 'time'"):
         sbp.replay(frame, time="date", stages=1)
+
+
+def test_a_column_chosen_by_name_is_not_taken_for_the_end_of_a_spell(tmp_path):
+    (tmp_path / "log.csv").write_text("start,who,end\n1,a,b\n2,b,c\n")
+    edges = read_edges(tmp_path / "log.csv", ReadOptions(time="start", source="who", target="end"))
+    assert sorted(edges.nodes) == ["a", "b", "c"]
+    assert edges.times.tolist() == [1, 2]

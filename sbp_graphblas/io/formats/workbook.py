@@ -55,8 +55,8 @@ def read(data: bytes, options: ReadOptions) -> EdgeList:
         sheet.refuse_formulas()
     if sheet.counts_from_1904 and options.time_unit == SPREADSHEET and times.dtype != object:
         edges = replace(edges, times=times + _DAYS_TO_1904)
-    notes = (note.replace("Tab-separated", "A table") for note in edges.notes)
-    return replace(edges, notes=(f"The sheet {sheet.title!r}.", *notes))
+    notes = (note.replace("Tab-separated", "A table") for note in edges.notes[:1])
+    return replace(edges, notes=(f"The sheet {sheet.title!r}.", *notes, *edges.notes[1:]))
 
 
 def read_sheet(data: bytes, sheet: Column | None, usual: tuple[str, ...]) -> Sheet:

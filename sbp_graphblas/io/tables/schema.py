@@ -87,6 +87,9 @@ def infer_schema(table: Table, options: ReadOptions) -> Schema:
 def _choose_columns(table: Table, options: ReadOptions) -> Schema:
     head, time = table.head, _time_columns(table, options)
     spell_end = known.find_spell_end(table.names, time[0]) if time else None
+    asked_for = (options.source, options.target, options.weight)
+    if spell_end is not None and table.names[spell_end] in asked_for:
+        spell_end = None
     names = ["" if k in (*time, spell_end) else name for k, name in enumerate(table.names)]
     source = known.choose(names, options.source, known.SOURCE, "source")
     target = known.choose(names, options.target, known.TARGET, "target")
@@ -158,7 +161,8 @@ def _with_ends_in_index(table: Table, options: ReadOptions) -> ReadOptions:
         source, target = index
     is_weighted = len(body) == 1 and options.weight is None and {source, target} == set(index)
     if is_weighted and not known.is_no_weight(names[body[0]]):
-        is_weighted = all(is_number(f) or f == "nan" for f in table.head.columns[body[0]])
+        fields = table.head.columns[body[0]]
+        is_weighted = all(is_number(f) or f in ("nan", "inf", "-inf") for f in fields)
         options = replace(options, weight=Place(body[0]) if is_weighted else None)
     return replace(options, source=Place(source), target=Place(target))
 
