@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.constraints import UNCONSTRAINED
 from sbp_graphblas.core.numbering import largest_first, upper_levels
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import as_graph
+from sbp_graphblas.known import refuse
 from sbp_graphblas.metrics.structure import modularity
 from sbp_graphblas.models.binding import bind
 from sbp_graphblas.models.registry import (
@@ -26,10 +28,14 @@ from sbp_graphblas.models.registry import (
 from sbp_graphblas.progress import Step, reporting
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.result import Partition
-from sbp_graphblas.search.auto import fit
+from sbp_graphblas.search.auto import Auto, fit
+from sbp_graphblas.search.contradictions import check_possible, explaining
 from sbp_graphblas.search.counts_or_amounts import choose_reading
+from sbp_graphblas.search.descent import Descent
+from sbp_graphblas.search.given import constraints_of, read_known
 from sbp_graphblas.search.methods import objective_for, resolve_effort, resolve_method
 from sbp_graphblas.search.problem import Method, Problem, ignore
+from sbp_graphblas.search.repair import repair
 from sbp_graphblas.search.start import Levels, complete_levels, levels_for, model_of, warm_start
 from sbp_graphblas.threads import using_threads
 
@@ -46,6 +52,11 @@ def partition(
     min_blocks: int = 1,
     max_blocks: int | None = None,
     initial: Any = None,
+    fixed: Any = None,
+    kinds: Any = None,
+    min_size: int = 1,
+    max_size: int | None = None,
+    connected: bool = False,
     restarts: int = 1,
     seed: int | None = None,
     threads: int | None = None,
@@ -80,7 +91,18 @@ def partition(
         Bounds on the number of blocks, at the lowest level if there are several.
     initial
         A warm start: labels, a node -> label mapping, a list of levels or a `Partition`. The
-        result is no worse.
+        result is no worse, if the start meets the bounds and the constraints.
+    fixed
+        Labels for some nodes: a node -> label mapping, a Series, or an array in the order of the
+        nodes with None, NaN or −1 for the others. Equal labels share a block and unequal ones never
+        do. See `result.names`.
+    kinds
+        A kind for every node, in the same forms. No block mixes two. None takes the two sides of a
+        bipartite input, except for the assortative objective, and False takes none.
+    min_size, max_size
+        Bounds on the number of nodes in a block.
+    connected
+        Whether the nodes of each block must reach each other within it, along edges either way.
     restarts
         The number of searches, of which the best is kept.
     seed
@@ -112,6 +134,13 @@ def partition(
 
         graph = as_graph(graph, directed=directed)
         bounds = _bounds(min_blocks, max_blocks, graph.n_nodes)
+        is_auto, sizes = isinstance(searcher, Auto), {"min_size": min_size, "max_size": max_size}
+        keeps_sides = is_auto and chosen.sees_roles and bounds[1] > 1
+        known = read_known(
+            graph, fixed=fixed, kinds=kinds, connected=connected, keeps_sides=keeps_sides, **sizes
+        )
+        if not is_auto:
+            refuse(known.given, f"the {type(searcher).__name__.lower()} method")
         if graph.n_nodes == 0:
             settings: dict[str, Any] = {"objective": chosen.name, "weights": mode, "seed": seed}
             settings["degree_corrected"] = degree_corrected
@@ -119,17 +148,25 @@ def partition(
         start = None if initial is None else levels_for(graph.nodes, initial, "initial")
         # The test of the weights makes default fits, so one of those may be the result.
         is_default = (method, objective, bounds, restarts) == ("auto", None, (1, graph.n_nodes), 1)
-        is_default &= start is None and bool(degree_corrected)
-        model = None
+        is_default &= start is None and bool(degree_corrected) and not known.given
+        model, constraints = None, constraints_of(known)
         if weights == "auto" and chosen.counts_edges:
             test = (report, factor) if is_default else (ignore, min(factor, 1))
-            weights, model = choose_reading(graph, seed, *test)
+            weights, model = choose_reading(
+                graph,
+                seed,
+                *test,
+                constraints if known.are_sides and not known.given else UNCONSTRAINED,
+            )
         if model is None or not is_default:
             model = None  # Its matrices go first.
             problem = Problem(
                 *bind(graph, weights, objective, degree_corrected), *bounds, None, report, factor
-            )
-            model = _search(problem, searcher, start, np.random.default_rng(seed).spawn(restarts))
+            ).constrained(constraints)
+            check_possible(problem, known, graph.nodes)
+            with explaining(known, graph.nodes):
+                rngs = np.random.default_rng(seed).spawn(restarts)
+                model = _search(problem, searcher, start, rngs)
         # In this order, the same blocks have the same length to the last bit.
         model = model.merged(largest_first(model.labels))
         report("result", model)
@@ -147,7 +184,7 @@ def partition(
         seconds=time.perf_counter() - began,
         above=above,
     )
-    result._bounds = bounds[0], max_blocks and bounds[1]
+    result._bounds, result._known = (bounds[0], max_blocks and bounds[1]), known
     return result
 
 
@@ -213,8 +250,9 @@ def quality(
 
 
 def fitted_model(result: Partition) -> Blockmodel | None:
-    """The model of a result, unless it has no nodes."""
-    return _model(result.graph, result, "auto", None, None)
+    """The model of a result under its constraints, unless it has no nodes."""
+    model = _model(result.graph, result, "auto", None, None)
+    return model and model.constrained(constraints_of(result._constraints))
 
 
 def _model(
@@ -260,8 +298,9 @@ def _search(
 ) -> Blockmodel:
     kept = []
     if start is not None and start[0].max() >= 0:
-        kept = [warm_start(problem, start, rngs[0])]
-        problem = replace(problem, start=kept[0])
+        problem = replace(problem, start=(first := warm_start(problem, start, rngs[0])))
+        is_bound = problem.level.constraints.needs_repair
+        kept = list(filter(None, [repair(Descent(problem, rngs[0]), first) if is_bound else first]))
     for rng in rngs:
         kept = [problem.best(*kept, fit(problem, method, rng))]
     return kept[0]

@@ -1,11 +1,12 @@
 """What reports and writers read of a `Partition`, which itself calls on them."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from sbp_graphblas.changes import Changes, Period
 from sbp_graphblas.graph import Graph
+from sbp_graphblas.known import Known
 from sbp_graphblas.progress import Step
 
 
@@ -25,6 +26,7 @@ class Fitted(Protocol):
     _above: tuple[tuple[np.ndarray, float], ...]
     _bounds: tuple[int, int | None]
     _depth: int
+    _known: Known
 
     @property
     def nodes(self) -> np.ndarray: ...
@@ -32,4 +34,8 @@ class Fitted(Protocol):
     def levels(self) -> tuple[np.ndarray, ...]: ...
     @property
     def level_sizes(self) -> tuple[int, ...]: ...
+    @property
+    def names(self) -> dict[int, Any]: ...
+    @property
+    def _constraints(self) -> Known: ...
     def _columns(self) -> dict[str, np.ndarray]: ...

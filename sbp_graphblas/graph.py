@@ -30,6 +30,7 @@ class Graph:
 
     `adjacency` is an FP64 matrix stored by row, with positive entries only and no pending work.
     An undirected graph's is symmetric, and a loop's weight stands once on its diagonal.
+    `kinds` is None, or for a bipartite input 0 for each node of one side and 1 for the other's.
     `notes` says how the input was read, and `doubts` which of that could change the answer.
 
     >>> Graph(np.array([[0, 2], [2, 0]]), nodes=["a", "b"])
@@ -40,6 +41,7 @@ class Graph:
     nodes: np.ndarray
     directed: bool
     notes: tuple[str, ...] = ()
+    kinds: np.ndarray | None = None
 
     def __init__(
         self,
@@ -59,6 +61,7 @@ class Graph:
                 self._orient(A, directed)
             else:
                 self._orient(matrices.join_sides(A), bool(directed))
+                self.kinds = two_kinds(n_rows, n_columns)
                 self.notes = (f"Bipartite: {n_rows:,} rows, then {n_columns:,} columns.",)
 
     @classmethod
@@ -130,7 +133,7 @@ class Graph:
 
     def __getstate__(self) -> dict[str, Any]:
         # What is derived from these is quicker to compute again than to send.
-        state = {name: getattr(self, name) for name in ("nodes", "directed", "notes")}
+        state = {name: getattr(self, name) for name in ("nodes", "directed", "notes", "kinds")}
         return state | {"adjacency": Pickled(self.adjacency)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -184,6 +187,11 @@ def check_directed(directed: object) -> bool | None:
     if directed is not None and not isinstance(directed, bool | np.bool_):
         raise InputError(f"directed must be True, False or None, not {directed!r}")
     return None if directed is None else bool(directed)
+
+
+def two_kinds(n_first: int, n_second: int) -> np.ndarray:
+    """The kinds of a bipartite graph's nodes, where one side comes before the other."""
+    return np.repeat(np.arange(2), (n_first, n_second))
 
 
 def name_edge(nodes: np.ndarray, source: int, target: int) -> str:

@@ -1,7 +1,8 @@
 """The result of a search."""
 
-from collections.abc import Sequence
-from functools import cached_property
+import time
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +11,14 @@ from graphblas import Matrix
 
 from sbp_graphblas import ops
 from sbp_graphblas.changes import Changes, Period
+from sbp_graphblas.core.numbering import kept_numbers, largest_first, upper_levels
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.graph import Graph
-from sbp_graphblas.metrics.structure import block_totals
+from sbp_graphblas.known import NOTHING, Known
+from sbp_graphblas.metrics.structure import block_totals, strongest_members
 from sbp_graphblas.models.registry import describe_objective
 from sbp_graphblas.progress import Step
+from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.threads import using_threads
 from sbp_graphblas.wording import (
     counted,
@@ -29,6 +33,7 @@ if TYPE_CHECKING:
     import pandas
 
     from sbp_graphblas.io.paths import PathLike
+    from sbp_graphblas.revise.revision import Revision
 
 # As many block sizes as fit on one line of the summary.
 SIZES_SHOWN = 8
@@ -42,8 +47,8 @@ class Partition:
     `weights` says how they were read: "count", "amount", "relative" or "ignore".
     `history` holds the steps of the search, `seconds` its duration, and `seed` repeats it.
 
-    A stream keeps its block numbers from stage to stage, so some may be unused. `n_blocks` counts
-    the blocks that have nodes, and Γ and M have an empty column for each unused number.
+    A stream and `extend` keep the blocks' numbers, so some may be unused. `n_blocks` counts the
+    blocks that have nodes, and Γ and M have an empty column for each unused number.
     """
 
     weights: str | None = None  # unknown in a result that an early release pickled
@@ -55,6 +60,7 @@ class Partition:
     # What a fit needs to find the like again: its bounds, and how many levels up this one is.
     _bounds: tuple[int, int | None] = (1, None)
     _depth: int = 0
+    _known: Known = NOTHING  # the constraints of the fit, which bind its lowest level
 
     def __init__(
         self,
@@ -100,6 +106,23 @@ class Partition:
         """The number of blocks or groups at each level."""
         return (self.n_blocks, *(int(groups.max()) + 1 for groups, _ in self._above))
 
+    @property
+    def names(self) -> dict[int, Any]:
+        """The label of each block that holds fixed nodes."""
+        if (fixed := self._constraints.fixed) is None:
+            return {}
+        codes, firsts = np.unique(fixed.codes, return_index=True)
+        pairs = zip(self.labels[firsts].tolist(), codes.tolist(), strict=True)
+        return {block: fixed.names[code] for block, code in sorted(pairs) if code >= 0}
+
+    @property
+    def _constraints(self) -> Known:
+        """What these blocks meet. Only kinds bind the levels above the lowest, but for the top."""
+        if self._depth == 0:
+            return self._known
+        known = self._known if self.n_blocks > 1 else NOTHING
+        return Known(kinds=known.kinds, are_sides=known.are_sides)
+
     def level(self, k: int) -> "Partition":
         """The nodes by their groups at level k, as if the levels below it were not there.
 
@@ -124,7 +147,7 @@ class Partition:
             seconds=self.seconds,
             above=above,
         )
-        coarser._bounds, coarser._depth = self._bounds, self._depth + 1
+        coarser._bounds, coarser._depth, coarser._known = self._bounds, self._depth + 1, self._known
         return coarser
 
     @cached_property
@@ -158,6 +181,175 @@ class Partition:
         ends = table["out_degree"] + table["in_degree"]
         table["internal_share"] = 2 * table.pop("internal") / np.where(ends > 0, ends, 1.0)
         return table
+
+    def top_nodes(self, k: int = 10) -> dict[int, list[Any]]:
+        """The best-connected members of each block.
+
+        Parameters
+        ----------
+        k
+            The most nodes to list for a block.
+
+        Returns
+        -------
+        dict
+            For each block, its nodes by falling total weight of their edges, in and out.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> sbp.partition([("hub", leaf) for leaf in "abc"], seed=1).top_nodes(1)
+        {0: ['hub']}
+        """
+        with using_threads(None):
+            members = strongest_members(self.graph, self.labels, whole_number("k", k, least=0))
+        return {block: self.nodes[places].tolist() for block, places in members.items()}
+
+    def extend(
+        self, graph: Any, *, kinds: Any = None, seed: int | None = None, threads: int | None = None
+    ) -> "Partition":
+        """Place the new nodes of a larger graph. The old ones keep their blocks and numbers.
+
+        A new node joins the block that describes it best. New nodes that fit none may form further
+        blocks. The objective, the reading of the weights and the constraints are this result's.
+
+        Parameters
+        ----------
+        graph
+            The whole larger graph, in any form that `partition` takes. Nodes are matched by id.
+        kinds
+            The kinds of the new nodes, if this result was fitted with `kinds`.
+        seed, threads
+            As in `partition`, but None takes this result's seed.
+
+        Returns
+        -------
+        Partition
+
+        Raises
+        ------
+        InputError
+            If the graph has none of the old nodes, or the new ones cannot meet the constraints.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> A = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1).graph.adjacency
+        >>> result = sbp.partition(A[:450, :450].new(), seed=1)
+        >>> bool((result.extend(A).labels[:450] == result.labels).all())
+        True
+        """
+        from sbp_graphblas.io import as_graph
+        from sbp_graphblas.revise.extending import extend
+
+        def revise(rng: np.random.Generator) -> "Revision":
+            return extend(self, as_graph(graph, directed=self.graph.directed), kinds, rng)
+
+        return self._revised(revise, seed, threads)
+
+    def subdivide(
+        self,
+        blocks: Any,
+        min_blocks: int = 1,
+        *,
+        seed: int | None = None,
+        threads: int | None = None,
+    ) -> "Partition":
+        """Divide some blocks, where that shortens the description. No other node moves.
+
+        The largest part of a block keeps its number, and the others get new ones.
+
+        Parameters
+        ----------
+        blocks
+            A block's number, or several.
+        min_blocks
+            Each is cut into at least so many parts, even if that makes the description longer.
+        seed, threads
+            As in `partition`, but None takes this result's seed.
+
+        Returns
+        -------
+        Partition
+
+        Raises
+        ------
+        InputError
+            If there is no such block, or it has too few nodes for `min_blocks`.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> graph = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1).graph
+        >>> sbp.partition(graph, max_blocks=2, seed=1).subdivide([0, 1]).n_blocks
+        4
+        """
+        from sbp_graphblas.revise.subdividing import subdivide
+
+        return self._revised(partial(subdivide, self, blocks, min_blocks), seed, threads)
+
+    def coarsen(
+        self, n_groups: int | None = None, *, seed: int | None = None, threads: int | None = None
+    ) -> "Partition":
+        """Join whole blocks into communities of the highest modularity.
+
+        The communities need not meet this result's constraints.
+
+        Parameters
+        ----------
+        n_groups
+            The number of communities. None lets modularity choose.
+        seed, threads
+            As in `partition`, but None takes this result's seed.
+
+        Returns
+        -------
+        Partition
+            The communities, largest first, with their description length under this objective.
+
+        Raises
+        ------
+        InputError
+            If `n_groups` is more than the number of blocks.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> graph = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1).graph
+        >>> sbp.partition(graph, min_blocks=9, seed=1).coarsen().n_blocks
+        4
+        """
+        from sbp_graphblas.revise.coarsening import coarsen
+
+        if self.n_blocks == 0 and n_groups is None:
+            return self
+        return self._revised(partial(coarsen, self, n_groups), seed, threads)
+
+    def _revised(
+        self, revise: Callable[[Any], "Revision"], seed: int | None, threads: int | None
+    ) -> "Partition":
+        began, seed = time.perf_counter(), resolve_seed(self.seed if seed is None else seed)
+        with using_threads(threads):
+            graph, model, known, bounds, before = revise(np.random.default_rng(seed))
+            numbers = (
+                kept_numbers(model.labels, before[0]) if before else largest_first(model.labels)
+            )
+            above = upper_levels(model, numbers, before[1:])
+        length, seconds = model.description_length, time.perf_counter() - began
+        result = Partition(
+            graph,
+            numbers[model.labels],
+            description_length=length,
+            objective=self.objective,
+            degree_corrected=self.degree_corrected,
+            weights=model.objective.weights,
+            seed=seed,
+            history=(Step("result", model.n_blocks, length, seconds),),
+            seconds=seconds,
+            above=above,
+        )
+        result._bounds, result._known = bounds, known
+        return result
 
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas data frame of `node`, `block`, and `level_1` and so on for any levels above."""
@@ -213,6 +405,7 @@ class Partition:
         objective = describe_objective(self.objective, self.degree_corrected, self.graph.directed)
         stage = f"  period              {self.period}\n" if self.period else ""
         stage += f"  changes             {self.changes}\n" if self.changes else ""
+        stage += f"  constraints         {known}\n" if (known := str(self._constraints)) else ""
         n_isolated = self.graph.n_isolated
         alone = f"  isolated            {describe_isolated(n_isolated)}\n" if n_isolated else ""
         return (

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 from graphblas import Matrix, binary, semiring
+from scipy import sparse
 
 from sbp_graphblas import adjacency
 from sbp_graphblas.belief.ranking import Cells, Ranked, best_pairs
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.graph import Graph
+from sbp_graphblas.ops.algebra import assignment_matrix, block_matrix
 from sbp_graphblas.ops.rows import Rows, row_indices, take_columns
 from sbp_graphblas.ops.sums import matrix_of
 
@@ -26,8 +28,11 @@ class _Sample(NamedTuple):
 class Links:
     """In one sample, nodes of propensities d_i and d_j expect d_i · rates[b_i, b_j] · d_j edges."""
 
-    def __init__(self, graph: Graph, models: list[Blockmodel]) -> None:
-        self.graph = graph
+    def __init__(self, graph: Graph, kinds: np.ndarray | None, models: list[Blockmodel]) -> None:
+        self.graph, self._kinds = (
+            graph,
+            np.zeros(graph.n_nodes, np.int64) if kinds is None else kinds,
+        )
         self._samples: list[_Sample] = []
         for model in models:
             self.keep(model)
@@ -61,11 +66,12 @@ class Links:
         N, depth = self.graph.n_nodes, 4 * k + 1024
         if not self._samples:
             return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
+        linked = self._linked_kinds()
         orders = [np.argsort(-degrees, kind="stable") for degrees in self._degrees]
         while True:
             keys, bound = np.zeros(0, np.int64), 0.0
             for sample in self._samples:
-                sources, targets, last = self._best_in(sample, orders, depth)
+                sources, targets, last = self._best_in(sample, orders, linked, depth)
                 keys, bound = np.sort(np.append(keys, sources * N + targets)), bound + last
                 keys = keys[np.diff(keys, prepend=-1) > 0]  # np.unique takes many times as long.
             sources, targets = self._absent(*np.divmod(keys, N))
@@ -76,21 +82,44 @@ class Links:
                 return sources[best], targets[best], scores[best]
             depth *= 4
 
+    def _linked_kinds(self) -> sparse.csr_array:
+        """The pairs of kinds that have an edge, or any two if none has."""
+        K = int(self._kinds.max()) + 1
+        if K == 1 or self.graph.n_edges == 0:
+            return sparse.csr_array(np.ones((K, K)) - (K > 1) * np.eye(K))
+        M = block_matrix(self.graph.adjacency, assignment_matrix(self._kinds))
+        return sparse.csr_array((np.ones(M.nvals), M.to_coo(values=False)[:2]), (K, K))
+
     def _best_in(
-        self, sample: _Sample, orders: list[np.ndarray], depth: int
+        self, sample: _Sample, orders: list[np.ndarray], linked: sparse.csr_array, depth: int
     ) -> tuple[np.ndarray, np.ndarray, float]:
         """One sample's best pairs, linked or not, and a bound on the others, or 0 if it has none.
 
-        The floor is one more cell, between two copies of a block that holds all nodes.
+        A *part* is a block's nodes of one kind. The floor adds a cell for each pair of `linked`
+        kinds, between further parts that hold all nodes of a kind.
         """
-        (labels, rates), B, N = sample, sample.rates.n_rows, len(sample.labels)
-        starts = np.concatenate([[0], np.cumsum(np.bincount(labels)), [2 * N]])
+        (blocks, rates), kinds, B, K = sample, self._kinds, sample.rates.n_rows, linked.shape[0]
+        keys, parts = (
+            np.unique(blocks.astype(np.int64) * K + kinds, return_inverse=True)
+            if K > 1
+            else (np.arange(B), blocks)
+        )
+        starts = np.cumsum([0, *np.bincount(parts), *np.bincount(kinds, minlength=K)])
         sides = []
         for order, degrees in zip(orders, self._degrees, strict=True):
-            nodes = np.append(order[np.argsort(labels[order], kind="stable")], order)
+            nodes = np.concatenate(
+                [order[np.argsort(x[order], kind="stable")] for x in (parts, kinds)]
+            )
             sides.append(Ranked(starts, nodes, degrees[nodes]))
-        rows, columns = np.append(row_indices(rates), B), np.append(rates.columns, B)
-        cells = Cells(rows, columns, np.append(rates.weights, self._floor))
+        W = sparse.csr_array((rates.weights, rates.columns, rates.starts), (B, B))
+        W = W[keys // K][:, keys // K].tocoo()
+        is_kept = linked[keys[W.row] % K, keys[W.col] % K] > 0 if W.nnz else np.zeros(0, bool)
+        floor = linked.tocoo()
+        cells = Cells(
+            np.append(W.row[is_kept], len(keys) + floor.row).astype(np.int64),
+            np.append(W.col[is_kept], len(keys) + floor.col).astype(np.int64),
+            np.append(W.data[is_kept], np.full(floor.nnz, self._floor)),
+        )
         sources, targets, last = best_pairs(cells, sides[0], sides[1], depth)
         if not self.graph.directed:
             sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)

@@ -108,7 +108,11 @@ class Posterior:
             return self._links.scores(places[asked[0]], places[asked[1]])
 
     def likely_links(self, k: int) -> LikelyLinks:
-        """The k absent edges with the highest scores, best first. Loops are left out."""
+        """The k absent edges with the highest scores, best first.
+
+        Loops are left out. So are pairs of two kinds that no edge joins, such as two nodes on one
+        side of a bipartite graph.
+        """
         k = whole_number("k", k, least=0)
         with using_threads(self._threads):
             sources, targets, scores = self._links.likeliest(min(max(k, 1), len(self.nodes) ** 2))

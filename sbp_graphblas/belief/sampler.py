@@ -34,6 +34,7 @@ class Sampler:
         is_visited = (self._phases ^ turn) & (self._periods - 1) == 0  # They are powers of two.
         # The plan's margins are estimates, so the first sweep looks at every node.
         nodes = np.flatnonzero(is_visited | (self._n_sweeps == 1))
+        nodes = self.start.level.constraints.free_among(nodes)
         batches, is_small = self.plan.batches[nodes], len(self._periods) <= FEW_NODES
         for batch in self.rng.permutation(int(self.plan.batches.max()) + 1):
             if self._step(nodes[batches == batch]) and is_small:
@@ -56,9 +57,7 @@ class Sampler:
         moves = targets != chain.labels[nodes]
         if not moves.any():
             return False
-        nodes, targets = nodes[moves], targets[moves]
-        allowed = chain.sparing_blocks(nodes, targets)
-        chain.move(nodes[allowed], targets[allowed])
+        chain.move(*chain.permitted(nodes[moves], targets[moves], spare_blocks=True))
         return True
 
     def _names(self) -> np.ndarray:

@@ -48,10 +48,10 @@ def posterior(
 ) -> Posterior:
     """Sample partitions around `result`, to say how sure each node's block is.
 
-    Two chains run at temperature 1 under the result's objective and reading of the weights, with
-    its number of blocks. Each records `sweeps` samples; the default follows the size of the graph.
-    If they have not mixed, a `MixingWarning` says so. `seed`, `threads` and `progress` are those
-    of `partition`.
+    Two chains run at temperature 1 under the result's objective, reading of the weights and
+    constraints, with its number of blocks. Each records `sweeps` samples; the default follows the
+    size of the graph. If they have not mixed, a `MixingWarning` says so. `seed`, `threads` and
+    `progress` are those of `partition`.
 
     >>> import sbp_graphblas as sbp
     >>> planted = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1)
@@ -65,16 +65,18 @@ def posterior(
     sweeps = None if sweeps is None else whole_number("sweeps", sweeps, least=1)
     with using_threads(threads), reporting(progress) as show:
         model, numbers = fitted_model(result), np.unique(result.labels)
+        given = result._known.kinds
+        kinds = given.codes if given and result.graph.kinds is None else result.graph.kinds
         if model is None or model.n_blocks == 1:  # Only one partition has that many blocks.
             N, mixing, sweeps = len(result.labels), Mixing(1.0, 0.0), 0
             rows = Rows(np.arange(N + 1), np.zeros(N, np.int32), np.ones(N))
-            links = Links(result.graph, [model] if model else [])
+            links = Links(result.graph, kinds, [model] if model else [])
         else:
             planning, *rngs = np.random.default_rng(seed).spawn(1 + N_CHAINS)
             plan = Plan.of(model, planning)
             sweeps = sweeps or _default_sweeps(plan, model.level)
             samplers = [Sampler(model, plan, rng) for rng in rngs]
-            links = Links(result.graph, [])
+            links = Links(result.graph, kinds, [])
             lengths = _run(samplers, sweeps, links, partial(_report, show, began))
             tallies = [sampler.tally for sampler in samplers]
             del samplers

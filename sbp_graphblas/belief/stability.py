@@ -32,6 +32,7 @@ def stability_of(result: Partition, seed: int, threads: int | None) -> Stability
             max_blocks=most,
             seed=other_seed,
             threads=threads,
+            **result._known.as_options(),
         )
         labels = other.level(min(result._depth, len(other.levels) - 1)).labels
         width = int(labels.max()) + 1

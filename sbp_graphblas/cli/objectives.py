@@ -22,6 +22,10 @@ def add_objective_options(group: Any) -> None:
         help="microcanonical (the default); challenge; nested: smaller blocks and their "
         "hierarchy; assortative: communities only, ignoring direction",
     )
+    add_level_option(group)
+
+
+def add_level_option(group: Any) -> None:
     group.add_argument(
         "--level",
         type=_level,

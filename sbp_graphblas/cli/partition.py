@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from sbp_graphblas.cli.constraints import add_constraint_options, matched_to, read_constraint_files
 from sbp_graphblas.cli.files import (
     add_labels_encoding,
     add_truth_attribute,
@@ -22,15 +23,8 @@ from sbp_graphblas.cli.objectives import (
     check_level,
 )
 from sbp_graphblas.cli.reading import add_reading_options, reading_options
-from sbp_graphblas.cli.report import publish_report
 from sbp_graphblas.cli.running import add_run_options, at_least, run_and_report, shows_progress
-from sbp_graphblas.cli.saving import (
-    add_saving_options,
-    check_outputs,
-    describe_belief,
-    sample,
-    write_outputs,
-)
+from sbp_graphblas.cli.saving import add_output_option, add_saving_options, check_outputs, publish
 
 if TYPE_CHECKING:
     from sbp_graphblas.graph import Graph
@@ -44,6 +38,7 @@ SEARCH_OPTIONS = (
     "effort",
     "min_blocks",
     "max_blocks",
+    *("kinds", "min_size", "max_size", "connected"),
     "restarts",
     "seed",
     "threads",
@@ -60,15 +55,14 @@ def add_parser(subparsers: Any) -> None:
     )
     add = parser.add_argument
     add("graph", nargs="+", metavar="GRAPH", help="a file, its parts, their stem, or - for stdin")
-    add(
-        "-o", "--output", metavar="OUT", help="default: standard output, unless --json or --save is"
-    )
+    add_output_option(parser)
     add("--truth", metavar="FILE", help="a file of node and block to score against")
     add_truth_attribute(parser, "; without --truth, of the graph's own")
     add_saving_options(parser)
     add_run_options(parser)
     add_mpi_option(parser, "spread the graph over the ranks")
     _add_search_options(parser)
+    add_constraint_options(parser)
     add_method_options(parser)
     add_reading_options(parser)
     add_labels_encoding(parser)
@@ -120,14 +114,16 @@ def run(args: argparse.Namespace) -> None:
     def read() -> "Graph":  # Its doubts are not raised as warnings, since the report has them.
         return read_edges(args.graph, ReadOptions(**reading_options(args))).to_graph(args.directed)
 
-    _publish(args, *_search(args, read, partial(partition, method=method)))
+    publish(args, *_search(args, read, partial(partition, method=method)))
 
 
 def _run_on_ranks(args: argparse.Namespace) -> None:
     with on_ranks(args) as ranks:
         from sbp_graphblas.distributed.spreading import spread
         from sbp_graphblas.io import ReadOptions
+        from sbp_graphblas.known import given_among, refuse
 
+        refuse(given_among(vars(args)), "a search on MPI ranks")
         ranks.from_leader(partial(_check_outputs, args))
         job = spread(ranks, method_from_arguments(args), args.threads)
         args.threads, args.truth = job.threads, args.truth if ranks.leads else None
@@ -135,12 +131,12 @@ def _run_on_ranks(args: argparse.Namespace) -> None:
         read = partial(job.read, args.graph, args.directed, ReadOptions(**reading_options(args)))
         result, report = _search(args, read, job.search)
         report |= job_costs(ranks, job.threads, report)
-        ranks.from_leader(partial(_publish, args, result, report))
+        ranks.from_leader(partial(publish, args, result, report))
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
     check_level(args.level, args.objective)
-    check_outputs(args, [*args.graph, args.truth])
+    check_outputs(args, [*args.graph, args.truth, args.fixed, args.kinds or None])
 
 
 def _search(
@@ -149,17 +145,13 @@ def _search(
     # The small files come first, so that a slip in their names does not wait for a large graph.
     truth = read_truth(args)
     initial = None if args.initial is None else read_levels(args.initial, args)
-    graph = read()
+    files, graph = read_constraint_files(args), read()
     if truth is not None:
         truth = labels_for(truth, graph.nodes.tolist(), args.truth)
     if initial is not None:
         initial = hierarchy_for(initial, graph.nodes.tolist(), args.initial)
     options = {name: getattr(args, name) for name in SEARCH_OPTIONS}
-    options |= {"initial": initial, "progress": shows_progress(args)}
+    options |= {"initial": initial, "progress": shows_progress(args)} | matched_to(
+        graph, files, args
+    )
     return run_and_report(partial(search, graph, **options), args, truth)
-
-
-def _publish(args: argparse.Namespace, result: "Partition", report: dict[str, Any]) -> None:
-    belief = sample(result, args)
-    write_outputs(result, belief, args)
-    publish_report(report | describe_belief(belief), args)

@@ -7,11 +7,12 @@ from typing import Any
 
 from sbp_graphblas.cli.console import say
 from sbp_graphblas.doubts import for_command
-from sbp_graphblas.wording import counted, describe_isolated, describe_weights
+from sbp_graphblas.wording import counted, describe_isolated, describe_weights, printable
 
 Report = Mapping[str, Any]
 
 UNAVAILABLE = "unavailable"
+NAMES_SHOWN = 12
 
 
 def print_json(report: Report) -> None:
@@ -71,6 +72,8 @@ def _partition_rows(report: Report) -> list[tuple[str, str]]:
         ("blocks", f"{report['n_blocks']:,}"),
         *levels,
         *([("weights", reading)] if reading else []),
+        *([("constraints", report["constraints"])] if report["constraints"] else []),
+        *([("fixed labels", _named_blocks(report["names"]))] if report["names"] else []),
         *([("changes", report["changes"]["summary"])] if "changes" in report else []),
         ("description length", f"{report['description_length']:,.2f} nats ({objective})"),
         *([("confidence", _confidence(report["confidence"]))] if "confidence" in report else []),
@@ -108,6 +111,11 @@ def _cost_rows(report: Report) -> list[tuple[str, str]]:
         ("energy", energy),
         ("rate per watt", _measured(report["edges_per_second_per_watt"], "{:,.0f} edges/s/W")),
     ]
+
+
+def _named_blocks(names: Mapping[str, str]) -> str:
+    shown = [f"{printable(name)} in block {block}" for block, name in names.items()]
+    return ", ".join(shown[:NAMES_SHOWN]) + ", ... (--json has all)" * (len(shown) > NAMES_SHOWN)
 
 
 def _confidence(figures: Report) -> str:

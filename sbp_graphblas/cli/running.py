@@ -10,10 +10,15 @@ if TYPE_CHECKING:
     from sbp_graphblas.result import Partition
 
 
-def add_run_options(parser: argparse.ArgumentParser, *, seed: int | None = None) -> None:
+def add_run_options(
+    parser: argparse.ArgumentParser,
+    *,
+    seed: int | None = None,
+    seed_default: str = "a new one, which is reported",
+) -> None:
     """--seed, --threads, --json and --quiet."""
     add = parser.add_argument
-    default = "a new one, which is reported" if seed is None else seed
+    default = seed_default if seed is None else seed
     add("--seed", type=at_least(0), default=seed, metavar="N", help=f"default: {default}")
     add_threads_option(parser)
     add("--json", action="store_true", help="print the report as JSON on standard output")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sbp_graphblas.cli.console import say
 from sbp_graphblas.cli.files import check_output
 from sbp_graphblas.cli.objectives import write_blocks
+from sbp_graphblas.cli.report import publish_report
 from sbp_graphblas.cli.running import at_least, shows_progress
 from sbp_graphblas.errors import InputError
 
@@ -18,6 +19,11 @@ if TYPE_CHECKING:
     from sbp_graphblas.result import Partition
 
 TABLES = (".tsv", ".csv", ".parquet", ".json")
+
+
+def add_output_option(parser: argparse.ArgumentParser) -> None:
+    meaning = "default: standard output, unless --json or --save is"
+    parser.add_argument("-o", "--output", metavar="OUT", help=meaning)
 
 
 def add_saving_options(parser: argparse.ArgumentParser) -> None:
@@ -73,6 +79,12 @@ def describe_belief(belief: "Posterior | None") -> dict[str, Any]:
     }
     mean = float(belief._support().mean()) if len(belief.labels) else 1.0
     return {"confidence": {"mean": mean, "rhat": min(belief.rhat, 1e9), **figures}}
+
+
+def publish(args: argparse.Namespace, result: "Partition", report: dict[str, Any]) -> None:
+    belief = sample(result, args)
+    write_outputs(result, belief, args)
+    publish_report(report | describe_belief(belief), args)
 
 
 def write_outputs(

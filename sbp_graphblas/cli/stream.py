@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sbp_graphblas.cli.console import say
+from sbp_graphblas.cli.constraints import add_constraint_options
 from sbp_graphblas.cli.files import (
     add_labels_encoding,
     add_truth_attribute,
@@ -22,7 +23,13 @@ from sbp_graphblas.cli.periods import add_time_options, check_time_options, repl
 from sbp_graphblas.cli.reading import add_reading_options, reading_options
 from sbp_graphblas.cli.report import publish_report
 from sbp_graphblas.cli.running import add_run_options, run_and_report
-from sbp_graphblas.cli.saving import add_saving_options, check_outputs, sample, write_outputs
+from sbp_graphblas.cli.saving import (
+    add_output_option,
+    add_saving_options,
+    check_outputs,
+    sample,
+    write_outputs,
+)
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.wording import counted
 
@@ -48,9 +55,7 @@ def add_parser(subparsers: Any) -> None:
     )
     add = parser.add_argument
     add("parts", nargs="+", metavar="PART", help="a file for each stage, or their stem")
-    add(
-        "-o", "--output", metavar="OUT", help="default: standard output, unless --json or --save is"
-    )
+    add_output_option(parser)
     add("--truth", metavar="FILE", help="a file of node and block to score each stage against")
     add("--checkpoint", metavar="FILE", help="save after each stage; if it exists, resume from it")
     add_truth_attribute(parser)
@@ -63,6 +68,7 @@ def add_parser(subparsers: Any) -> None:
         "--weights", choices=WEIGHT_MODES, help="auto counts until amounts prove better"
     )
     add_bounds(group)
+    add_constraint_options(parser, refused=True)
     add_reading_options(parser)
     add_labels_encoding(parser)
     parser.set_defaults(run=run)
@@ -70,7 +76,9 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from sbp_graphblas.io import expand_paths
+    from sbp_graphblas.known import given_among, refuse
 
+    refuse(given_among(vars(args)), "a stream")
     check_time_options(args)
     paths = expand_paths(args.parts)
     _check_outputs(args)

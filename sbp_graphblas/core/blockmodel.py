@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from sbp_graphblas.core.constraints import Constraints
 from sbp_graphblas.core.level import SIZE, Level
 from sbp_graphblas.core.terms import Objective
 
@@ -105,6 +106,15 @@ class Blockmodel:
         known = vars(self).keys() & {"description_length", "groups"}
         vars(model).update({name: vars(self)[name] for name in known})
         return model
+
+    def constrained(self, constraints: Constraints) -> "Blockmodel":
+        """The same blocks under other constraints, whose kinds and pins they must meet."""
+        blocks = self.blocks.constrained(constraints.contract(self.labels, self.n_blocks))
+        return replace(self, level=self.level.constrained(constraints), blocks=blocks)
+
+    def coarsest(self) -> "Blockmodel":
+        """As few blocks as the kinds and pins allow."""
+        return self.merged(self.blocks.constraints.imposed_on(np.zeros(self.n_blocks, int)))
 
     def of_blocks(self) -> "Blockmodel":
         """The same blocks, each as one node."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel, inherit
+from sbp_graphblas.core.constraints import FREE
 from sbp_graphblas.core.level import SIZE, Level, Moves
 from sbp_graphblas.core.state import Candidates, Profiles, State
 from sbp_graphblas.core.table import Table, add_moves, build_table, table_rows
@@ -27,7 +28,8 @@ class Chain:
         n_spare, self.n_moves = self.n_blocks - model.n_blocks, 0
         self.labels = model.labels.copy()
         self.totals = np.concatenate([blocks.totals, np.zeros((n_spare, 3))])
-        self.kinds = blocks.kinds[self.origins] if len(blocks.kinds) else blocks.kinds
+        self.constraints = blocks.constraints.take(self.origins)
+        self.constraints.pins[model.n_blocks :] = FREE
         self.diagonal = LabelDiagonal(self.labels)
         use = "merges" if model.level is blocks else "sweeps"
         self._tables = [_table(part, n_spare, use) for part in blocks.stack]
@@ -41,7 +43,7 @@ class Chain:
         level, n = self.level, self.n_scored
         loops, tables = tuple(part.loops for part in level.stack[:n]), tuple(self._tables[:n])
         return State(
-            level.directed, self.labels, level.totals, self.totals, self.kinds, loops, tables
+            level.directed, self.labels, level.totals, self.totals, self.constraints, loops, tables
         )
 
     def prepared_scorers(self, tiles: Tiles) -> tuple[Any, ...]:
@@ -85,14 +87,27 @@ class Chain:
         allowed[emptied[np.unique(sources[emptied], return_index=True)[1]]] = False
         return allowed
 
+    def permitted(
+        self, nodes: np.ndarray, targets: np.ndarray, *, spare_blocks: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Those of a batch's moves that can all be made, though each was judged alone."""
+        if spare_blocks:
+            allowed = self.sparing_blocks(nodes, targets)
+            nodes, targets = nodes[allowed], targets[allowed]
+        if (rules := self.constraints).bounds_sizes:
+            moves, allowed = Moves(nodes, self.labels[nodes], targets), np.empty(len(nodes), bool)
+            bounds = rules.min_size, rules.max_size
+            _keep_sizes(self.level.totals, self.totals[:, SIZE].copy(), bounds, moves, allowed)
+            nodes, targets = nodes[allowed], targets[allowed]
+        return nodes, targets
+
     def model(self) -> Blockmodel:
         """The blockmodel as it stands, without the blocks that have emptied."""
         if self.n_moves == 0:
             return self.start
         level, alive = self.level, self.totals[:, SIZE] > 0
         rows = map(_rows_of, self._tables, level.stack, [alive] * len(self._tables))
-        kinds = self.kinds[alive] if len(self.kinds) else self.kinds
-        blocks = level.of_groups(rows, self.totals[alive], kinds)
+        blocks = level.of_groups(rows, self.totals[alive], self.constraints.take(alive))
         labels = (np.cumsum(alive, dtype=np.int32) - 1).take(self.labels)
         parents = inherit(self.start.parents, self.origins[alive])
         return Blockmodel(level, self.start.objective, labels, blocks, parents)
@@ -114,6 +129,19 @@ def _table(blocks: Level, n_spare: int, use: str) -> Table:
 def _rows_of(table: Table, level: Level, alive: np.ndarray) -> Rows:
     kept = np.concatenate([alive] * level.n_parts + [np.ones(level.n_classes, bool)])
     return table_rows(table, np.flatnonzero(alive), np.cumsum(kept, dtype=np.int32) - 1)
+
+
+@kernel
+def _keep_sizes(
+    totals: np.ndarray, sizes: np.ndarray, bounds: Any, moves: Moves, allowed: np.ndarray
+) -> None:
+    least, most = bounds
+    for at, node in enumerate(moves.nodes):
+        size, source, target = totals[node, SIZE], moves.sources[at], moves.targets[at]
+        is_needed = 0 < sizes[source] - size < least <= sizes[source]
+        allowed[at] = not is_needed and 0 < sizes[target] <= most - size
+        sizes[source] -= size * allowed[at]
+        sizes[target] += size * allowed[at]
 
 
 @kernel

@@ -4,6 +4,7 @@ The user's graph, its contractions and the block graph M are all levels, so movi
 a group and merging two blocks are one computation.
 """
 
+import copy
 import weakref
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -14,6 +15,7 @@ import numpy as np
 from graphblas import Matrix
 
 from sbp_graphblas.arrays import dense
+from sbp_graphblas.core.constraints import UNCONSTRAINED, Constraints
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
@@ -26,7 +28,6 @@ Result = TypeVar("Result")
 
 # The columns of `totals`.
 OUT, IN, SIZE = 0, 1, 2
-NO_KINDS = np.zeros(0, np.int32)
 
 
 class Moves(NamedTuple):
@@ -49,7 +50,7 @@ class Level:
     classes: Rows  # H
     n_classes: int
     layers: tuple["Level", ...] = field(default=(), kw_only=True)  # one for each layered term
-    kinds: np.ndarray = field(default_factory=lambda: NO_KINDS, kw_only=True)  # see `constraints`
+    constraints: Constraints = field(default=UNCONSTRAINED, kw_only=True)
 
     @property
     def stack(self) -> tuple["Level", ...]:
@@ -177,18 +178,17 @@ class Level:
 
     def contract(self, labels: np.ndarray, n_groups: int) -> "Level":
         """The level with one node for each group: ΓᵀAΓ and ΓᵀH."""
-        kinds = self.kinds
-        if len(kinds):
-            kinds = np.empty(n_groups, np.int32)
-            kinds[labels] = self.kinds
         profiles = (part.block_profiles(labels, n_groups) for part in self.stack)
-        return self.of_groups(profiles, group_totals(self.totals, labels, n_groups), kinds)
+        totals = group_totals(self.totals, labels, n_groups)
+        return self.of_groups(profiles, totals, self.constraints.contract(labels, n_groups))
 
-    def of_groups(self, profiles: Iterable[Rows], totals: np.ndarray, kinds: np.ndarray) -> "Level":
+    def of_groups(
+        self, profiles: Iterable[Rows], totals: np.ndarray, constraints: Constraints
+    ) -> "Level":
         """The level of groups that have these `profiles` on each of the `stack`."""
         pairs = zip(self.stack, profiles, strict=True)
         groups, *layers = (part.coarser(rows, totals) for part, rows in pairs)
-        groups.layers, groups.kinds = tuple(layers), kinds
+        groups.layers, groups.constraints = tuple(layers), constraints
         return groups
 
     def coarser(self, profiles: Rows, totals: np.ndarray) -> "Level":
@@ -207,7 +207,15 @@ class Level:
         """The same graph, where each node counts as one and has no degree class."""
         totals = self.totals.copy()
         totals[:, SIZE] = 1
-        return self.view(totals=totals, classes=NO_ROWS, n_classes=0, layers=())
+        plain = self.view(totals=totals, classes=NO_ROWS, n_classes=0, layers=())
+        plain.constraints = self.constraints.for_groups()
+        return plain
+
+    def constrained(self, constraints: Constraints) -> Self:
+        """The same level, with all that it has computed, under other constraints."""
+        level = copy.copy(self)
+        vars(level).update(constraints=constraints, _owner=self)
+        return level
 
     def view(self, **changes: Any) -> Self:
         """A level with these matrices, but with other values in some fields."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbp_graphblas.core.constraints import FREE, Constraints
 from sbp_graphblas.core.level import IN, OUT, SIZE
 from sbp_graphblas.core.table import Table
 from sbp_graphblas.jit import helper
@@ -22,7 +23,7 @@ class State(NamedTuple):
     labels: np.ndarray
     node_totals: np.ndarray
     block_totals: np.ndarray
-    block_kinds: np.ndarray  # empty if a block may hold any nodes
+    constraints: Constraints  # of the blocks
     loops: tuple[np.ndarray, ...]  # like `Profiles`, for the level and then for its layers
     tables: tuple[Table, ...]  # likewise
 
@@ -76,6 +77,39 @@ Candidates = Callable[[Batch, Tiles], Rows]
 def is_last(state: State, node: int) -> bool:
     """Whether the node's block would be empty without it."""
     return state.block_totals[state.labels[node], SIZE] == state.node_totals[node, SIZE]
+
+
+@helper
+def may_join(state: State, node: int, block: int) -> bool:
+    """Whether the constraints let a node go to another block. Pinned nodes move only in merges."""
+    rules, home, size = state.constraints, state.labels[node], state.node_totals[node, SIZE]
+    before, others = state.block_totals[home, SIZE], state.block_totals[block, SIZE]
+    if others + size > rules.max_size or 0 < before - size < rules.min_size <= before:
+        return False
+    if len(rules.kinds) and rules.kinds[home] != rules.kinds[block]:
+        return False
+    is_pinned = len(rules.pins) > 0 and before == size and rules.pins[home] != FREE
+    return not (is_pinned and rules.pins[block] != FREE)
+
+
+@helper
+def is_linked(state: State, mover: Mover, block: int) -> bool:
+    profiles, mirror = mover.profiles[0], n_link_columns(state) - len(state.block_totals)
+    for entry in range(profiles.starts[mover.row], profiles.starts[mover.row + 1]):
+        if profiles.columns[entry] == block or profiles.columns[entry] == mirror + block:
+            return True
+    return False
+
+
+@helper
+def next_joinable(state: State, node: int, block: int) -> int:
+    """The first block from `block` on, round and round, that the node may join."""
+    B = len(state.block_totals)
+    for step in range(B):
+        other = (block + step) % B
+        if may_join(state, node, other) and (step == 0 or other != state.labels[node]):
+            return other
+    return block
 
 
 @helper

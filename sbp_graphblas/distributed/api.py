@@ -11,6 +11,7 @@ from sbp_graphblas.doubts import warn_of_doubts
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io import ReadOptions
 from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.known import take_refused
 from sbp_graphblas.progress import Step
 from sbp_graphblas.result import Partition
 from sbp_graphblas.search.problem import Method
@@ -57,8 +58,11 @@ def partition(
     **reading
         The options of `read_graph`, such as `separator`.
 
-    The other parameters are those of `sbp.partition`.
+    The other parameters are those of `sbp.partition`. Its constraints are refused, but the sides
+    of a bipartite graph stay apart.
     """
+    kinds = False if reading.get("kinds") is False else None
+    take_refused(reading, "a search on MPI ranks")
     for name in reading.keys() - {option.name for option in fields(ReadOptions)}:
         raise TypeError(f"partition() got an unexpected keyword argument {name!r}")
     with together(comm) as ranks:
@@ -75,6 +79,7 @@ def partition(
             min_blocks=min_blocks,
             max_blocks=max_blocks,
             initial=initial,
+            kinds=kinds,
             restarts=restarts,
             seed=seed,
             progress=progress if ranks.leads else False,

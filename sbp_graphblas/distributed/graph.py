@@ -36,6 +36,7 @@ class Outline(Graph):
             "nodes",
             "directed",
             "notes",
+            "kinds",
             "loops",
             "n_edges",
             "total_weight",
@@ -95,7 +96,9 @@ def read_sharded(
 
     notes += listing_notes(nodes, tally, guess, has_two_way_pair)
     cuts = slabs[:: (len(slabs) - 1) // ranks.size]
-    return ShardedGraph(Shard(ranks, cuts, sides), nodes, (*listing.notes, *notes))
+    graph = ShardedGraph(Shard(ranks, cuts, sides), nodes, (*listing.notes, *notes))
+    graph.kinds = listing.kinds
+    return graph
 
 
 def _orient(

@@ -27,6 +27,7 @@ class Listing(NamedTuple):
     directed: bool | None
     two_way: bool
     notes: tuple[str, ...]
+    kinds: np.ndarray | None
 
 
 @dataclass
@@ -54,7 +55,7 @@ def read_shares(ranks: Ranks, names: Any, options: ReadOptions) -> tuple[Listing
     own = unite(ranks, parts, keep_order=len(filled) == 1 and filled[0] in uncut)
     whole = join_files([outlines[k] for k in range(len(paths))], sum(ranks.gather(len(own.rows))))
     notes = whole.notes + _uncut_note(len(uncut), len(paths), ranks.size)
-    return Listing(whole.directed, whole.two_way, notes), own
+    return Listing(whole.directed, whole.two_way, notes, whole.kinds), own
 
 
 def _read_cut(
@@ -87,7 +88,10 @@ def _read_cut(
 def _read_whole(path: Path, options: ReadOptions, parts: list[Edges]) -> EdgeList:
     edges = read_file(path, options)
     parts.append(Edges.of(edges))
-    return _outline(len(edges.nodes), edges.directed, edges.notes, edges.two_way)
+    outline = _outline(len(edges.nodes), edges.directed, edges.notes, edges.two_way)
+    return (
+        outline if edges.kinds is None else replace(outline, nodes=edges.nodes, kinds=edges.kinds)
+    )
 
 
 def _parse(path: Path, table: Table | None, span: range) -> _Share:

@@ -25,6 +25,7 @@ from sbp_graphblas.io.container import (
     unpack_nodes,
 )
 from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.known import Coded, Known
 from sbp_graphblas.models.registry import choose_model
 from sbp_graphblas.progress import Step
 
@@ -34,9 +35,11 @@ FORMAT = Container(
     noun="result",
     kind="a result that was saved as .sbp",
     signature=b"sbp-graphblas result ",
-    version=2,
-    arrays=GRAPH_ARRAYS | {"labels": "<i4"},
+    version=3,
+    arrays=GRAPH_ARRAYS | {"labels": "<i4", "sides": "<i1", "fixed": "<i4", "kinds": "<i4"},
+    later=("sides", "fixed", "kinds"),
 )
+PLAIN_CONSTRAINTS = ("min_size", "max_size", "connected", "are_sides")
 
 
 def write(path: PathLike, result: Fitted, _: Arrays) -> None:
@@ -58,7 +61,13 @@ def write(path: PathLike, result: Fitted, _: Arrays) -> None:
         "period": result.period and result.period._for_json(),
         "changes": changes and [ids_to_json(changes.moved), changes.flows.tolist()],
     }
-    FORMAT.write(path, header, arrays | {"labels": result.labels})
+    known, none = result._known, np.zeros(0)
+    header["constraints"] = {name: getattr(known, name) for name in PLAIN_CONSTRAINTS}
+    for name, coded in ("fixed", known.fixed), ("kinds", known.kinds):
+        header["constraints"][name] = coded and ids_to_json(coded.names, "label")
+        arrays[name] = coded.codes if coded else none
+    sides = none if graph.kinds is None else graph.kinds
+    FORMAT.write(path, header, arrays | {"labels": result.labels, "sides": sides})
 
 
 def read(path: PathLike, kind: Callable[..., Result]) -> Result:
@@ -89,6 +98,11 @@ def _result(header: Header, arrays: Arrays, kind: Callable[..., Result]) -> Resu
     )
     least, most = header["bounds"]
     result._bounds, result._depth = (int(least), most and int(most)), int(header["depth"])
+    if len(sides := arrays["sides"]):
+        require(len(sides) == len(nodes) and np.isin(sides, (0, 1)).all(), "a side is not 0 or 1")
+        graph.kinds = sides.astype(np.int64)
+    if "constraints" in header:  # Versions 1 and 2 have none.
+        result._known = _known(header["constraints"], arrays)
     if (period := header["period"]) is not None:
         result.period = Period(_time(period["start"]), _time(period["end"]))
     if header["changes"] is not None:
@@ -97,6 +111,22 @@ def _result(header: Header, arrays: Arrays, kind: Callable[..., Result]) -> Resu
         require(((flows >= OUTSIDE) & (flows < 2**31)).all(), "a flow of nodes is out of range")
         result.changes = Changes.of(flows, node_array(map(id_from_json, moved)))
     return result
+
+
+def _known(stored: Header, arrays: Arrays) -> Known:
+    coded: dict[str, Any] = {}
+    for name, least in ("fixed", -1), ("kinds", 0):
+        if stored[name] is not None:
+            names, codes = tuple(map(id_from_json, stored[name])), arrays[name]
+            fits = len(codes) == len(
+                arrays["labels"]
+            ) and least <= codes.min() <= codes.max() < len(names)
+            require(fits, f"the array {name} does not fit its labels")
+            coded[name] = Coded(names, codes)
+    least, most = whole_number("min_size", stored["min_size"], least=1), stored["max_size"]
+    most = None if most is None else whole_number("max_size", most, least=least)
+    flags = bool(stored["connected"]), bool(stored["are_sides"])
+    return Known(coded.get("fixed"), coded.get("kinds"), least, most, *flags)
 
 
 def _levels(listed: list[Any], below: np.ndarray) -> list[tuple[np.ndarray, float]]:

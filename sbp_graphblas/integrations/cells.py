@@ -1,5 +1,6 @@
 """Blocks as annotations of an AnnData object, as scanpy's tools write them."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,15 @@ import numpy as np
 from sbp_graphblas.api import partition
 from sbp_graphblas.belief import posterior
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.graph import Graph
+from sbp_graphblas.graph import Graph, node_array
+from sbp_graphblas.integrations.estimator import seed_from
+from sbp_graphblas.metrics.labelings import Hierarchy, as_hierarchy, as_labeling
+from sbp_graphblas.ops.algebra import subgraph
+from sbp_graphblas.result import Partition
+from sbp_graphblas.threads import using_threads
+
+# The options of `partition` that have a value for each cell.
+BY_CELL = ("initial", "fixed", "kinds")
 
 
 def annotate(
@@ -15,6 +24,10 @@ def annotate(
     *,
     key_added: str = "sbp",
     seed: int | None = None,
+    random_state: Any = None,
+    restrict_to: tuple[str, Any] | None = None,
+    use_weights: bool = True,
+    n_groups: int | None = None,
     neighbors_key: str | None = None,
     obsp: str | None = None,
     adjacency: Any = None,
@@ -25,27 +38,71 @@ def annotate(
 ) -> Any:
     """Partition the graph in `adata.obsp["connectivities"]`, and write `adata.obs[key_added]`.
 
-    The column is categorical, with blocks named "0", "1" and so on, largest first. A nested fit
-    adds `{key_added}_level_1` and up, and `confidence=True` adds `{key_added}_confidence`.
-    `adata.uns[key_added]` gets the parameters. As in scanpy, one of `neighbors_key`, `obsp` and
-    `adjacency` names another graph, and `copy=True` returns an annotated copy.
-    The other `options` are those of `partition`.
+    The column is categorical, with blocks named "0", "1" and so on, largest first.
+    `{key_added}_community` has the blocks joined by `Partition.coarsen`, which is the nearest to
+    Leiden's clusters. A nested fit adds `{key_added}_level_1` and up, but for the single top group.
+    `adata.uns[key_added]` gets the parameters.
+
+    Parameters
+    ----------
+    adata
+        An AnnData object with a graph of neighbours. Its `obs_names` are the node ids.
+    key_added
+        The name of the blocks' column. Under `restrict_to`, the default becomes "sbp_R".
+    seed, random_state
+        Two names for the seed. `random_state` may also be one of NumPy's generators.
+    restrict_to
+        A column of `obs` and some of its categories. Only those cells are partitioned, and named as
+        in "2,0". The others keep their category.
+    use_weights
+        False counts each linked pair once, as `weights="ignore"` does.
+    n_groups
+        The number of communities. None lets modularity choose.
+    neighbors_key, obsp, adjacency
+        At most one, to name another graph, as in scanpy.
+    directed
+        None takes a symmetric matrix as undirected.
+    confidence
+        Whether to add a `_confidence` column for the blocks and for each level.
+    copy
+        Whether to annotate a copy.
+    **options
+        Those of `partition`. `initial`, `fixed` and `kinds` may name a column of `obs`.
+
+    Returns
+    -------
+    AnnData or None
+        The copy, if one was asked for.
+
+    Raises
+    ------
+    InputError
+        If there is no graph or no such column, or for `resolution`, which a blockmodel has not.
     """
     if not all(hasattr(adata, part) for part in ("obs", "obsp", "uns")):
         raise InputError(f"annotate takes an AnnData object, not {type(adata).__name__}")
-    import pandas
+    options = _in_our_words(options, seed, random_state, use_weights)
+    plain = {k: v for k, v in options.items() if isinstance(v, str | int | float | np.number)}
+    matrix, names = _matrix(adata, neighbors_key, obsp, adjacency), _cell_ids(adata.obs)
+    graph, cells = Graph(matrix, directed=directed, nodes=names), np.arange(len(names))
+    if restrict_to is not None:
+        others, cells, prefix = _restriction(adata.obs, restrict_to)
+        key_added += "_R" * (key_added == "sbp")
+        with using_threads(options.get("threads")):
+            graph = Graph._adopt(subgraph(graph.adjacency, cells), names[cells], graph.directed)
+        plain["restrict_to"] = f"{restrict_to[0]}: {prefix}"
+    for name in BY_CELL:
+        if options.get(name) is not None and options[name] is not False:
+            options[name] = _by_cell(adata.obs, names, cells, options[name], name)
+    result = partition(graph, **options)
 
-    matrix = _matrix(adata, neighbors_key, obsp, adjacency)
-    result = partition(Graph(matrix, directed=directed), seed=seed, **options)
-    columns: dict[str, Any] = {}
-    for name, labels in result._columns().items():
-        categories = [str(k) for k in range(labels.max(initial=-1) + 1)]
-        key = key_added if name == "block" else f"{key_added}_{name}"
-        columns[key] = pandas.Categorical.from_codes(labels, categories)
-    if confidence:
-        belief = posterior(result, seed=result.seed, threads=options.get("threads"))
-        columns[f"{key_added}_confidence"] = belief._support()
-
+    columns = _columns(result, n_groups, confidence, options.get("threads"))
+    columns = {
+        key_added + suffix: _column(values)
+        if restrict_to is None
+        else _restricted_column(values, others, cells, prefix)
+        for suffix, values in columns.items()
+    }
     adata = adata.copy() if copy else adata
     earlier = adata.uns.get(key_added)
     for key in earlier.get("columns", ()) if hasattr(earlier, "get") else ():
@@ -54,15 +111,34 @@ def annotate(
     for key, column in columns.items():
         adata.obs[key] = column
         adata.uns.pop(f"{key}_colors", None)
-    plain = {k: v for k, v in options.items() if isinstance(v, str | int | float | np.number)}
     used = {"objective": result.objective, "weights": result.weights, "seed": result.seed}
+    used |= {} if random_state is None else {"random_state": result.seed}
+    used |= {} if n_groups is None else {"n_groups": n_groups}
     adata.uns[key_added] = {
         "params": plain | used | {"directed": bool(result.graph.directed)},
         "n_blocks": result.n_blocks,
         "description_length": result.description_length,
         "columns": list(columns),
-    }
+    } | ({"names": {str(b): str(name) for b, name in result.names.items()}} if result.names else {})
     return adata if copy else None
+
+
+def _in_our_words(
+    options: dict[str, Any], seed: int | None, random_state: Any, use_weights: bool
+) -> dict[str, Any]:
+    """scanpy's arguments, as those of `partition`."""
+    if "resolution" in options:
+        raise InputError(
+            "a blockmodel has no resolution, since the data choose the number of blocks; set "
+            "n_groups for so many communities, min_blocks or max_blocks to bound the blocks, or "
+            'objective="nested" for every scale at once'
+        )
+    if random_state is not None and seed is not None:
+        raise InputError("give only one of seed and random_state")
+    if not use_weights and options.get("weights", "ignore") != "ignore":
+        raise InputError(f"use_weights=False contradicts weights={options['weights']!r}")
+    seed = seed if random_state is None else seed_from(random_state)
+    return options | {"seed": seed} | ({} if use_weights else {"weights": "ignore"})
 
 
 def _matrix(adata: Any, neighbors_key: str | None, obsp: str | None, adjacency: Any) -> Any:
@@ -79,3 +155,94 @@ def _matrix(adata: Any, neighbors_key: str | None, obsp: str | None, adjacency: 
     if (shape := getattr(adjacency, "shape", None)) != (len(adata.obs),) * 2:
         raise InputError(f"the graph has shape {shape}, but adata has {len(adata.obs):,} rows")
     return adjacency
+
+
+def _cell_ids(obs: Any) -> np.ndarray:
+    """AnnData allows two cells of one name. Then all go by position."""
+    return node_array(obs.index) if obs.index.is_unique else np.arange(len(obs))
+
+
+def _obs_column(obs: Any, key: Any, argument: str) -> Any:
+    if key not in obs:
+        raise InputError(f"{argument} names {key!r}, but adata.obs has only {list(obs.columns)}")
+    return obs[key]
+
+
+def _restriction(obs: Any, restrict_to: Any) -> tuple[np.ndarray, np.ndarray, str]:
+    """Each cell's category as text, the chosen cells, and what their blocks' names start with."""
+    if not isinstance(restrict_to, tuple | list) or len(restrict_to) != 2:
+        raise InputError('restrict_to must be a column and its categories, as ("sbp", ["0", "2"])')
+    column, chosen = _obs_column(obs, restrict_to[0], "restrict_to"), restrict_to[1]
+    texts = np.array(list(map(str, column)), object)
+    texts[column.isna().to_numpy()] = None
+    chosen = [str(each) for each in np.atleast_1d(np.asarray(chosen, object))]
+    for category in set(chosen or [None]) - (set(texts) - {None}):  # type: ignore[list-item]
+        raise InputError(f"no cell has the category {category!r} in adata.obs[{restrict_to[0]!r}]")
+    return texts, np.flatnonzero(np.isin(texts, chosen)), "-".join(chosen)
+
+
+def _by_cell(obs: Any, names: np.ndarray, cells: np.ndarray, given: Any, argument: str) -> Any:
+    """Labels in any form, for the chosen `cells` by name."""
+    import pandas
+
+    if isinstance(given, str):
+        given = _obs_column(obs, given, argument).to_numpy(object)
+    (labels, nodes, _), upper = (
+        as_hierarchy(given, argument)
+        if argument == "initial"
+        else (as_labeling(given, argument), [])
+    )
+    if nodes is None or np.array_equal(nodes, obs.index):
+        if len(labels) != len(names):
+            raise InputError(f"{argument} has {len(labels):,} labels for {len(names):,} cells")
+        nodes = names
+    elif nodes.dtype.kind in "iu" and names.dtype == object:  # Numbers are positions.
+        is_cell = (nodes >= 0) & (nodes < len(names))
+        nodes = np.where(is_cell, names[nodes * is_cell], nodes)
+    is_kept = ~pandas.isna(labels) & ~pandas.Index(nodes).isin(np.delete(names, cells))
+    return Hierarchy(nodes[is_kept], labels[is_kept], [labels[is_kept], *upper], ())
+
+
+def _columns(
+    result: Partition, n_groups: int | None, confidence: bool, threads: int | None
+) -> dict[str, np.ndarray]:
+    """By the ends of their names."""
+    levels = list(result._columns().items())
+    columns = {"": result.labels} | {f"_{name}": labels for name, labels in levels[1:-1]}
+    suffixes, columns["_community"] = (
+        list(columns),
+        result.coarsen(n_groups, threads=threads).labels,
+    )
+    if confidence:
+        belief = posterior(result, seed=result.seed, threads=threads)
+        columns |= {f"{end}_confidence": belief._support(k) for k, end in enumerate(suffixes)}
+    return columns
+
+
+def _column(values: np.ndarray) -> Any:
+    import pandas
+
+    if values.dtype.kind == "f":
+        return values
+    return pandas.Categorical.from_codes(
+        values, [str(k) for k in range(values.max(initial=-1) + 1)]
+    )
+
+
+def _restricted_column(
+    values: np.ndarray, others: np.ndarray, cells: np.ndarray, prefix: str
+) -> Any:
+    import pandas
+
+    if values.dtype.kind == "f":
+        column = np.full(len(others), np.nan)
+        column[cells] = values
+        return column
+    texts = others.copy()
+    texts[cells] = [f"{prefix},{block}" for block in values.tolist()]
+    return pandas.Categorical(texts, sorted(set(texts) - {None}, key=_natural_order))
+
+
+def _natural_order(text: str) -> list[Any]:
+    """So that "2,9" comes before "2,10", and both before "10"."""
+    return [int(part) if k % 2 else part for k, part in enumerate(re.split("([0-9]+)", text))]

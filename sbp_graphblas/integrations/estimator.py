@@ -32,7 +32,9 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
     2
     """
 
-    degree_corrected, effort = True, "normal"  # for an estimator that an earlier release pickled
+    # For an estimator that an earlier release pickled.
+    degree_corrected, effort, min_size, connected = True, "normal", 1, False
+    max_size: int | None = None
 
     def __init__(
         self,
@@ -45,6 +47,9 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
         effort: str = "normal",
         min_blocks: int = 1,
         max_blocks: int | None = None,
+        min_size: int = 1,
+        max_size: int | None = None,
+        connected: bool = False,
         restarts: int = 1,
         random_state: Any = None,
         n_jobs: int | None = None,
@@ -52,6 +57,7 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
         self.objective, self.weights, self.directed = objective, weights, directed
         self.degree_corrected, self.effort = degree_corrected, effort
         self.method, self.min_blocks, self.max_blocks = method, min_blocks, max_blocks
+        self.min_size, self.max_size, self.connected = min_size, max_size, connected
         self.restarts, self.random_state, self.n_jobs = restarts, random_state, n_jobs
 
     def fit(self, X: Any, y: Any = None) -> Self:
@@ -65,8 +71,11 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
             effort=self.effort,
             min_blocks=self.min_blocks,
             max_blocks=self.max_blocks,
+            min_size=self.min_size,
+            max_size=self.max_size,
+            connected=self.connected,
             restarts=self.restarts,
-            seed=_seed(self.random_state),
+            seed=seed_from(self.random_state),
             threads=_threads(self.n_jobs),
         )
         self.labels_, self.n_clusters_ = result.labels, result.n_blocks
@@ -101,7 +110,7 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
         return Graph(X, directed=self.directed)
 
 
-def _seed(random_state: Any) -> Any:
+def seed_from(random_state: Any) -> Any:
     if random_state is None or isinstance(random_state, np.random.RandomState):
         return int((random_state or np.random).randint(2**31 - 1))
     if isinstance(random_state, np.random.Generator):

@@ -36,6 +36,7 @@ class Container:
     signature: bytes
     version: int  # the newest
     arrays: dict[str, str]  # in the order of the file, with their types
+    later: tuple[str, ...] = ()  # the arrays that early versions lack, which are read as empty
 
     def write(self, path: PathLike, header: Header, arrays: Arrays) -> None:
         arrays = {name: np.ascontiguousarray(arrays[name], t) for name, t in self.arrays.items()}
@@ -82,6 +83,7 @@ class Container:
 
     def _split(self, data: memoryview, lengths: dict[str, int]) -> Arrays:
         arrays, offset = {}, 0
+        lengths = dict.fromkeys(self.later, 0) | lengths
         for name, kind in self.arrays.items():
             length = whole_number(name, lengths[name], least=0)
             arrays[name] = np.frombuffer(data, kind, length, offset)
@@ -127,8 +129,8 @@ def unpack_adjacency(arrays: Arrays, n_nodes: int, directed: bool) -> Matrix:
     return A
 
 
-def ids_to_json(nodes: Any) -> list[Any]:
-    return [_id_to_json(node) for node in nodes]
+def ids_to_json(nodes: Any, noun: str = "node") -> list[Any]:
+    return [_id_to_json(node, noun) for node in nodes]
 
 
 def id_from_json(node: Any) -> Any:
@@ -140,14 +142,14 @@ def require(holds: Any, fault: str) -> None:
         raise InputError(fault)
 
 
-def _id_to_json(node: Any) -> Any:
+def _id_to_json(node: Any, noun: str) -> Any:
     if isinstance(node, tuple):
-        return ids_to_json(node)
+        return ids_to_json(node, noun)
     if isinstance(node, np.generic) and node.dtype.kind in "biuf":
         node = node.item()
     if not isinstance(node, str | int | float):
         raise InputError(
-            f"cannot save the node {node!r}: this file holds ids that are numbers, text "
+            f"cannot save the {noun} {node!r}: this file holds ids that are numbers, text "
             "or tuples of those"
         )
     return node

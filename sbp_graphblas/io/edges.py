@@ -9,7 +9,7 @@ import numpy as np
 
 from sbp_graphblas import adjacency
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.graph import Graph, check_directed, name_edge, node_array
+from sbp_graphblas.graph import Graph, check_directed, name_edge, node_array, two_kinds
 from sbp_graphblas.io.ids import Numbering, number_ids
 from sbp_graphblas.io.notes import Tally, count_zeros, listing_notes
 from sbp_graphblas.io.options import ReadOptions
@@ -32,6 +32,7 @@ class EdgeList:
     notes: tuple[str, ...] = ()
     two_way: bool = False  # whether undirected edges run both ways when read as directed
     times: np.ndarray | None = None  # a time column, if one was asked for, as the input has it
+    kinds: np.ndarray | None = None  # each node's side, 0 or 1, if the input says it is bipartite
 
     def __post_init__(self) -> None:
         if self.weights is not None and not are_valid(self.weights):
@@ -86,7 +87,20 @@ class EdgeList:
         (left, (rows,)), (right, (columns,)) = number_ids([self.rows]), number_ids([self.columns])
         nodes = _side_ids(self.nodes[left], self.nodes[right])
         apart = replace(self, nodes=nodes, rows=rows, columns=columns + len(left), directed=False)
+        apart = replace(apart, kinds=two_kinds(len(left), len(right)))
         return apart.noting(_sides_note(len(left), len(right)))
+
+    def with_sides(self, sides: Iterable[Any]) -> Self:
+        """Take the side that the input gives each node, 0 or 1, if every edge joins the two."""
+        values = list(sides)
+        if not all(isinstance(side, int | float | np.number | np.bool_) for side in values):
+            return self
+        kinds = (np.array(values) == 1).astype(np.int64)
+        if set(values) != {0, 1} or (kinds[self.rows] == kinds[self.columns]).any():
+            return self
+        first, second = np.bincount(kinds)
+        note = f"Bipartite: {first:,} nodes on one side and {second:,} on the other."
+        return replace(self, kinds=kinds).noting(note)
 
     def to_graph(self, directed: bool | None = None) -> Graph:
         """Add up the repeats. Unless told, a list with every edge both ways is undirected."""
@@ -103,7 +117,7 @@ class EdgeList:
             guess = graph.directed if directed is None else None
             tally = Tally(len(self.rows), n_repeats, count_zeros(self.weights))
             notes = listing_notes(self.nodes, tally, guess, lambda: self._has_two_way_pair(graph))
-        graph.notes = (*self.notes, *graph.notes, *notes)
+        graph.notes, graph.kinds = (*self.notes, *graph.notes, *notes), self.kinds
         return graph
 
     def _has_two_way_pair(self, graph: Graph) -> bool:
@@ -149,7 +163,20 @@ def join_parts(parts: Sequence[EdgeList]) -> EdgeList:
         tuple(dict.fromkeys(note for part in parts for note in part.notes)),
         all(part.two_way for part in parts),
         None if parts[0].times is None else _join_times([part.times for part in parts]),
+        _join_kinds(parts, places, len(nodes)),
     )
+
+
+def _join_kinds(
+    parts: Sequence[EdgeList], places: Sequence[np.ndarray], n: int
+) -> np.ndarray | None:
+    """The sides, if all parts have them and agree."""
+    kinds, pairs = np.empty(n, np.int64), list(zip(places, parts, strict=True))
+    for place, part in pairs:
+        if part.kinds is None:
+            return None
+        kinds[place] = part.kinds
+    return kinds if all((kinds[place] == part.kinds).all() for place, part in pairs) else None
 
 
 def _join_times(columns: list[Any]) -> np.ndarray:
@@ -173,8 +200,9 @@ def matrix_edges(
         rows, columns, weights = (part[weights != 0] for part in (rows, columns, weights))
     if not apart and np.array_equal(left, right):
         return EdgeList(left, rows, columns, weights)
-    note = _sides_note(len(left), len(right))
-    return EdgeList(_side_ids(left, right), rows, columns + len(left), weights, False, (note,))
+    note, kinds = _sides_note(len(left), len(right)), two_kinds(len(left), len(right))
+    nodes = _side_ids(left, right)
+    return EdgeList(nodes, rows, columns + len(left), weights, False, (note,), kinds=kinds)
 
 
 def numbered_sides(shape: tuple[int, int], n_entries: int, first_id: int) -> list[np.ndarray]:

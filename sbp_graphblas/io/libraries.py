@@ -36,7 +36,8 @@ def _from_networkx(graph: Any, options: ReadOptions) -> EdgeList:
     ends = np.array([(place[source], place[target]) for source, target, _ in edges], np.int64)
     weights, note = weights_in_dicts([data for _, _, data in edges], options)
     rows, columns = ends.reshape(-1, 2).T
-    return EdgeList(node_array(place), rows, columns, weights, graph.is_directed(), (note,), True)
+    found = EdgeList(node_array(place), rows, columns, weights, graph.is_directed(), (note,), True)
+    return found.with_sides(side for _, side in graph.nodes(data="bipartite"))
 
 
 def weights_in_dicts(edges: list[Any], options: ReadOptions) -> tuple[np.ndarray | None, str]:
@@ -51,7 +52,8 @@ def _from_igraph(graph: Any, options: ReadOptions) -> EdgeList:
     )
     nodes, notes = igraph_nodes(graph)
     rows, columns = np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2).T
-    return EdgeList(nodes, rows, columns, weights, graph.is_directed(), (note, *notes), True)
+    found = EdgeList(nodes, rows, columns, weights, graph.is_directed(), (note, *notes), True)
+    return found.with_sides(graph.vs["type"] if "type" in graph.vs.attributes() else ())
 
 
 def igraph_nodes(graph: Any) -> tuple[np.ndarray, list[str]]:

@@ -139,7 +139,9 @@ def _from_matrix(given: Any, directed: bool | None) -> Graph | None:
     if isinstance(given, Graph):
         if directed in (None, given.directed):
             return given
-        return Graph(given.adjacency, directed=directed, nodes=given.nodes)
+        graph = Graph(given.adjacency, directed=directed, nodes=given.nodes)
+        graph.kinds = given.kinds
+        return graph
     if is_matrix(given):
         _refuse_edge_array(given)
         return Graph(given, directed=directed)

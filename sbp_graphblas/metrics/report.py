@@ -42,6 +42,8 @@ def describe(result: Fitted) -> dict[str, Any]:
         **describe_reading(graph.notes),
         "n_blocks": result.n_blocks,
         "level_sizes": list(result.level_sizes),
+        "constraints": str(result._constraints),
+        "names": {str(block + 1): str(name) for block, name in result.names.items()},
         "description_length": result.description_length,
         "objective": result.objective,
         "degree_corrected": result.degree_corrected,

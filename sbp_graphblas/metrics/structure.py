@@ -38,6 +38,21 @@ def block_totals(graph: "Graph", labels: np.ndarray) -> BlockTotals:
     return BlockTotals(blocks, sizes, *(dense(total) + second_ends for total in sums))
 
 
+def strengths(graph: "Graph") -> np.ndarray:
+    """The total weight of each node's edges, in and out."""
+    from sbp_graphblas.ops.sums import row_sums
+
+    sides = (graph.adjacency, graph.transposed) if graph.directed else (graph.adjacency,)
+    return sum(map(row_sums, sides), np.zeros(graph.n_nodes)) if graph.n_nodes else np.zeros(0)
+
+
+def strongest_members(graph: "Graph", labels: np.ndarray, k: int) -> dict[int, np.ndarray]:
+    """The positions of the k strongest nodes of each block that has any."""
+    order = np.lexsort((-strengths(graph), labels))
+    blocks, starts = np.unique(labels[order], return_index=True)
+    return {int(b): each[:k] for b, each in zip(blocks, np.split(order, starts)[1:], strict=True)}
+
+
 def modularity(graph: "Graph", labels: np.ndarray) -> float:
     """Newman's modularity, or Leicht and Newman's for a directed graph; 0 with no edges."""
     totals = block_totals(graph, labels)

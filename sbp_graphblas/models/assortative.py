@@ -10,7 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sbp_graphblas.core.level import OUT, SIZE
-from sbp_graphblas.core.state import Batch, Candidates, Mover, State, is_last
+from sbp_graphblas.core.state import (
+    Batch,
+    Candidates,
+    Mover,
+    State,
+    is_last,
+    may_join,
+    next_joinable,
+)
 from sbp_graphblas.core.table import get
 from sbp_graphblas.core.terms import Blocks, Term
 from sbp_graphblas.jit import helper, kernel
@@ -131,7 +139,7 @@ def _list_linked(
                 at_home = weight - loop
             elif block < B:
                 cost = _estimate(state, block, degree, weight + loop / 2, 1.0) + weight * rate
-                if cost < costs[rank]:
+                if cost < costs[rank] and may_join(state, node, block):
                     while rank > 0 and costs[rank - 1] > cost:
                         listed.columns[n + rank] = listed.columns[n + rank - 1]
                         costs[rank], rank = costs[rank - 1], rank - 1
@@ -145,7 +153,8 @@ def _list_linked(
             listed.weights[n] = -np.inf
             n += costs[rank] < limit
         if not rule.may_stay:
-            listed.columns[n], listed.weights[n], n = mix(rule.key, node) % B, -np.inf, n + 1
+            listed.columns[n] = next_joinable(state, node, mix(rule.key, node) % B)
+            listed.weights[n], n = -np.inf, n + 1
         listed.starts[row + 1] = n
 
 

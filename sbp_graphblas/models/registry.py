@@ -65,6 +65,10 @@ class Model(NamedTuple):
         return all(term.keeps_direction for term in self.terms)
 
     @property
+    def sees_roles(self) -> bool:
+        return all(term.sees_roles for term in self.terms)
+
+    @property
     def reads_classes(self) -> bool:
         return any(term.reads_classes for term in self.terms)
 

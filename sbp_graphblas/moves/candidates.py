@@ -1,4 +1,4 @@
-"""Which blocks are scored for a node: given ones, a term's own, or the best by estimate or vote."""
+"""Which blocks are scored for a node: given ones, a term's own, linked, ranked or voted ones."""
 
 from collections.abc import Iterator
 from itertools import repeat
@@ -7,6 +7,7 @@ import numpy as np
 
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.state import Candidates
+from sbp_graphblas.moves.linking import linked_blocks
 from sbp_graphblas.moves.ranking import ranked_blocks
 from sbp_graphblas.moves.voting import voted_blocks
 from sbp_graphblas.ops.rows import Rows, read_rows
@@ -21,9 +22,14 @@ def given_blocks(rivals: np.ndarray | Rows, owners: np.ndarray) -> Candidates:
     return lambda _, tiles: read_rows(tiles, rivals, owners[tiles.nodes].astype(int), longest)
 
 
+def own_candidates(chain: Chain) -> Candidates | None:
+    """A term's own way to list blocks. Without roles, only the linked ones can be good."""
+    return chain.own_candidates() or (None if chain.start.objective.sees_roles else linked_blocks)
+
+
 def candidates_by_sweep(chain: Chain) -> Iterator[Candidates]:
     """The candidates for each of a chain's sweeps in turn. Only estimates follow its moves."""
-    if own := chain.own_candidates():
+    if own := own_candidates(chain):
         yield from repeat(own)
     estimators = None
     while all(table.is_dense for table in chain.state.tables):

@@ -4,12 +4,16 @@ import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.chain import Chain
+from sbp_graphblas.core.constraints import FREE, Constraints
+from sbp_graphblas.core.level import SIZE
 from sbp_graphblas.core.state import Candidates
 from sbp_graphblas.jit import kernel
-from sbp_graphblas.moves.candidates import given_blocks
+from sbp_graphblas.moves.candidates import given_blocks, own_candidates
+from sbp_graphblas.moves.linking import linked_blocks
 from sbp_graphblas.moves.proposals import Proposals, propose, rule_for
 from sbp_graphblas.moves.voting import voted_blocks
-from sbp_graphblas.ops.rows import read_rows
+from sbp_graphblas.ops.rows import Rows, read_rows
+from sbp_graphblas.ops.tally import group_by
 from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.randomness import new_key
 
@@ -34,12 +38,18 @@ def propose_merges(
 
 
 def _partners(chain: Chain) -> Candidates:
-    n_cells = len(chain.level.own_profiles.columns)
-    if chain.n_blocks * n_cells < EXHAUSTIVE_WORK:
-        return given_blocks(chain.labels[None], np.zeros_like(chain.labels))
+    lengths, rules = np.diff(chain.level.own_profiles.starts), chain.constraints
+    kinds, n_cells = rules.kinds_of(chain.n_blocks), int(lengths.sum())
+    if (np.bincount(kinds)[kinds] * lengths).sum() < EXHAUSTIVE_WORK:
+        order, starts = group_by(kinds, kinds.max() + 1)
+        return given_blocks(
+            Rows(starts, order.astype(np.int32), np.full(len(order), -np.inf)), kinds
+        )
+    if rules.connected:
+        return linked_blocks
     # Votes mislead where M's cells are heavy, so each doubling of their mean adds a draw.
     doublings = int(chain.start.objective.census.total_weight / n_cells).bit_length()
-    return chain.own_candidates() or voted_blocks(chain, n_drawn=max(doublings, 2))
+    return own_candidates(chain) or voted_blocks(chain, n_drawn=max(doublings, 2))
 
 
 def merge_blocks(model: Blockmodel, proposals: Proposals, most: int, below: float) -> Blockmodel:
@@ -53,7 +63,9 @@ def merge_blocks(model: Blockmodel, proposals: Proposals, most: int, below: floa
     order = order[proposals.deltas[order] + np.maximum(discount[: len(order)], 0) < below]
     if len(order) == 0 or most < 1:
         return model
-    _pair_up(proposals, order, model.blocks.degrees, most, into := np.full(B, UNPAIRED))
+    blocks, into = model.blocks, np.full(B, UNPAIRED)
+    rules, sizes = blocks.constraints.take(np.arange(B)), blocks.totals[:, SIZE].copy()
+    _pair_up(proposals, order, blocks.degrees, rules, sizes, most, into)
     return model.merged(np.where(into == UNPAIRED, np.arange(B), into))
 
 
@@ -65,19 +77,34 @@ def force_merges(model: Blockmodel, proposals: Proposals, excess: int) -> Blockm
     # Nearly all want a light partner, which only one can have. Those that want the same are alike.
     order, partners = np.lexsort((proposals.deltas, proposals.targets)), proposals.targets.copy()
     partners[order] = np.roll(proposals.nodes[order], 1)
-    if len(kinds := model.blocks.kinds):
-        partners = np.where(kinds[partners] == kinds[proposals.nodes], partners, proposals.targets)
-    return merge_blocks(model, proposals._replace(targets=partners), excess, below=np.inf)
+    alike = merge_blocks(model, proposals._replace(targets=partners), excess, below=np.inf)
+    return alike if alike.n_blocks < model.n_blocks else merged
 
 
 @kernel
 def _pair_up(
-    best: Proposals, order: np.ndarray, degrees: np.ndarray, most: int, into: np.ndarray
+    best: Proposals,
+    order: np.ndarray,
+    degrees: np.ndarray,
+    rules: Constraints,
+    sizes: np.ndarray,
+    most: int,
+    into: np.ndarray,
 ) -> None:
-    """The lighter block of a pair joins the heavier. No chains: their ΔS was never scored."""
+    """The lighter block of a pair joins the heavier. No chains: their ΔS was never scored.
+
+    A host may take several guests, so its size and its pin are kept up to date.
+    """
+    kinds, pins = rules.kinds, rules.pins
     for at in order:
         guest, host = best.nodes[at], np.int64(best.targets[at])
         if degrees[guest] > degrees[host]:
             guest, host = host, guest
-        if most > 0 and into[guest] == UNPAIRED and into[host] in (UNPAIRED, host):
+        is_open = most > 0 and into[guest] == UNPAIRED and into[host] in (UNPAIRED, host)
+        is_open &= guest != host and sizes[guest] + sizes[host] <= rules.max_size
+        is_open &= len(kinds) == 0 or kinds[guest] == kinds[host]
+        if is_open and (len(pins) == 0 or min(pins[guest], pins[host]) == FREE):
             into[guest], into[host], most = host, host, most - 1
+            sizes[host] += sizes[guest]
+            if len(pins):
+                pins[host] = max(pins[guest], pins[host])

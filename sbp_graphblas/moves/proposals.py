@@ -8,8 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sbp_graphblas.core.chain import Chain
-from sbp_graphblas.core.constraints import may_join
-from sbp_graphblas.core.state import Batch, Candidates, Mover, Profiles, Rule, is_last
+from sbp_graphblas.core.level import SIZE
+from sbp_graphblas.core.state import (
+    Batch,
+    Candidates,
+    Mover,
+    Profiles,
+    Rule,
+    is_last,
+    is_linked,
+    may_join,
+)
 from sbp_graphblas.core.terms import placing
 from sbp_graphblas.jit import helper
 from sbp_graphblas.ops.rows import Rows
@@ -66,7 +75,7 @@ def join(parts: Sequence[Proposals]) -> Proposals:
 def _choose(scorers: Any, batch: Batch, listed: Rows, out: Proposals, tile: Tile) -> None:
     """A heat bath over the listed blocks: each ΔS gets Gumbel noise, and the lowest wins.
 
-    Each ΔS that is computed takes its bound's place in the list.
+    Each ΔS that is computed takes its bound's place in the list. A forbidden move's is infinite.
     """
     state, rule, nodes, profiles = batch
     for at in range(tile.first, tile.stop):
@@ -84,7 +93,10 @@ def _choose(scorers: Any, batch: Batch, listed: Rows, out: Proposals, tile: Tile
         staying = _noise(rule.temperature, key, home) - 1e-7
         for entry in range(listed.starts[row], listed.starts[row + 1]):
             block: Any = np.int64(listed.columns[entry])
-            if block == home or not may_join(state, home, block):
+            is_open = block != home and state.block_totals[block, SIZE] > 0
+            is_open = is_open and may_join(state, node, block)
+            if not is_open or (state.constraints.connected and not is_linked(state, mover, block)):
+                listed.weights[entry] = np.inf
                 continue
             noise, bound = _noise(rule.temperature, key, block), departure + listed.weights[entry]
             if bound + noise > min(lowest, staying):

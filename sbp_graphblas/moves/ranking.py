@@ -18,6 +18,7 @@ from sbp_graphblas.core.state import (
     Profiles,
     State,
     degree_of,
+    may_join,
     n_link_columns,
 )
 from sbp_graphblas.core.terms import estimate, slope
@@ -176,6 +177,8 @@ def _list_cheapest(
             block, cost = _take_cheapest(rates, room)
             if block < 0 or cost >= limit:
                 break
+            if not may_join(state, node, block):
+                continue
             listed.columns[n], listed.weights[n] = block, floor - offsets[at] + unit * cost - error
             limit = min(limit, cost + (error + rule.margin * rule.temperature) / unit)
             n, rank, heavy = n + 1, rank + 1, heavy * (2 if rank + 1 >= N_LISTED else 1)

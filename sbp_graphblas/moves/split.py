@@ -14,8 +14,13 @@ from sbp_graphblas.ops.tally import group_by
 
 
 def set_apart(model: Blockmodel, nodes: np.ndarray, keys: np.ndarray) -> Blockmodel:
-    """The model in which the `nodes` of each block have left it, for one new block a key."""
+    """The model in which the `nodes` of each block have left it, for one new block a key.
+
+    Pinned nodes stay.
+    """
     level, B = model.level, model.n_blocks
+    free = level.constraints.take(nodes).free_among(np.arange(len(nodes)))
+    nodes, keys = (nodes, keys) if len(free) == len(nodes) else (nodes[free], keys[free])
     targets, latest = np.empty(len(nodes), np.int32), np.zeros(keys.max(initial=0) + 1, np.int32)
     spares = np.empty(_number_pieces(*group_by(model.labels[nodes], B), keys, latest, targets), int)
     # A move reads a node's edges both ways and updates M, where building M anew reads each once.

@@ -72,7 +72,7 @@ class Sweeper:
             return Proposals(*(field[:n_moving] for field in scored)), doubted[:n_doubted]
 
         by = chain.labels if len(chain.state.tables[0].values) > MOST_CACHED else None
-        for batch in random_batches(nodes, rule.key):
+        for batch in random_batches(chain.level.constraints.free_among(nodes), rule.key):
             moves, doubted = zip(*chain.level.map_tiles(score, batch, by), strict=True)
             in_doubt[np.concatenate(doubted)] = True
             self._accept(join(moves))
@@ -87,11 +87,7 @@ class Sweeper:
         chain, order = self.chain, moves.nodes.argsort(kind="stable")  # as on any number of ranks
         nodes, targets = moves.nodes[order], moves.targets[order]
         n = hold_back_crowds(chain.level.totals, chain.totals, nodes, targets, 0 * chain.totals)
-        nodes, targets = nodes[:n], targets[:n]
-        if self.spare_blocks:
-            allowed = chain.sparing_blocks(nodes, targets)
-            nodes, targets = nodes[allowed], targets[allowed]
-        chain.move(nodes, targets)
+        chain.move(*chain.permitted(nodes[:n], targets[:n], spare_blocks=self.spare_blocks))
 
 
 @kernel

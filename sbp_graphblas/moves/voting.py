@@ -10,7 +10,7 @@ import numpy as np
 
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.level import Level
-from sbp_graphblas.core.state import Batch, Candidates, degree_of
+from sbp_graphblas.core.state import Batch, Candidates, degree_of, may_join, next_joinable
 from sbp_graphblas.jit import helper
 from sbp_graphblas.ops.rows import Rows, enter, find_column, room_for
 from sbp_graphblas.ops.tiles import Tiles, first_above
@@ -20,6 +20,8 @@ from sbp_graphblas.tasks import Tile, own, task
 # Seldom do more blocks than this stand out, for a node or for a column of M. Each costs a score,
 # or a vote for every edge.
 N_LISTED = 3
+# A draw that the constraints forbid is made again, up to so many times in all.
+MOST_TRIES = 16
 
 
 class CandidateIndex(NamedTuple):
@@ -80,9 +82,12 @@ def _list_voted(
             if turn < N_LISTED:
                 block = buffer.leaders[turn]
             elif turn < N_LISTED + n_drawn:
-                block = draw_two_hops(index, profiles, row, degree, mix(key, turn))
+                for again in range(MOST_TRIES):
+                    block = draw_two_hops(index, profiles, row, degree, mix(key, turn) + again)
+                    if block < 0 or may_join(state, node, block):
+                        break
             else:
-                block = mix(key, turn) % len(state.block_totals)
+                block = next_joinable(state, node, mix(key, turn) % len(state.block_totals))
             is_new = block >= 0
             for earlier in range(listed.starts[row], n):
                 is_new &= listed.columns[earlier] != block

@@ -1,20 +1,21 @@
 """The default search: descend from many small clusters, and refine that in rounds."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.constraints import FREE
 from sbp_graphblas.core.terms import Objective, Term
+from sbp_graphblas.moves.split import set_apart
 from sbp_graphblas.search import perturbations as ways
 from sbp_graphblas.search.descent import Descent
 from sbp_graphblas.search.levels import regroup, regrouping, without_idle_levels
 from sbp_graphblas.search.lumps import separate
 from sbp_graphblas.search.problem import Method, Problem
 from sbp_graphblas.search.refinement import TOLERANCE, Budget, Perturbation, refine
+from sbp_graphblas.search.repair import enforce
 from sbp_graphblas.search.seeds import descend_from, seed_clusters
-from sbp_graphblas.search.sides import two_sides, with_sides_apart
 
 
 @dataclass(frozen=True)
@@ -23,18 +24,15 @@ class Auto:
 
     def _fit(self, problem: Problem, rng: np.random.Generator) -> Blockmodel:
         if problem.level.n_entries == 0:
-            # With no edges, the shortest description has one block as large as it can be.
-            countdown = problem.min_blocks - 1 - np.arange(problem.level.n_nodes)
-            return problem.model(np.maximum(countdown, 0))
-        descent, clustering = Descent(problem, rng), seed_clusters(problem, rng)
-        model = descend_from(clustering, descent)
-        model = descent.shorter(model.merged(np.zeros(model.n_blocks, int)), model)
+            return _without_edges(problem)
+        descent = Descent(problem, rng)
+        model = descend_from(seed_clusters(problem, rng), descent)
+        model = descent.shorter(model.coarsest(), model)
         if (start := problem.start) is not None:
             model = descent.shorter(model, start, descent.run(descent.agglomerate(start)))
 
         first, perturbations = model, suited_to(problem.objective)
-        if problem.objective.sees_roles and (sides := two_sides(clustering)) is not None:
-            perturbations.insert(1, Perturbation("sides", partial(ways.cut_sides, sides=sides), 0))
+        model = refine(descent, model, [ways.SPREAD], Budget(1))
         for slowly in (False, True)[: 1 + (problem.effort > 0)]:
             model = refine(descent, model, [ways.shattering(slowly=slowly)], Budget(1))
         model = refine(descent, model, perturbations, Budget.of(model).times(problem.effort))
@@ -44,6 +42,22 @@ class Auto:
 
 
 def fit(problem: Problem, method: Method, rng: np.random.Generator) -> Blockmodel:
+    """The best model that is found. Sizes and connection come last.
+
+    Tight bounds on the sizes would hold up the merges of blocks that are a few nodes too large.
+    """
+    rules = problem.level.constraints
+    loose = problem.constrained(rules.loosened()) if rules.needs_repair else problem
+    model = _fit_terms(loose, method, rng)
+    if len(rules.pins) and problem.level.n_entries:
+        model = refine(Descent(loose, rng), model, [ways.REPIN], Budget.of(model))
+    if not rules.needs_repair:
+        return model
+    found = enforce(Descent(problem, rng), model, suited_to(problem.objective))
+    return found if found.labels is model.labels else without_idle_levels(regroup(found, rng))
+
+
+def _fit_terms(problem: Problem, method: Method, rng: np.random.Generator) -> Blockmodel:
     """The method fits the simplest form of the objective. The other terms then come in turn."""
     objective = problem.objective
     term = next((term for term in reversed(objective.terms) if term.simpler()), None)
@@ -51,7 +65,7 @@ def fit(problem: Problem, method: Method, rng: np.random.Generator) -> Blockmode
         return method._fit(problem, rng)
     # Any extra effort is better spent under the whole objective.
     simpler = replace(problem.under(objective.simpler(term)), effort=min(problem.effort, 1))
-    model = problem.adopt(fit(simpler, method, rng))
+    model = problem.adopt(_fit_terms(simpler, method, rng))
     if problem.level.n_entries == 0:
         return model
     descent = Descent(problem, rng)
@@ -65,6 +79,18 @@ def suited_to(objective: Objective) -> list[Perturbation]:
     if objective.sees_roles:
         return [ways.CUT, ways.SPARSEST, ways.NODES, ways.CLUSTERS]
     return [ways.CLUSTERS, ways.RELAX, ways.RESTART, ways.RESEED, ways.CUT]
+
+
+def _without_edges(problem: Problem) -> Blockmodel:
+    """The shortest description has as few blocks as it can, and one as large as it can be."""
+    model = problem.model(np.zeros(problem.level.n_nodes, int))
+    free = problem.level.constraints.free_among(np.arange(len(model.labels)))
+    is_spare = np.ones(len(model.labels), bool)
+    is_spare[free[::-1][np.unique(model.labels[free[::-1]], return_index=True)[1]]] = False
+    if len(pins := model.blocks.constraints.pins):  # A pinned node keeps its block alive.
+        is_spare |= pins[model.labels] != FREE
+    leaving = free[is_spare[free]][: max(problem.min_blocks - model.n_blocks, 0)]
+    return set_apart(model, leaving, np.arange(len(leaving), dtype=np.int32))
 
 
 def _add_layers(descent: Descent, model: Blockmodel, term: Term) -> Blockmodel:
@@ -84,7 +110,10 @@ def _add_layers(descent: Descent, model: Blockmodel, term: Term) -> Blockmodel:
 def _add_levels(descent: Descent, flat: Blockmodel) -> Blockmodel:
     """Levels make blocks cheap, so the flat ones are taken apart before the rounds."""
     problem, rng = descent.problem, descent.rng
-    model = regroup(with_sides_apart(descent, flat), rng)
+    kinds = flat.blocks.constraints.kinds  # They are the first groups to try.
+    model = regroup(
+        problem.best(flat, replace(flat, parents=(kinds,))) if kinds.any() else flat, rng
+    )
     problem.report("group", model)
     if model.n_blocks > 1:
         trial = descent.settle(regroup(separate(descent, model), rng, afresh=True))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.constraints import UNCONSTRAINED, Constraints
 from sbp_graphblas.core.finest import MOST_COUNTED
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.models.amounts import Amounts
@@ -27,7 +28,11 @@ CROWDED = 0.5
 
 
 def choose_reading(
-    graph: Graph, seed: int, report: Callable[[str, Blockmodel], None], effort: float
+    graph: Graph,
+    seed: int,
+    report: Callable[[str, Blockmodel], None],
+    effort: float,
+    constraints: Constraints = UNCONSTRAINED,
 ) -> tuple[str, Blockmodel | None]:
     """The reading with the shorter description, and its default fit if the test has made one."""
     fractions, total, squares = survey(graph)
@@ -40,6 +45,7 @@ def choose_reading(
     problems = {
         x: Problem(*bind(graph, x, None), 1, N, None, report, effort) for x in ("count", "amount")
     }
+    problems = {name: problem.constrained(constraints) for name, problem in problems.items()}
     amounts = problems["amount"].objective.terms[0]
     assert isinstance(amounts, Amounts)
     # Counts describe the values too, and they are kept unless they lose a bit for each node.

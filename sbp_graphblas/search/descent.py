@@ -1,5 +1,6 @@
 """Descent: block merges and nodal sweeps in turn, down to a minimum of the description length."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -53,6 +54,11 @@ class Descent:
         """For blocks under other terms, whose nats would mislead."""
         return replace(self, problem=replace(self.problem, report=ignore))
 
+    @property
+    def uncapped(self) -> "Descent":
+        """For blocks whose bounded sizes or links may leave no merge to meet `max_blocks` by."""
+        return replace(self, problem=replace(self.problem, max_blocks=self.problem.level.n_nodes))
+
     def nodes_of(self, model: Blockmodel) -> np.ndarray:
         return np.arange(model.level.n_nodes) if self.scope is None else self.scope
 
@@ -86,7 +92,7 @@ class Descent:
         the way leads on past each minimum, in double steps if that is worse than one block. With no
         effort to spend, it does so only among faint blocks.
         """
-        best = model = self.settle(self._enough_blocks(model))
+        best = model = self.settle(self.enough_blocks(model))
         is_done = self.problem.effort == 0 and not is_faint(best)
         while not is_done and (before := model.n_blocks) > self.problem.fewest_blocks(model):
             limit, steps = (best.description_length, 1) if best.saving >= 0 else (np.inf, 2)
@@ -145,6 +151,16 @@ class Descent:
                 break
         return start if model.n_blocks == start.n_blocks else model.project(start)
 
+    def absorb(self, model: Blockmodel, seekers: Callable[[Blockmodel], np.ndarray]) -> Blockmodel:
+        """The blocks that `seekers` names merge for as long as that pays. No others seek to."""
+        while len(chosen := seekers(model)):
+            proposals = propose_merges(model, self.rng, chosen=chosen)
+            most = model.n_blocks - self.problem.min_blocks
+            before, model = model, merge_blocks(model, proposals, most, below=0.0)
+            if model is before:
+                break
+        return model
+
     def _sweep_gain(self, model: Blockmodel) -> float:
         """About how many nats a greedy sweep would gain, from a sample of the nodes."""
         N = model.level.n_nodes
@@ -160,7 +176,8 @@ class Descent:
             return None
         return np.flatnonzero(model.blocks.degrees <= np.quantile(model.blocks.degrees, LIGHTEST))
 
-    def _enough_blocks(self, model: Blockmodel) -> Blockmodel:
+    def enough_blocks(self, model: Blockmodel) -> Blockmodel:
+        """Halve blocks until there are `min_blocks`."""
         while (missing := self.problem.min_blocks - model.n_blocks) > 0:
             halves = halve(model, np.arange(model.level.n_nodes), self.rng).swept(self.rng, COOLING)
             gains = halves.gains(self.rng)

@@ -26,6 +26,8 @@ def regroup(
     if not model.objective.has_levels or model.n_blocks <= 2:
         return model
     groups = model.groups
+    if model.n_blocks == groups.level.constraints.fewest_blocks:
+        return model
     least = MINOR * groups.description_length if least is None else least
     if groups.description_length < least and not afresh:
         return model

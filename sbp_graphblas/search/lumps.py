@@ -26,7 +26,8 @@ def separate(descent: Descent, model: Blockmodel) -> Blockmodel:
         clustering.sweep()
     founders = clustering.labels >> 1
     is_alone = np.bincount(founders)[founders] == 1
-    pieces = _rejoined(model.relabelled(np.where(is_alone, model.labels, B + founders)), model)
+    labels = level.constraints.imposed_on(np.where(is_alone, model.labels, B + founders))
+    pieces = _rejoined(model.relabelled(labels), model)
     if is_alone.any():
         capacity = model.blocks.degrees.mean() / CLUSTERS_PER_BLOCK
         pieces = dissolve(pieces, np.flatnonzero(is_alone), capacity, descent.rng)

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.level import SIZE
 from sbp_graphblas.moves.split import Halves, halve, set_apart
 from sbp_graphblas.search.clustering import CLUSTERS_PER_BLOCK, dissolve
 from sbp_graphblas.search.descent import COOLING, PATIENT, SMALL_SHARE, WARM, Descent, is_faint
@@ -25,6 +26,8 @@ WIDESPREAD = 0.2
 N_PIECES = 32
 # Blocks with more than this share of the graph's mean degree lump no more often than the others.
 SPARSE = 0.8
+# Sweeps in which blocks grow from their pins.
+N_SPREADING = 48
 
 
 def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | None = None) -> Trial:
@@ -128,15 +131,30 @@ def shatter(
     return Trial(descent.sweep(replace(trial, objective=model.objective)))
 
 
-def cut_sides(descent: Descent, model: Blockmodel, sides: np.ndarray) -> Trial | None:
-    """Part the two `sides` of a bipartite graph, which no walk of a few steps can in a lattice."""
-    n_mixed = _n_blocks(2 * model.labels + sides) - model.n_blocks
-    if n_mixed == 0:
+def move_pins(descent: Descent, model: Blockmodel) -> Trial:
+    """Let the nodes of each pin choose a block again, together. No sweep moves them."""
+    rules, labels = model.level.constraints, model.labels.copy()
+    labels[rules.pinned] = model.n_blocks + rules.pins[rules.pinned]
+
+    def bare_pins(apart: Blockmodel) -> np.ndarray:
+        n_pinned = np.bincount(apart.labels[rules.pinned], minlength=apart.n_blocks)
+        return np.flatnonzero(n_pinned == apart.blocks.totals[:, SIZE])
+
+    trial = descent.absorb(model.relabelled(labels), bare_pins)
+    return Trial(descent.sweep(descent.merge(trial)))
+
+
+def spread_pins(descent: Descent, model: Blockmodel) -> Trial | None:
+    """Deal the free nodes to the pins' blocks and anneal. Pins can bring out very faint blocks."""
+    rules, N = model.level.constraints, model.level.n_nodes
+    if not is_faint(model) or len(rules.pinned) == 0:
         return None
-    # The cut doubles the mixed blocks, which pays only if they are first made fewer.
-    fewer = descent.merge(model, max(model.n_blocks - n_mixed // 2, 1), forced=True)
-    fewer = _move_clusters(descent, fewer, np.zeros(len(sides)))
-    return Trial(descent.sweep(descent.settle(fewer.relabelled(2 * fewer.labels + sides))))
+    labels = descent.rng.integers(rules.pins.max() + 1, size=N)
+    labels[rules.pinned] = rules.pins[rules.pinned]
+    patient = replace(descent.quiet, between_merges=PATIENT)
+    dealt = patient.anneal(_relaxed(model.relabelled(rules.imposed_on(labels))), N_SPREADING)
+    trial = patient.run(patient.sweep(dealt, PATIENT))
+    return Trial(descent.sweep(replace(trial, objective=model.objective)))
 
 
 def merge_alike(descent: Descent, model: Blockmodel) -> Trial | None:
@@ -197,3 +215,4 @@ CUT = cutting()
 NODES, CLUSTERS = Perturbation("halve", halve_nodes), Perturbation("clusters", halve_clusters)
 RESEED, SPARSEST = Perturbation("reseed", reseed), Perturbation("reseed", reseed_sparsest, 0.25)
 RELAX, RESTART = Perturbation("relax", merge_alike, 0.0), Perturbation("restart", restart)
+REPIN, SPREAD = Perturbation("repin", move_pins), Perturbation("spread", spread_pins)

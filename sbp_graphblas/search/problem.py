@@ -7,8 +7,8 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from sbp_graphblas.core.blockmodel import ROUNDING, Blockmodel
-from sbp_graphblas.core.constraints import fewest_blocks
-from sbp_graphblas.core.level import Level
+from sbp_graphblas.core.constraints import Constraints
+from sbp_graphblas.core.level import SIZE, Level
 from sbp_graphblas.core.terms import Objective
 
 # "thorough" takes up to ten times as long, since its rounds succeed more often too.
@@ -32,7 +32,12 @@ class Problem:
     effort: float = 1.0  # the factor on the budget of the default search's rounds
 
     def model(self, labels: np.ndarray) -> Blockmodel:
-        return Blockmodel.of(self.level, self.objective, labels)
+        """The model of the nearest labels that meet the kinds and pins."""
+        return Blockmodel.of(self.level, self.objective, self.level.constraints.imposed_on(labels))
+
+    def constrained(self, constraints: Constraints) -> "Problem":
+        start = self.start and self.start.constrained(constraints)
+        return replace(self, level=self.level.constrained(constraints), start=start)
 
     def under(self, objective: Objective) -> "Problem":
         """The same problem under other terms."""
@@ -49,10 +54,15 @@ class Problem:
         return Blockmodel(self.level, self.objective, model.labels, blocks, parents)
 
     def fewest_blocks(self, model: Blockmodel) -> int:
-        return max(self.min_blocks, fewest_blocks(model.level.kinds))
+        return max(self.min_blocks, model.level.constraints.fewest_blocks)
 
     def allows(self, model: Blockmodel) -> bool:
-        return self.fewest_blocks(model) <= model.n_blocks <= self.max_blocks
+        """Whether the number of blocks and their sizes are within the bounds."""
+        if (rules := model.level.constraints).bounds_sizes:
+            sizes = model.blocks.totals[:, SIZE]
+            if sizes.min() < rules.min_size or sizes.max() > rules.max_size:
+                return False
+        return self.min_blocks <= model.n_blocks <= self.max_blocks
 
     def best(self, *models: Blockmodel) -> Blockmodel:
         """The first with the shortest description, among those within the bounds if any is."""

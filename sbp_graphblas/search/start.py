@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel, inherit
+from sbp_graphblas.core.constraints import Constraints
 from sbp_graphblas.core.level import Level
 from sbp_graphblas.core.terms import Objective
 from sbp_graphblas.errors import InputError
@@ -24,7 +25,7 @@ def levels_for(nodes: np.ndarray, given: Any, name: str) -> Levels:
     """The levels of labels in any form. A node that they lack is UNLABELLED."""
     labeling, upper = as_hierarchy(given, name)
     labels = np.full(len(nodes), UNLABELLED)
-    in_graph, in_given = _positions(nodes, labeling.nodes, len(labeling.labels), name)
+    in_graph, in_given = positions_in(nodes, labeling.nodes, len(labeling.labels), name)
     blocks, labels[in_graph] = number_labels(labeling.labels[in_given], name)
     return [labels, upper[0][blocks.astype(int)], *upper[1:]] if upper else [labels]
 
@@ -58,12 +59,31 @@ def warm_start(problem: Problem, levels: Levels, rng: np.random.Generator) -> Bl
     """The model of `levels`. Unlabelled nodes start together, then go where they fit best."""
     labels, *upper = levels
     missing = np.flatnonzero(labels == UNLABELLED)
-    labels = np.where(labels == UNLABELLED, labels.max() + 1, labels)
-    model = model_of(problem.level, problem.objective, [labels, *with_one_more_block(upper)])
+    given = np.where(labels == UNLABELLED, labels.max() + 1, labels)
+    labels, upper = problem.level.constraints.imposed_on(given), with_one_more_block(upper)
+    if upper and labels is not given:
+        upper = _within_kinds(problem.level.constraints, given, labels, upper)
+    model = model_of(problem.level, problem.objective, [labels, *upper])
     return Descent(problem, rng, missing).sweep(model) if len(missing) else model
 
 
-def _positions(
+def _within_kinds(
+    rules: Constraints, given: np.ndarray, labels: np.ndarray, upper: Levels
+) -> Levels:
+    """The levels that were above the `given` blocks, for new `labels`. Only the top mixes kinds."""
+    levels = []
+    for groups in upper:
+        given = groups[given]
+        if given.min() == given.max():
+            break
+        above = rules.for_groups().imposed_on(given)
+        levels.append(np.zeros(labels.max() + 1, np.int64))
+        levels[-1][labels] = above
+        labels = levels[-1][labels]
+    return levels
+
+
+def positions_in(
     nodes: np.ndarray, named: np.ndarray | None, n_labels: int, name: str
 ) -> tuple[np.ndarray, np.ndarray]:
     """Where the labelled nodes stand in the graph, and among the labels."""

@@ -19,14 +19,10 @@ from sbp_graphblas.io.container import (
 )
 from sbp_graphblas.io.destination import COMPRESSORS
 from sbp_graphblas.io.paths import STANDARD_STREAM, PathLike
-from sbp_graphblas.models.binding import bind
 from sbp_graphblas.models.registry import choose_model
-from sbp_graphblas.search.start import levels_for, model_of
-from sbp_graphblas.stream.nodes import NodeIndex
 from sbp_graphblas.stream.ownership import private_graph
 from sbp_graphblas.stream.pending import PendingChanges
 from sbp_graphblas.stream.state import Settings, State
-from sbp_graphblas.stream.store import Store
 from sbp_graphblas.stream.weighing import Weighing
 
 FORMAT = Container(
@@ -79,19 +75,19 @@ def _state(header: Header, arrays: Arrays) -> State:
     weighing = Weighing(header.get("reading", settings.weights), header.get("repeats"))
     choose_model(weighing.mode, settings.objective)
     require(0 <= (weighing.repeats or 0) < np.inf, "its count of repeats is out of range")
+    state = replace(
+        State.empty(settings), weighing=weighing, stage=stage, parts=parts, replayed=replayed
+    )
     if len(nodes) == 0:
-        empty = replace(State.empty(settings), weighing=weighing)
-        return replace(empty, stage=stage, parts=parts, replayed=replayed)
+        return state
     require(labels.min() >= 0, "a block number is negative")
     require(len(unexamined) == len(nodes), "its arrays differ in length")
     require(0 <= drift < np.inf and unexamined.min() >= 0, "a count of changes is out of range")
     A = unpack_adjacency(arrays, len(nodes), settings.directed)
     graph = private_graph([A], nodes, settings.directed)
-    numbers, ranks = np.unique(labels, return_inverse=True)
-    levels = levels_for(nodes, [ranks, *header.get("groups", ())], "its groups")
-    model = model_of(*bind(graph, weighing.mode, settings.objective), levels)
-    known = Store.of(graph), NodeIndex(nodes), model, numbers
-    searched = float(header.get("searched", model.saving))
+    state = state.holding(graph, labels, header.get("groups", ()))
+    searched = float(header.get("searched", state.pending.searched))
     require(np.isfinite(searched), "a saving is out of range")
-    pending = PendingChanges(unexamined, drift, searched, bool(header.get("is_rough")))
-    return State(settings, stage, *known, pending, weighing, parts, replayed)
+    return replace(
+        state, pending=PendingChanges(unexamined, drift, searched, bool(header.get("is_rough")))
+    )

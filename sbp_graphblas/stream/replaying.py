@@ -13,6 +13,7 @@ from sbp_graphblas.io import ReadOptions, check_destination, read_edges
 from sbp_graphblas.io.options import Column
 from sbp_graphblas.io.paths import PathLike
 from sbp_graphblas.io.times import read_times
+from sbp_graphblas.known import take_refused
 from sbp_graphblas.result import Partition
 from sbp_graphblas.stream.checkpoint import check_name
 from sbp_graphblas.stream.periods import Schedule
@@ -79,6 +80,7 @@ class Replay(Iterator[Partition]):
         settings = {field.name: options.pop(field.name, None) for field in fields(Settings)}
         settings = {name: value for name, value in settings.items() if value is not None}
         threads = options.pop("threads", None)
+        take_refused(options, "a stream")
         for name in options.keys() - {field.name for field in fields(ReadOptions)}:
             raise TypeError(f"replay() got an unexpected keyword argument {name!r}")
         check_directed(settings.get("directed"))

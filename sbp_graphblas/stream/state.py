@@ -1,13 +1,18 @@
 """All that a stream knows between two stages."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from sbp_graphblas import adjacency
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.errors import InputError, whole_number
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.models.binding import bind
 from sbp_graphblas.models.registry import choose_model
+from sbp_graphblas.search.start import levels_for, model_of
 from sbp_graphblas.stream.nodes import NodeIndex
 from sbp_graphblas.stream.ownership import private_graph
 from sbp_graphblas.stream.pending import PendingChanges
@@ -64,6 +69,17 @@ class State:
         pending = PendingChanges(np.zeros(0), 0.0, 0.0)
         weighing = Weighing.at_first(settings.weights, settings.objective)
         return cls(settings, 0, Store.of(graph), NodeIndex(none), None, none, pending, weighing)
+
+    def holding(self, graph: Graph, labels: np.ndarray, groups: Sequence[Any]) -> "State":
+        """With a private graph and its nodes' block numbers. `groups` go by the numbers in use."""
+        numbers, ranks = np.unique(labels, return_inverse=True)
+        levels = levels_for(graph.nodes, [ranks, *groups], "its groups")
+        model = model_of(*bind(graph, self.weighing.mode, self.settings.objective), levels)
+        pending = PendingChanges.none(model.level, model.saving, is_settled=True)
+        store, index = Store.of(graph), NodeIndex(graph.nodes)
+        return replace(
+            self, store=store, index=index, model=model, numbers=numbers, pending=pending
+        )
 
     def emptied(self) -> "State":
         empty = replace(State.empty(self.settings), weighing=self.weighing)

@@ -8,15 +8,17 @@ import numpy as np
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.numbering import upper_levels
 from sbp_graphblas.doubts import warn_of_doubts
-from sbp_graphblas.errors import whole_number
+from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.io import EdgeList
 from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.known import refuse, take_refused
 from sbp_graphblas.models.registry import choose_model
 from sbp_graphblas.progress import Step
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.result import Partition
 from sbp_graphblas.stream.change import Batches, as_batch
 from sbp_graphblas.stream.checkpoint import read_checkpoint, write_checkpoint
+from sbp_graphblas.stream.ownership import private_graph
 from sbp_graphblas.stream.snapshot import Snapshot
 from sbp_graphblas.stream.stage import advance
 from sbp_graphblas.stream.state import Settings, State
@@ -29,7 +31,8 @@ class Stream:
 
     Each call of `update` or `remove` is a stage, which starts from the blocks of the last one and
     keeps their numbers. A call that is refused or interrupted leaves the stream as it was.
-    A stage's result says what happened in `changes`. The options are those of `partition`.
+    A stage's result says what happened in `changes`. The options are those of `partition`, but
+    for its constraints, which are refused.
     Under `weights="auto"`, weights are counts until its test finds that they are amounts.
 
     >>> import sbp_graphblas as sbp
@@ -51,13 +54,71 @@ class Stream:
         max_blocks: int | None = None,
         seed: int | None = None,
         threads: int | None = None,
+        **constraints: Any,
     ) -> None:
+        take_refused(constraints, "a stream")
+        for name in constraints:
+            raise TypeError(f"Stream() got an unexpected keyword argument {name!r}")
         directed = bool(directed) if isinstance(directed, np.bool_) else directed
         self._threads = None if threads is None else whole_number("threads", threads, least=1)
         settings = Settings(
             directed, weights, objective, resolve_seed(seed), min_blocks, max_blocks
         )
         self._state = State.empty(settings)
+
+    @classmethod
+    def from_result(
+        cls, result: Partition, *, seed: int | None = None, threads: int | None = None
+    ) -> Self:
+        """A stream that starts with a result's graph, blocks and numbers, at stage 0.
+
+        Parameters
+        ----------
+        result
+            Its direction, objective, reading of the weights and bounds become the stream's.
+        seed, threads
+            As in `partition`, but None takes the result's seed.
+
+        Returns
+        -------
+        Stream
+
+        Raises
+        ------
+        InputError
+            If the result has constraints or no degree correction, which streams cannot keep.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> graph = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1).graph
+        >>> sbp.Stream.from_result(sbp.partition(graph, seed=1)).update([0], [500]).n_blocks
+        4
+        """
+        if not isinstance(result, Partition):
+            raise InputError(f"from_result takes a Partition, not {type(result).__name__}")
+        refuse(result._constraints.given, "a stream")
+        if not result.degree_corrected:
+            raise InputError(
+                "a stream always corrects degrees, so it cannot keep degree_corrected=False"
+            )
+        graph, (least, most) = result.graph, (1, None) if result._depth else result._bounds
+        stream = cls(
+            directed=graph.directed,
+            weights=result.weights or "auto",
+            objective=result.objective,
+            min_blocks=least,
+            max_blocks=most,
+            seed=result.seed if seed is None else seed,
+            threads=threads,
+        )
+        if graph.n_nodes:
+            with using_threads(threads):
+                own = private_graph([graph.adjacency.dup()], graph.nodes.copy(), graph.directed)
+                numbers = np.unique(result.labels)
+                groups = [result.levels[1][numbers], *result.levels[2:]] if result._above else []
+                stream._state = stream._state.holding(own, result.labels, groups)
+        return stream
 
     @property
     def directed(self) -> bool:

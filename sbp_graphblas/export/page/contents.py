@@ -9,8 +9,8 @@ from scipy import sparse
 from sbp_graphblas import ops
 from sbp_graphblas.fitted import Fitted
 from sbp_graphblas.io.writing import id_texts
+from sbp_graphblas.metrics.structure import strengths
 from sbp_graphblas.models.registry import describe_objective
-from sbp_graphblas.ops.sums import row_sums
 from sbp_graphblas.wording import counted, describe_graph, describe_weights
 
 # Beyond these, the page has only the best-connected nodes of each block, and the heaviest cells.
@@ -24,9 +24,6 @@ def page_contents(result: Fitted, confidence: np.ndarray | None) -> dict[str, An
     graph = result.graph
     numbers, labels = np.unique(result.labels, return_inverse=True)
     product, M = _contracted(graph.adjacency, labels)
-    degrees = row_sums(graph.adjacency) if len(labels) else np.zeros(0)
-    if graph.directed and len(labels):
-        degrees = degrees + row_sums(graph.transposed)
     levels, members, order = [], labels, _alike_together(M)
     ancestors: list[np.ndarray] = [order.argsort()]
     matrix = M
@@ -50,7 +47,7 @@ def page_contents(result: Fitted, confidence: np.ndarray | None) -> dict[str, An
         "levels": levels,
         "order": np.lexsort(ancestors).tolist(),
         "cells": _cells(M),
-        "nodes": _listed_nodes(result.nodes, labels, degrees, confidence),
+        "nodes": _listed_nodes(result.nodes, labels, strengths(graph), confidence),
     }
 
 

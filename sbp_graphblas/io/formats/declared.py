@@ -72,6 +72,8 @@ class Declared(NamedTuple):
 
         weights, note = attribute_weights(names, read, options, sure="value")
         linked = EdgeList(ids, rows, columns, weights, self.directed, (*notes, note), two_way=True)
+        sides = (node.attributes.get("bipartite") for node in self.nodes)  # as networkx writes it
+        linked = linked.with_sides({"0": 0, "1": 1}.get(side or "") for side in sides)
         return linked.with_directions(np.array([edge.one_way for edge in edges], dtype=bool))
 
 

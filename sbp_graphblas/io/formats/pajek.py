@@ -96,6 +96,7 @@ class _Network:
         note = f"Nodes go by their {'labels' if by_label else 'numbers'}."
         edges = EdgeList(nodes, rows, columns, np.array(self.weights), notes=(note,), two_way=True)
         edges = edges.with_directions(one_way.astype(bool))
+        edges = edges.with_sides(np.arange(self.n_nodes) >= self.n_left) if self.n_left else edges
         if self.has_matrix and one_way.all():  # A matrix does not say; its symmetry does.
             return replace(edges, directed=False if self.n_left else None)
         return edges
@@ -109,6 +110,8 @@ class _Network:
             check_node_count(self.n_nodes, self.n_nodes)
             if words[1:] and words[1].isdigit():
                 self.n_left = min(parse_count(words[1], "the first side's size"), self.n_nodes)
+        elif section == "*bipartite" and self.n_nodes >= 0 and words and words[0].isdigit():
+            self.n_left = parse_count(words[0], "the first node of the second side") - 1
         elif section != "*network" and (section not in _EDGE_SECTIONS or self.n_nodes < 0):
             raise InputError(f"expected *Vertices and then *Arcs or *Edges, not {shown(section)}")
         self.section, self.n_cells = section, 0

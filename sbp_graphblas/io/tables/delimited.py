@@ -12,13 +12,17 @@ from sbp_graphblas.io.tables.top import Top, read_top
 
 
 def read(text: bytes, options: ReadOptions) -> EdgeList:
+    second_side = edge_list.second_side(text)
     if plain := edge_list.as_plain_list(text):
         text, options = plain, replace(options, format=options.format or "edges")
     if options.format == "sif" and options.separator is None:  # Cytoscape's own rule
         options = replace(options, separator="\t" if b"\t" in text else None)
     top = read_top(text, options)
     edges = read_other_shape(text, top, options)
-    return edges or edge_list.parse_edges(text, detect_layout(text, options, top))
+    edges = edges or edge_list.parse_edges(text, detect_layout(text, options, top))
+    if second_side is None or edges.nodes.dtype == object:
+        return edges
+    return edges.with_sides(edges.nodes >= second_side)
 
 
 def read_other_shape(text: bytes, top: Top, options: ReadOptions) -> EdgeList | None:

@@ -27,7 +27,7 @@ RUN_BYTES = 2**20
 # networkx.write_edgelist ends each line with a dict, such as {'weight': 3}.
 _HAS_DICTS = re.compile(rb"(?:#[^\n]*+\n)*+[^\n{]++(?<=[ \t,;])\{(?:'[^\n]*)?\}(?:\n|\Z)")
 _DICT = re.compile(rb"\{(?:'[^\n]*)?\}$", re.M)
-_INFOMAP_HEADING = re.compile(rb"((?:#[^\n]*+\n|\n)*+)\*bipartite +[0-9]++", re.I)
+_INFOMAP_HEADING = re.compile(rb"((?:#[^\n]*+\n|\n)*+)\*bipartite +([0-9]++)", re.I)
 
 
 def as_plain_list(text: bytes) -> bytes | None:
@@ -35,6 +35,12 @@ def as_plain_list(text: bytes) -> bytes | None:
     if heading := _INFOMAP_HEADING.match(text):
         return heading[1] + b"# undirected" + text[heading.end() :]
     return _DICT.sub(_weight_in_dict, text) if _HAS_DICTS.match(text) else None
+
+
+def second_side(text: bytes) -> float | None:
+    """The first id of a bipartite graph's second side, if Infomap's heading gives it."""
+    heading = _INFOMAP_HEADING.match(text)
+    return float(heading[2]) if heading else None
 
 
 def parse_edges(text: bytes, layout: EdgeLayout) -> EdgeList:

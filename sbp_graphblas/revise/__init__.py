@@ -1,0 +1,1 @@
+"""A result made from another: with more nodes, with blocks divided, or with blocks joined."""
