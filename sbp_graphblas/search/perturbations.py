@@ -8,7 +8,9 @@ import numpy as np
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.level import SIZE
 from sbp_graphblas.moves.split import Halves, halve, set_apart
+from sbp_graphblas.ops.tally import count_pairs
 from sbp_graphblas.search.clustering import CLUSTERS_PER_BLOCK, dissolve
+from sbp_graphblas.search.cues import follow_cues
 from sbp_graphblas.search.descent import COOLING, PATIENT, SMALL_SHARE, WARM, Descent, is_faint
 from sbp_graphblas.search.kmeans import k_means
 from sbp_graphblas.search.patterns import Scores, find_patterns, inverse
@@ -26,8 +28,6 @@ WIDESPREAD = 0.2
 N_PIECES = 32
 # Blocks with more than this share of the graph's mean degree lump no more often than the others.
 SPARSE = 0.8
-# Sweeps in which blocks grow from their pins.
-N_SPREADING = 48
 
 
 def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | None = None) -> Trial:
@@ -131,7 +131,7 @@ def shatter(
     return Trial(descent.sweep(replace(trial, objective=model.objective)))
 
 
-def move_pins(descent: Descent, model: Blockmodel) -> Trial:
+def move_pins(descent: Descent, model: Blockmodel) -> Trial | None:
     """Let the nodes of each pin choose a block again, together. No sweep moves them."""
     rules, labels = model.level.constraints, model.labels.copy()
     labels[rules.pinned] = model.n_blocks + rules.pins[rules.pinned]
@@ -141,20 +141,18 @@ def move_pins(descent: Descent, model: Blockmodel) -> Trial:
         return np.flatnonzero(n_pinned == apart.blocks.totals[:, SIZE])
 
     trial = descent.absorb(model.relabelled(labels), bare_pins)
+    if len(count_pairs(trial.labels, model.labels, model.n_blocks)[0]) == model.n_blocks == trial.n_blocks:
+        return None
     return Trial(descent.sweep(descent.merge(trial)))
 
 
 def spread_pins(descent: Descent, model: Blockmodel) -> Trial | None:
-    """Deal the free nodes to the pins' blocks and anneal. Pins can bring out very faint blocks."""
-    rules, N = model.level.constraints, model.level.n_nodes
-    if not is_faint(model) or len(rules.pinned) == 0:
+    """Grow a block from each pin. Pins can bring out blocks that are too faint to find unaided."""
+    if len(model.level.constraints.pins) == 0 or not is_faint(model):
         return None
-    labels = descent.rng.integers(rules.pins.max() + 1, size=N)
-    labels[rules.pinned] = rules.pins[rules.pinned]
-    patient = replace(descent.quiet, between_merges=PATIENT)
-    dealt = patient.anneal(_relaxed(model.relabelled(rules.imposed_on(labels))), N_SPREADING)
-    trial = patient.run(patient.sweep(dealt, PATIENT))
-    return Trial(descent.sweep(replace(trial, objective=model.objective)))
+    if (labels := follow_cues(model.level)) is None:
+        return None
+    return Trial(descent.sweep(descent.enough_blocks(model.relabelled(labels))))
 
 
 def merge_alike(descent: Descent, model: Blockmodel) -> Trial | None:
