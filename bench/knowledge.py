@@ -91,6 +91,6 @@ def broken(graph, labels, constraints):
 
 
 def excess(case, result):
-    """The nats by which a result is longer than the planted blocks, and the planted blocks' nats."""
+    """The nats by which a result is longer than the planted blocks, and their own nats."""
     planted = sbp.description_length(case.graph, case.truth, **case.model)
     return result.description_length - planted, planted

@@ -56,6 +56,9 @@ class Constraints(NamedTuple):
     def unbounded(self) -> "Constraints":
         return self._replace(min_size=1.0, max_size=np.inf)
 
+    def without_kinds(self) -> "Constraints":
+        return Constraints.of(NONE, *self[1:-1]) if len(self.kinds) else self
+
     def for_groups(self) -> "Constraints":
         """What the levels above the blocks must meet."""
         return Constraints(self.kinds, fewest_blocks=int(self.kinds.max(initial=0)) + 1)

@@ -117,6 +117,10 @@ def shared_positions(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray,
     """Where the nodes that are in both arrays stand in each."""
     if first.dtype == second.dtype != object and np.array_equal(first, second):
         return np.arange(len(first)), np.arange(len(first))
+    if first.dtype == second.dtype == np.int64 and len(first):
+        order = np.argsort(first, kind="stable")
+        found = order[first.searchsorted(second, "right", order) - 1]
+        return found[first[found] == second], np.flatnonzero(first[found] == second)
     position = {node: index for index, node in enumerate(first.tolist())}
     found = np.fromiter((position.get(node, -1) for node in second.tolist()), np.int64, len(second))
     return found[found >= 0], np.flatnonzero(found >= 0)

@@ -28,10 +28,11 @@ def propose_merges(
     candidates: Candidates | None = None,
     chosen: np.ndarray | None = None,
 ) -> Proposals:
-    """The best partner of each block, or of those `chosen`, with the exact ΔS."""
+    """The best partner of each free block, or of those `chosen`, with the exact ΔS."""
     chain, blocks = Chain(model.of_blocks()), model.blocks
     candidates, rule = candidates or _partners(chain), rule_for(chain, new_key(rng))
-    tiles = Tiles.of_nodes(blocks.work, np.arange(model.n_blocks) if chosen is None else chosen)
+    chosen = blocks.constraints.free_among(np.arange(model.n_blocks)) if chosen is None else chosen
+    tiles = Tiles.of_nodes(blocks.work, chosen)
     stack = blocks.stack[: chain.n_scored]
     own = tuple(read_rows(tiles, part.own_profiles, tiles.nodes) for part in stack)
     return propose(chain, candidates, rule, tiles, own)

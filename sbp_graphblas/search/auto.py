@@ -1,6 +1,7 @@
 """The default search: descend from many small clusters, and refine that in rounds."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from sbp_graphblas.search.problem import Method, Problem
 from sbp_graphblas.search.refinement import TOLERANCE, Budget, Perturbation, refine
 from sbp_graphblas.search.repair import enforce
 from sbp_graphblas.search.seeds import descend_from, seed_clusters
+from sbp_graphblas.search.sides import two_sides
 
 
 @dataclass(frozen=True)
@@ -25,13 +27,21 @@ class Auto:
     def _fit(self, problem: Problem, rng: np.random.Generator) -> Blockmodel:
         if problem.level.n_entries == 0:
             return _without_edges(problem)
-        descent = Descent(problem, rng)
-        model = descend_from(seed_clusters(problem, rng), descent)
+        descent, rules = Descent(problem, rng), problem.level.constraints
+        # Blocks of different kinds would have to merge in step, so the first descent mixes them.
+        mixing = Descent(problem.constrained(rules.without_kinds()), rng)
+        clustering = seed_clusters(mixing.problem, rng)
+        model = _with_kinds_apart(descent, mixing, descend_from(clustering, mixing))
         model = descent.shorter(model.coarsest(), model)
         if (start := problem.start) is not None:
             model = descent.shorter(model, start, descent.run(descent.agglomerate(start)))
 
         first, perturbations = model, suited_to(problem.objective)
+        may_have_sides = problem.objective.sees_roles and len(rules.kinds) + len(rules.pins) == 0
+        if may_have_sides and (sides := two_sides(clustering)) is not None:
+            perturbations.insert(
+                1, Perturbation("sides", partial(ways.cut_by_kind, kinds=sides), 0)
+            )
         model = refine(descent, model, [ways.SPREAD], Budget(1))
         for slowly in (False, True)[: 1 + (problem.effort > 0)]:
             model = refine(descent, model, [ways.shattering(slowly=slowly)], Budget(1))
@@ -79,6 +89,20 @@ def suited_to(objective: Objective) -> list[Perturbation]:
     if objective.sees_roles:
         return [ways.CUT, ways.SPARSEST, ways.NODES, ways.CLUSTERS]
     return [ways.CLUSTERS, ways.RELAX, ways.RESTART, ways.RESEED, ways.CUT]
+
+
+def _with_kinds_apart(descent: Descent, mixing: Descent, model: Blockmodel) -> Blockmodel:
+    """The blocks cut by kind, as they are or after they have made room for that."""
+    problem, rules = descent.problem, descent.problem.level.constraints
+    if len(rules.kinds) == 0:
+        return model
+    cut = model.constrained(rules)
+    if np.array_equal(cut.blocks.constraints.kinds[model.labels], rules.kinds):
+        return cut
+    model = refine(mixing, model, [ways.CUT], Budget(min(problem.effort, 1)))
+    cut = descent.sweep(descent.settle(problem.model(model.labels)))
+    trial = ways.cut_by_kind(descent, model, rules.kinds)
+    return problem.best(cut, trial.model) if trial else cut
 
 
 def _without_edges(problem: Problem) -> Blockmodel:

@@ -51,7 +51,9 @@ def follow_cues(level: Level) -> np.ndarray | None:
         rates = counts * counts.sum() * inverse(np.outer(counts.sum(axis=1), counts.sum(axis=0)))
         rates, volumes = rates + 1e-6, degrees.T @ beliefs / degrees[:, 0].sum()
         fields = np.array([rates @ volumes[1], volumes[0] @ rates]) * len(level.sides) / 2
-        evidence = [np.rint(np.log(x) * weights / GRID) * GRID for x in (back @ rates.T, out @ rates)]
+        evidence = [
+            np.rint(np.log(x) * weights / GRID) * GRID for x in (back @ rates.T, out @ rates)
+        ]
         scores = sum(map(multiply, incidence, evidence)) - degrees @ fields - bans
         beliefs = _shares(scores := scores + np.log(beliefs.mean(axis=0)))
         for message, T, own_part in zip((out, back), transposed, evidence, strict=True):

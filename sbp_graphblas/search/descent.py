@@ -174,7 +174,9 @@ class Descent:
         limit = max(model.objective.census.resolution_limit, fewest + 1 if model.parents else 0)
         if REDUCTION * model.n_blocks <= limit or not model.objective.degree_corrected:
             return None
-        return np.flatnonzero(model.blocks.degrees <= np.quantile(model.blocks.degrees, LIGHTEST))
+        free = model.blocks.constraints.free_among(np.arange(model.n_blocks))
+        degrees = model.blocks.degrees[free]
+        return free[degrees <= np.quantile(degrees, LIGHTEST)]
 
     def enough_blocks(self, model: Blockmodel) -> Blockmodel:
         """Halve blocks until there are `min_blocks`."""

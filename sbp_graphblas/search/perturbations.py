@@ -131,6 +131,19 @@ def shatter(
     return Trial(descent.sweep(replace(trial, objective=model.objective)))
 
 
+def cut_by_kind(descent: Descent, model: Blockmodel, kinds: np.ndarray) -> Trial | None:
+    """Part the `kinds`. The cut multiplies the mixed blocks, so they are first made fewer."""
+    B, rules = model.n_blocks, descent.problem.level.constraints
+    n_mixed = len(count_pairs(model.labels, kinds, K := int(kinds.max()) + 1)[0]) - B
+    if n_mixed == 0:
+        return None
+    free = replace(descent, problem=descent.problem.constrained(model.level.constraints))
+    fewer = free.merge(model, max(B - n_mixed // 2, B // K, 1), forced=True)
+    fewer = _move_clusters(free, fewer, np.zeros(len(kinds)))
+    labels = rules._replace(kinds=kinds).imposed_on(fewer.labels)
+    return Trial(descent.sweep(descent.settle(descent.problem.model(labels))))
+
+
 def move_pins(descent: Descent, model: Blockmodel) -> Trial | None:
     """Let the nodes of each pin choose a block again, together. No sweep moves them."""
     rules, labels = model.level.constraints, model.labels.copy()
@@ -141,7 +154,11 @@ def move_pins(descent: Descent, model: Blockmodel) -> Trial | None:
         return np.flatnonzero(n_pinned == apart.blocks.totals[:, SIZE])
 
     trial = descent.absorb(model.relabelled(labels), bare_pins)
-    if len(count_pairs(trial.labels, model.labels, model.n_blocks)[0]) == model.n_blocks == trial.n_blocks:
+    if (
+        len(count_pairs(trial.labels, model.labels, model.n_blocks)[0])
+        == model.n_blocks
+        == trial.n_blocks
+    ):
         return None
     return Trial(descent.sweep(descent.merge(trial)))
 

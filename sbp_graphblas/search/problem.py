@@ -36,6 +36,8 @@ class Problem:
         return Blockmodel.of(self.level, self.objective, self.level.constraints.imposed_on(labels))
 
     def constrained(self, constraints: Constraints) -> "Problem":
+        if constraints is self.level.constraints:
+            return self
         start = self.start and self.start.constrained(constraints)
         return replace(self, level=self.level.constrained(constraints), start=start)
 

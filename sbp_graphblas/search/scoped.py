@@ -14,6 +14,8 @@ from sbp_graphblas.search.repair import enforce
 from sbp_graphblas.search.start import Levels, warm_start
 
 PERTURBATIONS = [ways.RESEED, ways.CUT, ways.CLUSTERS, ways.NODES]
+# Fewer nodes than this cannot pay for two blocks.
+FEWEST_TO_CUT = 10
 
 
 def place_free_nodes(problem: Problem, levels: Levels, rng: np.random.Generator) -> Blockmodel:
@@ -24,11 +26,12 @@ def place_free_nodes(problem: Problem, levels: Levels, rng: np.random.Generator)
     if problem.level.n_entries == 0:
         model = model.coarsest()
     elif len(left := model.members(_free_blocks(model))):
-        model = refine(
-            replace(descent, scope=left).uncapped, model, PERTURBATIONS, Budget.of(model)
-        )
         model = descent.absorb(model, _free_blocks)
-        model = descent.sweep(model if loose.allows(model) else descent.merge(model, 1))
+        if len(apart := model.members(_free_blocks(model))) >= FEWEST_TO_CUT:
+            within, left = replace(descent, scope=apart).uncapped, scope
+            model = refine(within, model, PERTURBATIONS, Budget.of(model))
+        model = model if loose.allows(model) else descent.merge(model, 1)
+        model = replace(descent, scope=left).sweep(model, (0.0, 0.0))
     return enforce(Descent(problem, rng, scope), model, PERTURBATIONS)
 
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from sbp_graphblas import ops
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.chain import Chain
+from sbp_graphblas.core.constraints import Constraints
 from sbp_graphblas.moves.merge import force_merges, propose_merges
 from sbp_graphblas.moves.sweep import move_nodes
 from sbp_graphblas.ops.rows import row_indices
@@ -98,9 +99,13 @@ def test_two_layered_terms_add_up():
 def test_no_move_or_merge_mixes_kinds(graph, seed):
     (A, directed, labels), rng = graph, np.random.default_rng(seed)
     free, kinds = fitted(A, directed, [labels]), rng.integers(2, size=len(A), dtype=np.int32)
-    model = Blockmodel.of(free.level.view(kinds=kinds), free.objective, 2 * labels + kinds)
+    model = Blockmodel.of(
+        free.level.constrained(Constraints.of(kinds)), free.objective, 2 * labels + kinds
+    )
     for _ in range(4):
         model = move_nodes(model, rng, (5.0, 5.0))
         model = force_merges(model, propose_merges(model, rng), 2)
-        assert np.array_equal(model.blocks.kinds[model.labels], kinds)
+        assert np.array_equal(
+            model.blocks.constraints.kinds[model.labels], model.level.constraints.kinds
+        )
     assert model.n_blocks == len(np.unique(kinds))

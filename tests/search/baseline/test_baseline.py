@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sbp_graphblas as sbp
+from sbp_graphblas.core.constraints import UNCONSTRAINED
 from sbp_graphblas.search.baseline.bracket import Bracket
 from sbp_graphblas.search.problem import Problem
 
@@ -67,7 +68,7 @@ def test_the_bracket_closes_on_the_minimum_within_the_bounds(lowest, one, other)
             n_blocks=n_blocks,
             description_length=length,
             merged=lambda into: model(1),
-            level=SimpleNamespace(kinds=np.zeros(0)),
+            level=SimpleNamespace(constraints=UNCONSTRAINED),
         )
 
     least, most = sorted((one, other))
