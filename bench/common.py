@@ -65,9 +65,9 @@ def like_wanye(n_nodes, n_blocks):
     return sbp.generate.dcsbm(n_nodes, seed=1, **degrees, **blocks)
 
 
-def few_faint_blocks(n_nodes, n_blocks, inside, seed=1):
-    """Equal blocks, and five directed edges a node, of which the share `inside` stay in a block."""
-    shape = {"edges_per_node": 5, "size_variation": 0, "degree_exponent": float("inf")}
+def few_faint_blocks(n_nodes, n_blocks, inside, seed=1, edges_per_node=5):
+    """Equal blocks and directed edges, of which the share `inside` stay in a block."""
+    shape = {"edges_per_node": edges_per_node, "size_variation": 0, "degree_exponent": float("inf")}
     return sbp.generate.dcsbm(n_nodes, n_blocks=n_blocks, overlap=1 - inside, seed=seed, **shape)
 
 

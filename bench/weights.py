@@ -110,14 +110,6 @@ def digit_rows(args):
         name = ", ".join(f"`{key}={value!r}`" for key, value in setting.items())
         for k in range(max(min(len(r.levels) for row in results for r in row) - 1, 1)):
             yield name, k, *(cell(result.level(k).labels for result in row) for row in results)
-    rows = ([most_modular(A, x, seed).labels for seed in range(5)] for x in ("amount", "ignore"))
-    yield "assortative, the `max_blocks` of highest modularity", 0, *map(cell, rows)
-
-
-def most_modular(A, weights, seed):
-    options = {"objective": "assortative", "weights": weights, "seed": seed}
-    fits = [sbp.partition(A, max_blocks=most, **options) for most in (4, 6, 8, 12, 16, 24, 32)]
-    return max(fits, key=lambda fit: sbp.quality(A, fit).modularity)
 
 
 PARTS = {

@@ -51,7 +51,7 @@ def compile_everything(n_processes: int | None, *, progress: bool) -> Path:
     ]
     # Neighbours in the list need different kernels, and so seldom wait for each other.
     jobs[1:1] = _later_steps, _generate
-    jobs[4:4] = _search_otherwise, _stream
+    jobs[4:4] = _search_otherwise, _stream, _constrain
     n_processes = min(n_processes or default_threads(), len(jobs))
     pool = ProcessPoolExecutor(n_processes, multiprocessing.get_context("spawn"))
     try:
@@ -129,6 +129,15 @@ def _search_otherwise() -> None:
     many = generate.dcsbm(5_000, edges_per_node=3, seed=1).graph
     posterior(partition(many, effort="fast", seed=1, threads=2), sweeps=1, seed=1).likely_links(1)
     quality(many, np.zeros(many.n_nodes, int))  # One block's rows fill several tiles.
+
+
+def _constrain() -> None:
+    graph, labels = _planted()
+    options: Any = {"max_size": 15, "connected": True, "effort": "fast", "seed": 1}
+    partition(graph, fixed=np.where(np.arange(len(labels)) < 2, labels, -1), **options)
+    # So many blocks take their partners from those that they link to.
+    many = generate.dcsbm(1_000, seed=1).graph
+    partition(many, fixed=np.arange(many.n_nodes), effort="fast", seed=1).coarsen()
 
 
 def _stream() -> None:

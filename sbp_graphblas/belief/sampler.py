@@ -61,13 +61,20 @@ class Sampler:
         return True
 
     def _names(self) -> np.ndarray:
-        """The block of the start that each block now stands for: most nodes keep their name."""
-        B = self.start.n_blocks
+        """The block of the start that each block now stands for: most nodes keep their name.
+
+        Only free blocks of one kind can stand for each other.
+        """
+        B, rules = self.start.n_blocks, self.chain.constraints
+        classes = rules.kinds_of(B).astype(np.int64)
+        classes[rules.pinned] = B + rules.pinned
         now, then, counts = count_pairs(self.model.labels, self.start.labels, B)
+        now, then, counts = (x[classes[now] == classes[then]] for x in (now, then, counts))
         stayed = np.bincount(now, counts * (now == then), B)
         names = np.arange(B, dtype=np.int32)
         if (counts > stayed[now]).any():
             now, then, _ = match_blocks(sparse.csr_array((counts, (now, then)), shape=(B, B)))
-            names[np.setdiff1d(np.arange(B), now)] = np.setdiff1d(np.arange(B), then)
+            by_class = np.argsort(classes, kind="stable")
+            names[by_class[~np.isin(by_class, now)]] = by_class[~np.isin(by_class, then)]
             names[now] = then
         return names

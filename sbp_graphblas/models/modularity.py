@@ -17,9 +17,9 @@ class Modularity(Term):
 
     def length(self, model: Blocks) -> float:
         blocks, E = model.blocks, self.census.total_weight
-        ends = E if blocks.directed else 2 * E
+        ends = (E if blocks.directed else 2 * E) or 1.0
         expected = blocks.totals[:, OUT] @ blocks.totals[:, len(blocks.sides) - 1] / ends
-        return float(expected - blocks.loops.sum()) * E / ends if E else 0.0
+        return float(expected - blocks.loops.sum()) * E / ends
 
     def scorer(self, model: Blocks, origins: np.ndarray) -> "ModularityScorer":
         return ModularityScorer(float(model.blocks.totals[:, OUT].sum()))

@@ -20,6 +20,11 @@ from sbp_graphblas.search.start import UNLABELLED
 
 
 def extend(result: Fitted, graph: Graph, kinds: Any, rng: np.random.Generator) -> Revision:
+    if result.graph.kinds is not None and graph.kinds is None and kinds is None:
+        raise InputError(
+            "the result's graph is bipartite, but this one was not read as such; read it with "
+            "bipartite=True (--bipartite), or give its kinds"
+        )
     places, old = _places(result.graph, graph), result._constraints
 
     def carried(values: np.ndarray) -> np.ndarray:

@@ -84,9 +84,11 @@ def _unmet_quota(known: Known, nodes: np.ndarray, members: np.ndarray, fewest: i
     elif known.kinds:
         whose = f"the kind {known.kinds.names[known.kinds.codes[members[0]]]!r}"
     reason = f"{whose} has {counted(len(members), 'node')}, too few for min_size {known.min_size:,}"
-    others = [f"max_size {known.max_size:,}"] if known.max_size else []
-    needs = f" in each of the {fewest:,} blocks that it needs under "
-    return reason + (needs + spelled(others + ["fixed"] * bool(known.fixed))) * (fewest > 1)
+    causes = [f"max_size {known.max_size:,}"] if known.max_size else []
+    causes += ["its fixed nodes"] if known.fixed else []
+    if fewest == 1:
+        return reason
+    return f"{reason} in each of the {fewest:,} blocks that it needs for {spelled(causes)}"
 
 
 def _fixed_pair(known: Known, nodes: np.ndarray, a: int, b: int) -> str:

@@ -154,11 +154,8 @@ def move_pins(descent: Descent, model: Blockmodel) -> Trial | None:
         return np.flatnonzero(n_pinned == apart.blocks.totals[:, SIZE])
 
     trial = descent.absorb(model.relabelled(labels), bare_pins)
-    if (
-        len(count_pairs(trial.labels, model.labels, model.n_blocks)[0])
-        == model.n_blocks
-        == trial.n_blocks
-    ):
+    n_pairs = len(count_pairs(trial.labels, model.labels, model.n_blocks)[0])
+    if n_pairs == model.n_blocks == trial.n_blocks:  # Each has gone back.
         return None
     return Trial(descent.sweep(descent.merge(trial)))
 

@@ -46,6 +46,27 @@ def test_the_second_version_still_loads():
     assert sbp.Partition.load(VERSION_1).degree_corrected
 
 
+def test_constraints_and_sides_are_kept(tmp_path):
+    B, fixed = np.kron(np.eye(2), np.ones((6, 7))), {0: ("a", 1), 6: "b", 12: 3}
+    for options in {}, {"fixed": fixed, "min_size": 2, "max_size": 9, "kinds": np.arange(26) < 12}:
+        result = sbp.partition(B, seed=1, **options)
+        result.save(tmp_path / "result.sbp")
+        for again in (
+            sbp.Partition.load(tmp_path / "result.sbp"),
+            pickle.loads(pickle.dumps(result)),
+        ):
+            assert (whole(again), again.names) == (whole(result), result.names)
+            assert again.graph.kinds.tolist() == result.graph.kinds.tolist()
+            np.testing.assert_equal(again._known.as_options(), result._known.as_options())
+
+
+def test_the_third_version_still_loads():
+    result = sbp.Partition.load(VERSION_1.with_name("version-3.sbp"))
+    assert (result.names, result.graph.kinds.sum()) == ({0: "a", 1: "b"}, 14)
+    assert "2 nodes fixed to 2 labels, at least 2 nodes a block, at most 13" in str(result)
+    assert sbp.description_length(result.graph, result) == pytest.approx(result.description_length)
+
+
 def test_a_result_pickled_by_the_first_release_loads_and_saves(tmp_path):
     stored = pickle.loads(PICKLED.read_bytes())
     for result in stored["partition"], stored["stage"]:
@@ -56,7 +77,7 @@ def test_a_result_pickled_by_the_first_release_loads_and_saves(tmp_path):
 
 def test_a_damaged_a_newer_and_another_file_are_named_as_such(tmp_path):
     good, path = VERSION_1.read_bytes(), tmp_path / "file.sbp"
-    cases = [(good.replace(b" 1\n", b" 3\n", 1), "version 3.*upgrade"), (b"1 2\n", "not a result")]
+    cases = [(good.replace(b" 1\n", b" 4\n", 1), "version 4.*upgrade"), (b"1 2\n", "not a result")]
     for at in range(0, len(good), 53):
         cases += [(good[:at], "damaged"), (good[:at] + b"\xff" + good[at + 1 :], "damaged")]
     for content, message in cases:

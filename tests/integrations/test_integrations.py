@@ -15,6 +15,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import estimator_checks_generator
 
 import sbp_graphblas as sbp
+from tests.multigraphs import planted_hierarchy
 
 TRUTH = np.arange(45) // 15
 CLIQUES = sparse.csr_matrix((TRUTH[:, None] == TRUTH) - np.eye(45))
@@ -55,13 +56,15 @@ def test_annotations_are_categorical_and_survive_a_file(tmp_path):
     adata.write_h5ad(tmp_path / "cells.h5ad")
     again = anndata.read_h5ad(tmp_path / "cells.h5ad")
     assert again.obs["sbp"].tolist() == list(map(str, TRUTH))
-    assert again.obs["sbp_level_1"].dtype == "category" and again.obs["sbp_confidence"].min() > 0.99
+    assert (
+        again.obs["sbp_community"].dtype == "category" and again.obs["sbp_confidence"].min() > 0.99
+    )
     assert again.uns["sbp"]["params"] == {
         **{"objective": "nested", "weights": "count", "seed": 1},
         **{"directed": False, "restarts": 2},
     }
     sbp.annotate(again, seed=1)
-    assert list(again.obs) == ["sbp"]
+    assert list(again.obs) == ["sbp", "sbp_community"]
 
 
 def test_the_graph_of_other_neighbours_and_a_second_run():
@@ -71,11 +74,74 @@ def test_the_graph_of_other_neighbours_and_a_second_run():
     adata.uns["near"] = {"connectivities_key": "other"}
     sbp.annotate(adata, key_added="blocks", neighbors_key="near", seed=1, objective="nested")
     assert adata.obs["blocks"].cat.categories.tolist() == ["0", "1", "2"]
-    assert list(adata.obs)[:2] == ["blocks", "blocks_level_1"]
+    assert list(adata.obs)[0] == "blocks" and adata.obs.nunique().min() > 1
     sbp.annotate(adata, key_added="blocks", obsp="other", seed=2, confidence=True)
-    assert list(adata.obs) == ["blocks", "blocks_confidence"]
+    assert list(adata.obs) == ["blocks", "blocks_community", "blocks_confidence"]
     assert adata.obs["blocks"].tolist() == list(map(str, TRUTH))
     assert adata.uns["blocks"]["params"]["seed"] == 2
+
+
+def cells(A=CLIQUES, **columns):
+    obs = pd.DataFrame(columns, index=[f"cell{k}" for k in range(A.shape[0])])
+    return SimpleNamespace(obs=obs, obsp={"connectivities": A}, uns={})
+
+
+def test_each_level_but_the_top_has_a_column_and_a_confidence():
+    adata = cells(planted_hierarchy().graph.adjacency)
+    sbp.annotate(adata, objective="nested", confidence=True, random_state=1, n_groups=4)
+    levels = [key for key in adata.obs if "level" in key and "confidence" not in key]
+    assert [adata.obs[key].nunique() for key in ("sbp", *levels)][:3] == [64, 16, 4]
+    assert adata.obs[levels[-1]].nunique() > 1
+    assert (adata.obs["sbp_level_1_confidence"] >= adata.obs["sbp_confidence"] - 1e-9).all()
+    assert adjusted_rand_score(adata.obs["sbp_community"], adata.obs["sbp_level_2"]) == 1
+
+
+def test_columns_and_cell_names_say_what_is_known():
+    known = pd.Categorical(["T", *[None] * 43, "T"])
+    adata = cells(known=known, batch=np.arange(45) >= 40, start=TRUTH.astype(str))
+    sbp.annotate(adata, fixed="known", initial="start", seed=1)
+    assert adata.obs["sbp"]["cell0"] == adata.obs["sbp"]["cell44"]
+    assert adata.uns["sbp"]["names"] == {adata.obs["sbp"]["cell0"]: "T"}
+    sbp.annotate(adata, kinds="batch", fixed={"cell0": "T", "cell1": "B"}, seed=1)
+    assert adata.obs.groupby("sbp", observed=True)["batch"].nunique().max() == 1
+    assert adata.obs["sbp"]["cell0"] != adata.obs["sbp"]["cell1"]
+    for start in dict(enumerate(TRUTH)), TRUTH, sbp.partition(CLIQUES), pd.Series(TRUTH):
+        sbp.annotate(adata, initial=start, seed=1)  # By position, as before cells had names.
+        assert adata.obs["sbp"].tolist() == list(map(str, TRUTH))
+
+
+def test_restrict_to_names_its_blocks_as_scanpy_does():
+    adata = cells(CLIQUES * 0.5, rough=pd.Categorical(np.where(TRUTH == 0, "x", "y")))
+    options = {"fixed": {"cell0": "a", "cell44": "b"}, "confidence": True, "use_weights": False}
+    sbp.annotate(adata, restrict_to=("rough", ["y"]), random_state=0, **options)
+    assert adata.obs["sbp_R"].tolist() == ["x"] * 15 + ["y,0"] * 15 + ["y,1"] * 15
+    assert adata.obs["sbp_R_confidence"].isna().tolist() == (TRUTH == 0).tolist()
+    assert [adata.uns["sbp_R"]["params"][key] for key in ("seed", "weights")] == [0, "ignore"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"resolution": 0.5}, "no resolution.*n_groups.*max_blocks"),
+        ({"fixed": "types"}, "'types'.*rough"),
+        ({"fixed": {"cell0": 1, "cell99": 1}}, "'cell99'"),
+        ({"restrict_to": ("rough", ["z"])}, "category 'z'"),
+        ({"restrict_to": "rough"}, "a column and its categories"),
+        ({"seed": 1, "random_state": 2}, "only one"),
+        ({"use_weights": False, "weights": "amount"}, "contradicts"),
+    ],
+)
+def test_a_refused_annotation_changes_nothing(options, message):
+    adata = cells(rough=TRUTH)
+    with pytest.raises(sbp.InputError, match=message):
+        sbp.annotate(adata, **options)
+    assert (list(adata.obs), adata.uns) == (["rough"], {})
+
+
+def test_the_estimator_takes_sizes():
+    assert (
+        np.bincount(sbp.BlockClustering(max_size=9, random_state=1).fit_predict(CLIQUES)).max() <= 9
+    )
 
 
 def test_numpys_global_seed_and_its_integers_are_taken():

@@ -1,15 +1,20 @@
 """Every registered term's Δ equals the difference of its length, as written out plainly."""
 
+from dataclasses import replace
+
+import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.terms import Term
+from sbp_graphblas.models.modularity import Modularity
 from sbp_graphblas.models.registry import TERMS
 from sbp_graphblas.moves.merge import propose_merges
+from sbp_graphblas.revise.coarsening import MODULARITY
 from tests.amounts import plain_amounts_length
 from tests.chains import amounts_prior, deltas_to, fitted, offering, tables
 from tests.multigraphs import labelled_graphs, nested_graphs, plain_length
@@ -73,7 +78,30 @@ def test_those_cases_have_every_term_that_a_move_can_change():
     for objective, degree_corrected, weights in CASES:
         own = fitted(A, True, levels, weights, objective, degree_corrected).objective
         tested |= set(map(type, own.terms + own.above(3).terms))
+    tested.add(Modularity)  # It is in no objective, and has the next test.
     assert {kind for kind in kinds(Term) if kind.scorer is not Term.scorer} <= tested
+
+
+@given(labelled_graphs())
+def test_every_move_and_merge_under_modularity(graph):
+    A, directed, labels = graph
+    assume(A.any())
+    plain = fitted(A, directed, [labels])
+    model = replace(plain, objective=MODULARITY.on(plain.level, "count", 0.0))
+    peer = nx.from_numpy_array(A, create_using=nx.DiGraph if directed else nx.Graph)
+
+    def length(labels):
+        communities = [np.flatnonzero(labels == block) for block in set(labels)]
+        return -peer.size("weight") * nx.community.modularity(peer, communities)
+
+    before, rng = length(model.labels), np.random.default_rng(0)
+    assert model.description_length == pytest.approx(before, abs=1e-8)
+    moves = deltas_to(Chain(model), 0)
+    merges = propose_merges(model, rng, offering([0], model.n_blocks)).deltas
+    for node in np.flatnonzero(model.labels):
+        block, alone = model.labels[node], np.arange(len(A)) == node
+        for delta, moving in (moves[node], alone), (merges[block], model.labels == block):
+            assert delta == pytest.approx(length(model.labels * ~moving) - before, abs=1e-8)
 
 
 @pytest.mark.parametrize(("objective", "degree_corrected"), TERMS)
