@@ -13,7 +13,9 @@ from sbp_graphblas.search.clustering import CLUSTERS_PER_BLOCK, dissolve
 from sbp_graphblas.search.cues import follow_cues
 from sbp_graphblas.search.descent import COOLING, PATIENT, SMALL_SHARE, WARM, Descent, is_faint
 from sbp_graphblas.search.kmeans import k_means
+from sbp_graphblas.search.part import Part
 from sbp_graphblas.search.patterns import Scores, find_patterns, inverse
+from sbp_graphblas.search.propagation import propagate
 from sbp_graphblas.search.refinement import Budget, Perturbation, Trial
 from sbp_graphblas.search.seeds import descend_from, seed_clusters
 
@@ -161,12 +163,18 @@ def move_pins(descent: Descent, model: Blockmodel) -> Trial | None:
 
 
 def spread_pins(descent: Descent, model: Blockmodel) -> Trial | None:
-    """Grow a block from each pin. Pins can bring out blocks that are too faint to find unaided."""
-    if len(model.level.constraints.pins) == 0 or not is_faint(model):
+    """Grow a block from each pin, as from a sample. Faint ones need beliefs in place of votes."""
+    level, rules, pinned = model.level, model.level.constraints, model.level.constraints.pinned
+    if len(pinned) == 0:
         return None
-    if (labels := follow_cues(model.level)) is None:
+    if is_faint(model) and (labels := follow_cues(level)) is not None:
+        return Trial(descent.sweep(descent.enough_blocks(model.relabelled(labels))))
+    if (part := Part.of(descent.problem, pinned).problem()).level.n_entries == 0:
         return None
-    return Trial(descent.sweep(descent.enough_blocks(model.relabelled(labels))))
+    labels = propagate(level, pinned, sample := part.model(rules.pins[pinned]), descent.rng)
+    labels[pinned] = sample.labels
+    grown = descent.sweep(_relaxed(descent.problem.model(labels)), WARM + WARM)
+    return Trial(descent.sweep(descent.run(replace(grown, objective=model.objective))))
 
 
 def merge_alike(descent: Descent, model: Blockmodel) -> Trial | None:

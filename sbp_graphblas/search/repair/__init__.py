@@ -29,7 +29,7 @@ def enforce(descent: Descent, model: Blockmodel, perturbations: list[Perturbatio
     found = refine(descent, found, [repairing(SWEEP)], Budget(1))
     # Communities that only shed a few pieces need no rounds. Those would merge them all where many
     # small components, as blocks, have made each edge between two blocks dear.
-    if problem.allows(model) and not problem.objective.sees_roles:
+    if problem.allows(model) and not (problem.objective.sees_roles or rules.kinds.any()):
         return found
     perturbations = [TRADE] * rules.bounds_sizes + perturbations
     budget = Budget.of(found).times(problem.effort)

@@ -12,8 +12,8 @@ from sbp_graphblas.search.descent import Descent
 from sbp_graphblas.search.methods import default_objective, resolve_method
 from sbp_graphblas.search.part import Part
 from sbp_graphblas.search.problem import Method, Problem
+from sbp_graphblas.search.propagation import propagate
 from sbp_graphblas.search.refinement import Budget, Perturbation, Trial, refine
-from sbp_graphblas.search.sampled.propagation import propagate
 from sbp_graphblas.search.sampled.samplers import SAMPLERS, sample_nodes
 
 

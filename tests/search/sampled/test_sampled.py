@@ -7,7 +7,7 @@ import sbp_graphblas as sbp
 from sbp_graphblas.models.binding import bind
 from sbp_graphblas.search.part import Part
 from sbp_graphblas.search.problem import Problem
-from sbp_graphblas.search.sampled.propagation import propagate
+from sbp_graphblas.search.propagation import propagate
 from sbp_graphblas.search.sampled.samplers import SAMPLERS, sample_nodes
 
 seeds = st.integers(0, 2**32)
