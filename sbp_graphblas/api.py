@@ -152,12 +152,8 @@ def partition(
         model, constraints = None, constraints_of(known)
         if weights == "auto" and chosen.counts_edges:
             test = (report, factor) if is_default else (ignore, min(factor, 1))
-            weights, model = choose_reading(
-                graph,
-                seed,
-                *test,
-                constraints if known.are_sides and not known.given else UNCONSTRAINED,
-            )
+            sides = UNCONSTRAINED if known.given else constraints
+            weights, model = choose_reading(graph, seed, *test, sides)
         if model is None or not is_default:
             model = None  # Its matrices go first.
             problem = Problem(

@@ -99,17 +99,14 @@ class Links:
         kinds, between further parts that hold all nodes of a kind.
         """
         (blocks, rates), kinds, B, K = sample, self._kinds, sample.rates.n_rows, linked.shape[0]
-        keys, parts = (
-            np.unique(blocks.astype(np.int64) * K + kinds, return_inverse=True)
-            if K > 1
-            else (np.arange(B), blocks)
-        )
-        starts = np.cumsum([0, *np.bincount(parts), *np.bincount(kinds, minlength=K)])
+        keys, parts = np.arange(B), blocks
+        if K > 1:
+            keys, parts = np.unique(blocks.astype(np.int64) * K + kinds, return_inverse=True)
+        starts = np.append(0, np.append(np.bincount(parts), np.bincount(kinds)).cumsum())
         sides = []
         for order, degrees in zip(orders, self._degrees, strict=True):
-            nodes = np.concatenate(
-                [order[np.argsort(x[order], kind="stable")] for x in (parts, kinds)]
-            )
+            by_part, by_kind = (np.argsort(x[order], kind="stable") for x in (parts, kinds))
+            nodes = order[np.append(by_part, by_kind)]
             sides.append(Ranked(starts, nodes, degrees[nodes]))
         W = sparse.csr_array((rates.weights, rates.columns, rates.starts), (B, B))
         W = W[keys // K][:, keys // K].tocoo()

@@ -69,6 +69,13 @@ def count_pairs(rows: np.ndarray, columns: np.ndarray, width: int) -> tuple[np.n
     return *np.divmod(keys, width), counts
 
 
+def ranks_within(groups: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    """Each item's place in its group, from 0 for the lowest key."""
+    order, ranks = np.lexsort((keys, groups)), np.empty(len(groups), np.int64)
+    ranks[order] = np.arange(len(order)) - groups[order].searchsorted(groups[order])
+    return ranks
+
+
 def group_by(keys: np.ndarray, n_groups: int) -> tuple[np.ndarray, np.ndarray]:
     """The positions of `keys` in order of key, stably, and where each group starts among them."""
     order, starts = np.empty(len(keys), np.int64), np.zeros(n_groups + 2, np.int64)

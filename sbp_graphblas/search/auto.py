@@ -9,6 +9,7 @@ from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.constraints import FREE
 from sbp_graphblas.core.terms import Objective, Term
 from sbp_graphblas.moves.split import set_apart
+from sbp_graphblas.ops.tally import ranks_within
 from sbp_graphblas.search import perturbations as ways
 from sbp_graphblas.search.descent import Descent
 from sbp_graphblas.search.levels import regroup, regrouping, without_idle_levels
@@ -39,9 +40,8 @@ class Auto:
         first, perturbations = model, suited_to(problem.objective)
         may_have_sides = problem.objective.sees_roles and len(rules.kinds) + len(rules.pins) == 0
         if may_have_sides and (sides := two_sides(clustering)) is not None:
-            perturbations.insert(
-                1, Perturbation("sides", partial(ways.cut_by_kind, kinds=sides), 0)
-            )
+            cut = partial(ways.cut_by_kind, kinds=sides)
+            perturbations.insert(1, Perturbation("sides", cut, 0))
         model = refine(descent, model, [ways.SPREAD], Budget(1))
         for slowly in (False, True)[: 1 + (problem.effort > 0)]:
             model = refine(descent, model, [ways.shattering(slowly=slowly)], Budget(1))
@@ -110,7 +110,7 @@ def _without_edges(problem: Problem) -> Blockmodel:
     model = problem.model(np.zeros(problem.level.n_nodes, int))
     free = problem.level.constraints.free_among(np.arange(len(model.labels)))
     is_spare = np.ones(len(model.labels), bool)
-    is_spare[free[::-1][np.unique(model.labels[free[::-1]], return_index=True)[1]]] = False
+    is_spare[free[ranks_within(model.labels[free], -free) == 0]] = False
     if len(pins := model.blocks.constraints.pins):  # A pinned node keeps its block alive.
         is_spare |= pins[model.labels] != FREE
     leaving = free[is_spare[free]][: max(problem.min_blocks - model.n_blocks, 0)]
@@ -134,10 +134,9 @@ def _add_layers(descent: Descent, model: Blockmodel, term: Term) -> Blockmodel:
 def _add_levels(descent: Descent, flat: Blockmodel) -> Blockmodel:
     """Levels make blocks cheap, so the flat ones are taken apart before the rounds."""
     problem, rng = descent.problem, descent.rng
-    kinds = flat.blocks.constraints.kinds  # They are the first groups to try.
-    model = regroup(
-        problem.best(flat, replace(flat, parents=(kinds,))) if kinds.any() else flat, rng
-    )
+    kinds = flat.blocks.constraints.kinds
+    by_kind = replace(flat, parents=(kinds,)) if kinds.any() else flat
+    model = regroup(problem.best(flat, by_kind), rng)
     problem.report("group", model)
     if model.n_blocks > 1:
         trial = descent.settle(regroup(separate(descent, model), rng, afresh=True))

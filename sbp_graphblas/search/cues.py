@@ -1,4 +1,4 @@
-"""Blocks grown from pinned nodes by belief propagation (Decelle et al., Phys. Rev. E 84, 066106).
+"""Faint blocks grown from pinned nodes, by belief propagation.
 
 Where blocks are faint, a sweep's hard choices lose most of what the pins say. Here each end of an
 edge tells the other how likely each block is for it, and the rates between blocks are learned on
@@ -20,7 +20,7 @@ DAMPING = 0.3
 PSEUDOCOUNT = 3.0
 # In nats, against a block that a node may not join.
 FORBIDDEN = 1e18
-# A message has a number for each block. All together then take about 2 GB.
+# Each end of an edge holds a number for each block. Past so many, that would take gigabytes.
 MOST_NUMBERS = 2**26
 
 
@@ -47,6 +47,7 @@ def follow_cues(level: Level) -> np.ndarray | None:
     is_known = (rules.pins[ends[0]] != FREE) & (rules.pins[ends[1]] != FREE)
     counts = (out * weights)[is_known].T @ back[is_known] + PSEUDOCOUNT * (1 + np.eye(B))
     for _ in range(N_STEPS):
+        # The rates are over chance, and the fields are what a node pays for the edges it lacks.
         counts = counts if level.directed else counts + counts.T
         rates = counts * counts.sum() * inverse(np.outer(counts.sum(axis=1), counts.sum(axis=0)))
         rates, volumes = rates + 1e-6, degrees.T @ beliefs / degrees[:, 0].sum()
@@ -56,8 +57,10 @@ def follow_cues(level: Level) -> np.ndarray | None:
         ]
         scores = sum(map(multiply, incidence, evidence)) - degrees @ fields - bans
         beliefs = _shares(scores := scores + np.log(beliefs.mean(axis=0)))
+        # A message leaves out what came along its own edge.
         for message, T, own_part in zip((out, back), transposed, evidence, strict=True):
             message += (1 - DAMPING) * (_shares(multiply(T, scores) - own_part) - message)
+        # The edges that the messages expect between each two blocks.
         chances = ((out @ rates) * back).sum(axis=1, keepdims=True)
         counts = rates * ((out * weights / chances).T @ back)
     for matrix in (links, *incidence, *transposed):

@@ -13,6 +13,7 @@ from sbp_graphblas.core.level import SIZE
 from sbp_graphblas.moves.candidates import given_blocks, own_candidates
 from sbp_graphblas.moves.proposals import Proposals, join, propose_all, rule_for
 from sbp_graphblas.moves.voting import voted_blocks
+from sbp_graphblas.ops.tally import ranks_within
 from sbp_graphblas.randomness import new_key
 from sbp_graphblas.search.descent import Descent
 
@@ -32,13 +33,6 @@ def balance(descent: Descent, model: Blockmodel) -> Blockmodel:
         if not 0 < np.abs(_excess(chain, rules)).sum() < before:
             break
     return model
-
-
-def ranks_within(groups: np.ndarray, keys: np.ndarray) -> np.ndarray:
-    """Each item's place in its group, from 0 for the lowest key."""
-    order, ranks = np.lexsort((keys, groups)), np.empty(len(groups), np.int64)
-    ranks[order] = np.arange(len(order)) - groups[order].searchsorted(groups[order])
-    return ranks
 
 
 def _excess(chain: Chain, rules: Constraints) -> np.ndarray:

@@ -11,9 +11,10 @@ from sbp_graphblas.core.constraints import Constraints
 from sbp_graphblas.core.level import SIZE, Level
 from sbp_graphblas.moves.merge import merge_blocks, propose_merges
 from sbp_graphblas.moves.split import set_apart
+from sbp_graphblas.ops.tally import ranks_within
 from sbp_graphblas.search.clustering import dissolve
 from sbp_graphblas.search.descent import Descent
-from sbp_graphblas.search.repair.balancing import balance, ranks_within
+from sbp_graphblas.search.repair.balancing import balance
 
 
 class Quotas(NamedTuple):
