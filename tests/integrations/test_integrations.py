@@ -74,7 +74,7 @@ def test_the_graph_of_other_neighbours_and_a_second_run():
     adata.uns["near"] = {"connectivities_key": "other"}
     sbp.annotate(adata, key_added="blocks", neighbors_key="near", seed=1, objective="nested")
     assert adata.obs["blocks"].cat.categories.tolist() == ["0", "1", "2"]
-    assert list(adata.obs)[0] == "blocks" and adata.obs.nunique().min() > 1
+    assert adata.obs.columns[0] == "blocks" and adata.obs.nunique().min() > 1
     sbp.annotate(adata, key_added="blocks", obsp="other", seed=2, confidence=True)
     assert list(adata.obs) == ["blocks", "blocks_community", "blocks_confidence"]
     assert adata.obs["blocks"].tolist() == list(map(str, TRUTH))
