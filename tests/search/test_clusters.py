@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from sbp_graphblas.search.sides import two_sides
 
 from sbp_graphblas.search.clustering import Clustering, dissolve
+from sbp_graphblas.search.sides import two_sides
 from tests.multigraphs import labelled_graphs, model_of, plain_description_length
 
 seeds = st.integers(0, 2**32)
