@@ -26,7 +26,7 @@ from sbp_graphblas.graph import Graph
 from sbp_graphblas.jit import cache_folder
 from sbp_graphblas.machine.shares import default_threads
 from sbp_graphblas.models.binding import bind
-from sbp_graphblas.models.registry import TERMS
+from sbp_graphblas.models.registry import DEFAULT, TERMS
 from sbp_graphblas.moves.candidates import candidates_by_sweep
 from sbp_graphblas.moves.merge import propose_merges
 from sbp_graphblas.moves.proposals import propose_all, rule_for
@@ -34,6 +34,7 @@ from sbp_graphblas.moves.split import halve
 from sbp_graphblas.moves.sweep import move_nodes
 from sbp_graphblas.moves.voting import voted_blocks
 from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.result import Partition
 from sbp_graphblas.search.patterns import find_patterns
 from sbp_graphblas.search.sampled import Sampled
 from sbp_graphblas.search.sampled.samplers import SAMPLERS
@@ -136,8 +137,8 @@ def _constrain() -> None:
     options: Any = {"max_size": 15, "connected": True, "effort": "fast", "seed": 1}
     partition(graph, fixed=np.where(np.arange(len(labels)) < 2, labels, -1), **options)
     # So many blocks take their partners from those that they link to.
-    many = generate.dcsbm(1_000, seed=1).graph
-    partition(many, fixed=np.arange(many.n_nodes), effort="fast", seed=1).coarsen()
+    many = generate.dcsbm(500, seed=1).graph
+    Partition(many, np.arange(500), description_length=0, objective=DEFAULT, seed=1).coarsen()
 
 
 def _stream() -> None:

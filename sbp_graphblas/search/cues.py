@@ -20,8 +20,9 @@ DAMPING = 0.3
 PSEUDOCOUNT = 3.0
 # In nats, against a block that a node may not join.
 FORBIDDEN = 1e18
-# Each end of an edge holds a number for each block. Past so many, that would take gigabytes.
-MOST_NUMBERS = 2**26
+# An edge takes B numbers of memory and B² products a step. Past this many entries times B·(B + 16),
+# that would be gigabytes or minutes.
+MOST_WORK = 2**30
 
 
 def follow_cues(level: Level) -> np.ndarray | None:
@@ -29,7 +30,7 @@ def follow_cues(level: Level) -> np.ndarray | None:
     rules = level.constraints
     blocks = np.unique(rules.imposed_on(np.zeros(level.n_nodes, int)), return_inverse=True)[1]
     own = rules.contract(blocks, B := int(blocks.max()) + 1)
-    if level.n_entries * B > MOST_NUMBERS:
+    if level.n_entries * B * (B + 16) > MOST_WORK:
         return None
     is_open = rules.kinds_of(level.n_nodes)[:, None] == own.kinds_of(B)
     is_open[rules.pinned] = blocks[rules.pinned, None] == np.arange(B)
