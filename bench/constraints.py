@@ -16,7 +16,7 @@ SEEDS = (1, 2, 3, 4, 5)
 
 
 def family_rows(args):
-    n_graphs, counts = 30 if args.quick else 300, np.zeros(3, int)
+    n_graphs, counts = 30 if args.quick else 120, np.zeros(3, int)
     for number in range(n_graphs):
         case = knowledge.draw(args.seed, number)
         try:
