@@ -23,6 +23,11 @@ SYMMETRY_PROBES = 16
 # Weights that differ by less than this share are equal but for rounding, even in single precision.
 ROUNDING = 1e-6
 
+NEGATIVE_ADVICE = (
+    'If the signs are meant, and no code for "missing", pass weights="signed", "amount" or '
+    '"ignore" (--weights), or read the graph with signed=True'
+)
+
 EdgeNamer = Callable[[int, int], str]
 
 # The reference count, read as `release` reads it, of a matrix that one dictionary holds.
@@ -42,7 +47,9 @@ def check_node_count(n_nodes: int, n_entries: int) -> None:
 
 
 def bad_weight(edge: str, weight: object) -> InputError:
-    return InputError(f"{edge} has weight {weight}; weights must be finite and not negative")
+    is_negative = isinstance(weight, int | float | np.number) and -math.inf < weight < 0
+    problem = f"{edge} has weight {weight}; weights must be finite and not negative"
+    return InputError(f"{problem}. {NEGATIVE_ADVICE}" if is_negative else problem)
 
 
 def is_matrix(value: object) -> bool:
@@ -144,7 +151,7 @@ def build(
     return _by_row(A)
 
 
-def keep_positive(A: Matrix, name_edge: EdgeNamer) -> Matrix:
+def keep_valid(A: Matrix, name_edge: EdgeNamer, *, signed: bool = False) -> Matrix:
     """Drop zeros in place, refuse weights that are no weights, and store equal ones once."""
     if A.nvals == 0:
         return A
@@ -152,11 +159,13 @@ def keep_positive(A: Matrix, name_edge: EdgeNamer) -> Matrix:
     # The minimum and the maximum pass over NaN, which only the sum shows.
     if not 0 <= least <= most < np.inf or np.isnan(A.reduce_scalar(monoid.plus).new().value):
         rows, columns, weights = A.to_coo()
-        k = np.argmin(np.isfinite(weights) & (weights >= 0))
-        raise bad_weight(name_edge(int(rows[k]), int(columns[k])), weights[k])
+        if not (is_valid := np.isfinite(weights) & ((weights >= 0) | signed)).all():
+            k = np.argmin(is_valid)
+            raise bad_weight(name_edge(int(rows[k]), int(columns[k])), weights[k])
+    if least <= 0:
+        A << select.valuene(A, 0.0)
     if least == 0:
-        A << select.valuegt(A, 0.0)
-        return keep_positive(A, name_edge)
+        return keep_valid(A, name_edge)
     if least == most and not A.ss.is_iso:
         A << A.apply(binary.second, right=most)
     return A
@@ -201,7 +210,8 @@ def without_rounding(A: Matrix, reverse: Matrix) -> Matrix | None:
     (rows, columns, there), back = A.to_coo(), reverse.to_coo(rows=False, columns=False)[2]
     low, high = np.minimum(there, back), np.maximum(there, back)
     is_whole = low % 1 == 0
-    if (high - low > ROUNDING * high).any() or (is_whole & (high % 1 == 0) & (low < high)).any():
+    is_far = high - low > ROUNDING * np.abs(high)
+    if is_far.any() or (is_whole & (high % 1 == 0) & (low < high)).any():
         return None
     return build(rows, columns, np.where(is_whole, low, high), A.shape)
 

@@ -132,7 +132,7 @@ def partition(
             history[model.objective.weights].append(step)
             show(step)
 
-        graph = as_graph(graph, directed=directed)
+        graph = as_graph(graph, directed=directed, weights=weights)
         bounds = _bounds(min_blocks, max_blocks, graph.n_nodes)
         is_auto, sizes = isinstance(searcher, Auto), {"min_size": min_size, "max_size": max_size}
         keeps_sides = is_auto and chosen.sees_roles and bounds[1] > 1

@@ -11,14 +11,16 @@ from graphblas import Matrix, monoid
 from numpy.typing import ArrayLike
 
 from sbp_graphblas import adjacency as matrices
+from sbp_graphblas import supra
 from sbp_graphblas.arrays import Pickled, dense
 from sbp_graphblas.doubts import doubts_among, for_python
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.threads import using_threads
-from sbp_graphblas.wording import counted
+from sbp_graphblas.wording import counted, some_of
 
 BOTH_WAYS_NOTE = "Where a pair is linked both ways, the two weights add up."
 ROUNDING_NOTE = "The weights are symmetric but for rounding errors, so the graph is undirected."
+SIGNS = ("positive", "negative")
 
 
 class Graph:
@@ -27,9 +29,12 @@ class Graph:
     `matrix` is a `graphblas.Matrix`, a SciPy sparse matrix or a NumPy array, and is copied.
     A symmetric matrix is undirected unless `directed` says otherwise. A rectangular one is a
     bipartite graph whose nodes are its rows and then its columns. `nodes` names them.
+    Weights below zero are refused unless the graph is `signed`.
 
     `adjacency` is an FP64 matrix stored by row, with positive entries only and no pending work.
     An undirected graph's is symmetric, and a loop's weight stands once on its diagonal.
+    `layers` names the kinds of edge, if there are any. `adjacency` is then the sum of the layers,
+    and it holds the sizes of any negative weights.
     `kinds` is None, or for a bipartite input 0 for each node of one side and 1 for the other's.
     `notes` says how the input was read, and `doubts` which of that could change the answer.
 
@@ -42,6 +47,8 @@ class Graph:
     directed: bool
     notes: tuple[str, ...] = ()
     kinds: np.ndarray | None = None
+    layers: tuple[Hashable, ...] = ()
+    _supra: Matrix | None = None  # the layers with their signs, if `adjacency` does not tell all
 
     def __init__(
         self,
@@ -49,6 +56,7 @@ class Graph:
         *,
         directed: bool | None = None,
         nodes: Iterable[Hashable] | None = None,
+        signed: bool = False,
     ) -> None:
         directed = check_directed(directed)
         with using_threads(None):
@@ -56,20 +64,32 @@ class Graph:
             n_rows, n_columns = A.shape
             n = n_rows if n_rows == n_columns else n_rows + n_columns
             self.nodes = np.arange(n, dtype=np.int64) if nodes is None else _distinct(nodes, n)
-            A = matrices.keep_positive(A, lambda i, j: self._name_edge(i, j + n - n_columns))
+            shift = n - n_columns
+            A = matrices.keep_valid(A, lambda i, j: self._name_edge(i, j + shift), signed=signed)
             if n_rows == n_columns:
                 self._orient(A, directed)
             else:
                 self._orient(matrices.join_sides(A), bool(directed))
                 self.kinds = two_kinds(n_rows, n_columns)
                 self.notes = (f"Bipartite: {n_rows:,} rows, then {n_columns:,} columns.",)
+            self._sum_layers(signed)
 
     @classmethod
-    def _adopt(cls, adjacency: Matrix, nodes: np.ndarray, directed: bool) -> Self:
-        """Wrap a matrix that is already valid, without a copy."""
+    def _adopt(
+        cls,
+        adjacency: Matrix,
+        nodes: np.ndarray,
+        directed: bool,
+        layers: tuple[Hashable, ...] = (),
+        *,
+        signed: bool = False,
+    ) -> Self:
+        """Wrap a matrix that is already valid, without a copy. With `layers`, it is their supra."""
         graph = cls.__new__(cls)
         adjacency.wait()
         graph.adjacency, graph.nodes, graph.directed = adjacency, nodes, directed
+        graph.layers = layers
+        graph._sum_layers(signed)
         return graph
 
     @classmethod
@@ -86,11 +106,89 @@ class Graph:
         return cls._adopt(A if directed else matrices.mirror(A), nodes, directed)
 
     @classmethod
-    def _from_entries(cls, A: Matrix, nodes: np.ndarray, directed: bool | None) -> Self:
-        """Take over a square FP64 matrix whose weights and direction are not checked yet."""
+    def _from_entries(
+        cls,
+        A: Matrix,
+        nodes: np.ndarray,
+        directed: bool | None,
+        layers: tuple[Hashable, ...] = (),
+        *,
+        signed: bool = False,
+    ) -> Self:
+        """As `_adopt`, for a square FP64 matrix whose weights and direction are not checked yet."""
         graph = cls.__new__(cls)
-        graph.nodes = nodes
-        graph._orient(matrices.keep_positive(A, graph._name_edge), directed)
+        graph.nodes, graph.layers = nodes, layers
+        graph._orient(matrices.keep_valid(A, graph._name_edge, signed=signed), directed)
+        graph._sum_layers(signed)
+        return graph
+
+    def _sum_layers(self, signed: bool) -> None:
+        """Where `adjacency` has layers or signs so far, it becomes the sum of their sizes."""
+        if self.layers or (signed and supra.has_negatives(self.adjacency)):
+            matrices.release(vars(self), "transposed")
+            self._supra, total = self.adjacency, supra.summed(self.adjacency, self.n_nodes)
+            self.adjacency = matrices.keep_valid(total, self._name_edge).wait()
+
+    @property
+    def _signed_layers(self) -> Matrix:
+        """The supra-adjacency matrix, which for a plain graph is A."""
+        return self.adjacency if self._supra is None else self._supra
+
+    @cached_property
+    def _is_signed(self) -> bool:
+        return self._supra is not None and supra.has_negatives(self._supra)
+
+    def layer(self, name: Hashable) -> "Graph":
+        """One layer as a graph of its own, with all the nodes.
+
+        Parameters
+        ----------
+        name
+            One of `layers`.
+
+        Returns
+        -------
+        Graph
+
+        Raises
+        ------
+        InputError
+            If there is no such layer.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> sbp.read_graph({"kin": [(1, 2)], "work": [(1, 3), (2, 3)]}).layer("kin")
+        <Graph: 3 nodes, 1 directed edge>
+        """
+        with using_threads(None):
+            return self._of_layers(np.array([self._layer_number(name)]))
+
+    def _layer_number(self, name: Hashable) -> int:
+        if not isinstance(name, Hashable) or name not in self.layers:
+            known = f"its layers are {some_of(self.layers)}" if self.layers else "it has no layers"
+            raise InputError(f"the graph has no layer {name!r}; {known}")
+        return self.layers.index(name)
+
+    def _of_layers(self, chosen: np.ndarray) -> "Graph":
+        """The graph of some layers, by ascending number. One alone is a plain graph."""
+        names = tuple(self.layers[k] for k in chosen) if len(chosen) > 1 else ()
+        return self._like(supra.some_layers(self._signed_layers, self.n_nodes, chosen), names)
+
+    def _by_sign(self) -> "Graph":
+        """The graph with a layer for each sign, or two for each of its layers if it has signs."""
+        if self.layers and not self._is_signed:
+            return self
+        entries = supra.entries_of(self._signed_layers, self.n_nodes)
+        weights = np.asarray(entries.weights)
+        parted = entries._replace(layers=2 * entries.layers + (weights < 0), weights=abs(weights))
+        names = tuple(f"{name} {sign}" for name in self.layers for sign in SIGNS) or SIGNS
+        return self._like(supra.from_entries(parted, self.n_nodes, len(names)), names)
+
+    def _like(self, A: Matrix, layers: tuple[Hashable, ...] = ()) -> "Graph":
+        """A graph of the same nodes, with another valid matrix."""
+        graph = Graph._adopt(A, self.nodes, self.directed, layers, signed=self._is_signed)
+        graph.kinds, graph.notes = self.kinds, self.notes
         return graph
 
     def _orient(self, A: Matrix, directed: bool | None) -> None:
@@ -101,7 +199,7 @@ class Graph:
             symmetric = matrices.are_equal(A, reverse)
             if not symmetric and (evened := matrices.without_rounding(A, reverse)) is not None:
                 A.clear()
-                A, symmetric = matrices.keep_positive(evened, self._name_edge), True
+                A, symmetric = matrices.keep_valid(evened, self._name_edge, signed=True), True
                 self.notes += (ROUNDING_NOTE,)
             if symmetric or directed is False:
                 reverse.clear()
@@ -110,36 +208,40 @@ class Graph:
         self.directed = not symmetric if directed is None else directed
         if not self.directed and not symmetric:
             one_way_entries = A.nvals
-            A = matrices.keep_positive(matrices.mirror(A), self._name_edge)
+            A = matrices.keep_valid(matrices.mirror(A), self._name_edge, signed=True)
             if A.nvals + A.diag().nvals < 2 * one_way_entries:
                 self.notes += (BOTH_WAYS_NOTE,)
         self.adjacency = A.wait()
 
     def _name_edge(self, source: int, target: int) -> str:
-        return name_edge(self.nodes, source, target)
+        return name_edge(self.nodes, source % self.n_nodes, target % self.n_nodes)
 
     def __repr__(self) -> str:
         kind = "directed" if self.directed else "undirected"
         parts = [counted(self.n_nodes, "node"), counted(self.n_edges, f"{kind} edge")]
         if self.total_weight != self.n_edges:
             parts.append(f"total weight {self.total_weight:,.12g}")
+        parts += [counted(len(self.layers), "layer")] * bool(self.layers)
         return f"<Graph: {', '.join(parts)}>"
 
     def __del__(self, is_exiting: Callable[[], bool] = sys.is_finalizing) -> None:
         if not is_exiting():  # By then even the built-in functions may have gone.
             with suppress(Exception):  # So may the matrices, inside a collected cycle.
-                for name in ("transposed", "adjacency"):
+                for name in ("transposed", "adjacency", "_supra"):
                     matrices.release(vars(self), name)
 
     def __getstate__(self) -> dict[str, Any]:
         # What is derived from these is quicker to compute again than to send.
         state = {name: getattr(self, name) for name in ("nodes", "directed", "notes", "kinds")}
+        if self._supra is not None:
+            state |= {"layers": self.layers, "_supra": Pickled(self._supra)}
         return state | {"adjacency": Pickled(self.adjacency)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        if isinstance(state.get("adjacency"), Pickled):  # from copy.copy, which pickles nothing
-            self.adjacency = state["adjacency"].matrix
+        for name, value in state.items():
+            if isinstance(value, Pickled):  # from copy.copy, which pickles nothing
+                vars(self)[name] = value.matrix
 
     @property
     def n_nodes(self) -> int:

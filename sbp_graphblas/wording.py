@@ -1,5 +1,6 @@
 """Phrases that summaries, reports and pictures share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 
@@ -8,10 +9,17 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def some_of(names: Sequence[Any], most: int = 6) -> str:
+    """'a', 'b' and 35 more."""
+    shown = ", ".join(map(repr, names[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
 def describe_graph(graph: Any) -> str:
     """'5,000 nodes and 50,850 directed edges'."""
     kind = "directed edge" if graph.directed else "undirected edge"
-    return f"{counted(graph.n_nodes, 'node')} and {counted(graph.n_edges, kind)}"
+    layers = f" in {counted(len(graph.layers), 'layer')}" if graph.layers else ""
+    return f"{counted(graph.n_nodes, 'node')} and {counted(graph.n_edges, kind)}{layers}"
 
 
 def describe_weights(reading: str | None, is_weighted: bool) -> str:
@@ -21,6 +29,7 @@ def describe_weights(reading: str | None, is_weighted: bool) -> str:
     meanings = {
         "count": "parallel edges",
         "amount": "only their order matters",
+        "signed": "a layer for each sign, in which only the order of the sizes matters",
         "relative": "scaled to mean 1",
         "ignore": "each linked pair counts once",
     }

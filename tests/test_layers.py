@@ -35,6 +35,7 @@ FROM_THE_TOP = [
         "changes",
         "ops",
         "graph",
+        "supra",
         "adjacency",
         "arrays",
         "threads",

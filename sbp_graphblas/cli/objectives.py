@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from sbp_graphblas.result import Partition
 
 ALL = "all"
-WEIGHT_MODES = ("auto", "count", "amount", "relative", "ignore")
+WEIGHT_MODES = ("auto", "count", "amount", "signed", "relative", "ignore")
 
 
 def add_objective_options(group: Any) -> None:

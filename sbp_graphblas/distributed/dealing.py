@@ -39,7 +39,7 @@ def own_rows(ranks: Ranks, edges: Edges, slabs: np.ndarray) -> tuple[Matrix, int
         first, stop = own[turn : turn + 2]
         tile = adjacency.build(rows - first, columns, weights, (stop - first, N))
         n_entries += tile.nvals
-        tiles.append(adjacency.keep_positive(tile, partial(_name_edge, edges.nodes, first)))
+        tiles.append(adjacency.keep_valid(tile, partial(_name_edge, edges.nodes, first)))
     tiles.append(Matrix(float, N - own[-1], N))
     A = gb.ss.concat([[tile] for tile in tiles])
     for tile in tiles:

@@ -122,6 +122,6 @@ def _orient(
         A << A.ewise_add(reverse, binary.plus)
         if any(ranks.gather(A.nvals < n_entries)):
             notes = [BOTH_WAYS_NOTE]
-        A = adjacency.keep_positive(A, partial(name_edge, nodes)).wait()
+        A = adjacency.keep_valid(A, partial(name_edge, nodes)).wait()
     reverse.clear()
     return (A,), notes

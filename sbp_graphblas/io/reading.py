@@ -17,6 +17,7 @@ from sbp_graphblas.io.notes import NO_EDGES
 from sbp_graphblas.io.options import COLUMN_OPTIONS, Column, ReadOptions
 from sbp_graphblas.io.paths import expand_paths
 from sbp_graphblas.io.tables.frames import as_frame, read_frame, tuples_frame
+from sbp_graphblas.threads import using_threads
 
 # An array this narrow, with this many different whole numbers, holds ids and not weights.
 _EDGE_ARRAY_WIDTHS = (2, 3)
@@ -72,9 +73,13 @@ def read_graph(
     return graph
 
 
-def as_graph(graph: Any, *, directed: bool | None = None) -> Graph:
-    """Anything that `partition` accepts, as a Graph. A Graph is handed back as it is."""
-    return read_graph(graph, directed=directed)
+def as_graph(graph: Any, *, directed: bool | None = None, weights: str | None = None) -> Graph:
+    """Anything that `partition` accepts, as a Graph that suits a reading of the `weights`."""
+    graph = read_graph(graph, directed=directed)
+    if weights == "signed" or (weights == "auto" and graph._is_signed):
+        with using_threads(None):
+            return graph._by_sign()
+    return graph
 
 
 def read_edges(given: Any, options: ReadOptions | None = None) -> EdgeList:

@@ -18,6 +18,7 @@ def bind(
     fractions = survey(graph).fractions if weights in ("auto", "count") else ()
     mode, model = choose_model(weights, objective, degree_corrected, next(iter(fractions), None))
     check_countable(graph.total_weight, mode)
+    mode = "amount" if mode == "signed" else mode
     links = "ignore" if mode == "amount" else mode
     level, edge_factorials = read_links(graph, links, model.keeps_direction, model.reads_classes)
     bound = model.on(level, mode, edge_factorials)

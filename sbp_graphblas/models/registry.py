@@ -29,7 +29,7 @@ OBJECTIVES = tuple(dict.fromkeys(name for name, _ in TERMS))
 # The objectives of those who name none: in general, for relative weights, and for given levels.
 DEFAULT, FOR_FRACTIONS, FOR_LEVELS = "microcanonical", "challenge", "nested"
 
-WEIGHT_MODES = ("auto", "count", "amount", "relative", "ignore")
+WEIGHT_MODES = ("auto", "count", "amount", "signed", "relative", "ignore")
 
 
 class Model(NamedTuple):

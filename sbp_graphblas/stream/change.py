@@ -182,7 +182,7 @@ class _Edit:
             total << A.ewise_add(D, binary.plus)
         if self.is_own:
             A.clear()
-        self.A = adjacency.keep_positive(adjacency._by_row(total), self._name_edge)
+        self.A = adjacency.keep_valid(adjacency._by_row(total), self._name_edge)
         self.is_own, lengths = True, row_lengths([self.A])
         self.tallies[:3] += row_lengths([D]), np.abs(row_sums(D)), np.abs(lengths - self.tallies[3])
         self.tallies[3] = lengths
@@ -218,7 +218,7 @@ def _delta(
         keys = np.sort(rows << 32 | columns)
         rows, columns = keys >> 32, keys & 0xFFFFFFFF
     delta = Graph._from_indices(rows, columns, weights, nodes, directed)
-    A = adjacency.keep_positive(delta.adjacency, delta._name_edge)
+    A = adjacency.keep_valid(delta.adjacency, delta._name_edge)
     return private_graph([A], nodes, directed)
 
 

@@ -71,7 +71,7 @@ class Store:
         if self.homes is None:
             return sides_of(self.base)[side].dup()
         A = adjacency._by_row(self.rows(side, np.arange(self.n_nodes)))
-        return adjacency.keep_positive(A, self.base._name_edge)
+        return adjacency.keep_valid(A, self.base._name_edge)
 
     @cached_property
     def whole(self) -> Graph:

@@ -1,0 +1,61 @@
+"""The layers of a graph as one supra-adjacency matrix, diag(A₀, A₁, …).
+
+Node i of layer k has the row and the column k·N + i. SuiteSparse stores no empty rows where they
+are many, so memory follows the edges. A transpose, a mask or a sum acts on all layers at once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from graphblas import Matrix, monoid
+
+from sbp_graphblas.adjacency import build
+
+
+class Entries(NamedTuple):
+    """In order of layer, source and target, if they come from a matrix."""
+
+    layers: np.ndarray
+    sources: np.ndarray
+    targets: np.ndarray
+    weights: np.ndarray | None  # None if all are 1
+
+
+def from_entries(entries: Entries, n_nodes: int, n_layers: int) -> Matrix:
+    """Repeated entries add up."""
+    firsts, size = np.asarray(entries.layers, np.int64) * n_nodes, n_layers * n_nodes
+    return build(firsts + entries.sources, firsts + entries.targets, entries.weights, (size, size))
+
+
+def entries_of(supra: Matrix, n_nodes: int) -> Entries:
+    rows, columns, weights = supra.to_coo()
+    rows, columns, n = rows.view(np.int64), columns.view(np.int64), max(n_nodes, 1)
+    layers = (rows // n).astype(np.int32)
+    rows %= n
+    columns %= n
+    return Entries(layers, rows, columns, weights)
+
+
+def summed(supra: Matrix, n_nodes: int) -> Matrix:
+    """|A₀| + |A₁| + …"""
+    _, sources, targets, weights = entries_of(supra, n_nodes)
+    return build(sources, targets, np.abs(weights), (n_nodes, n_nodes))
+
+
+def some_layers(supra: Matrix, n_nodes: int, chosen: np.ndarray) -> Matrix:
+    """The matrix of the layers `chosen`, which are at least one and ascend."""
+    span = slice(chosen[0] * n_nodes, (chosen[-1] + 1) * n_nodes)
+    part = supra[span, span].new()
+    if chosen[-1] - chosen[0] < len(chosen):
+        return part
+    places = np.full(chosen[-1] - chosen[0] + 1, -1)
+    places[chosen - chosen[0]] = np.arange(len(chosen))
+    entries = entries_of(part, n_nodes)
+    part.clear()
+    entries = entries._replace(layers=places[entries.layers])
+    kept = entries.layers >= 0
+    return from_entries(Entries(*(np.asarray(x)[kept] for x in entries)), n_nodes, len(chosen))
+
+
+def has_negatives(A: Matrix) -> bool:
+    return bool(A.reduce_scalar(monoid.min).new().get(0) < 0)
