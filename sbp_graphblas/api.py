@@ -140,7 +140,9 @@ def partition(
             graph, fixed=fixed, kinds=kinds, connected=connected, keeps_sides=keeps_sides, **sizes
         )
         if not is_auto:
-            refuse(known.given, f"the {type(searcher).__name__.lower()} method")
+            refuse(known.given, who := f"the {type(searcher).__name__.lower()} method")
+            if graph.layers:
+                raise InputError(f"{who} cannot fit layers or signs; use the method auto")
         if graph.n_nodes == 0:
             settings: dict[str, Any] = {"objective": chosen.name, "weights": mode, "seed": seed}
             settings["degree_corrected"] = degree_corrected
@@ -164,7 +166,7 @@ def partition(
                 rngs = np.random.default_rng(seed).spawn(restarts)
                 model = _search(problem, searcher, start, rngs)
         # In this order, the same blocks have the same length to the last bit.
-        model = model.merged(largest_first(model.labels))
+        model = model.in_shortest_form().merged(largest_first(model.labels))
         report("result", model)
         numbers = np.arange(model.n_blocks)
         above = upper_levels(model, numbers)
@@ -200,9 +202,8 @@ def description_length(
     The nested objective also takes a list of levels, as in `Partition.levels`.
     """
     with using_threads(None):
-        model = _model(
-            as_graph(graph, directed=directed), labels, weights, objective, degree_corrected
-        )
+        graph = _as_scored(graph, directed, labels, weights)
+        model = _model(graph, labels, weights, objective, degree_corrected)
         return model.description_length if model else 0.0
 
 
@@ -232,7 +233,7 @@ def quality(
 ) -> Quality:
     """Score `labels`, an array, mapping or `Partition`, against the graph alone."""
     with using_threads(None):
-        graph = as_graph(graph, directed=directed)
+        graph = _as_scored(graph, directed, labels, weights)
         model = _model(graph, labels, weights, objective, degree_corrected)
         if model is None:
             return Quality(0, 0.0, 0.0, 0.0)
@@ -251,6 +252,11 @@ def fitted_model(result: Partition) -> Blockmodel | None:
     return model and model.constrained(constraints_of(result._constraints))
 
 
+def _as_scored(graph: Any, directed: bool | None, labels: Any, weights: str) -> Graph:
+    weights = _as_fitted(labels, weights, None)[0] if isinstance(labels, Partition) else weights
+    return as_graph(graph, directed=directed, weights=weights)
+
+
 def _model(
     graph: Graph, labels: Any, weights: str, objective: str | None, degree_corrected: bool | None
 ) -> Blockmodel | None:
@@ -265,7 +271,7 @@ def _model(
     if graph.n_nodes == 0:
         return None
     degree_corrected = True if degree_corrected is None else degree_corrected
-    return model_of(*bind(graph, weights, objective, degree_corrected), levels)
+    return model_of(*bind(graph, weights, objective, degree_corrected), levels).in_shortest_form()
 
 
 def _as_fitted(result: Partition, weights: str, objective: str | None) -> tuple[str, str | None]:
@@ -275,7 +281,7 @@ def _as_fitted(result: Partition, weights: str, objective: str | None) -> tuple[
     if objective is None and result.objective not in (DEFAULT, *[FOR_FRACTIONS] * (not is_own)):
         objective = result.objective if result.objective in OBJECTIVES else None
     # "auto" counts wherever that is possible, and the graph may not be the result's own.
-    kept = ("amount", "ignore", *["relative"] * (objective == FOR_FRACTIONS))
+    kept = ("amount", "signed", "ignore", *["relative"] * (objective == FOR_FRACTIONS))
     return (result.weights or weights) if is_own and result.weights in kept else weights, objective
 
 
@@ -297,6 +303,7 @@ def _search(
         problem = replace(problem, start=(first := warm_start(problem, start, rngs[0])))
         is_bound = problem.level.constraints.needs_repair
         kept = list(filter(None, [repair(Descent(problem, rngs[0]), first) if is_bound else first]))
+        kept = [model.in_shortest_form() for model in kept]
     for rng in rngs:
-        kept = [problem.best(*kept, fit(problem, method, rng))]
+        kept = [problem.best(*kept, fit(problem, method, rng).in_shortest_form())]
     return kept[0]

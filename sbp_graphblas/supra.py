@@ -59,3 +59,9 @@ def some_layers(supra: Matrix, n_nodes: int, chosen: np.ndarray) -> Matrix:
 
 def has_negatives(A: Matrix) -> bool:
     return bool(A.reduce_scalar(monoid.min).new().get(0) < 0)
+
+
+def used_layers(supra: Matrix, n_nodes: int) -> np.ndarray:
+    """The layers that have an edge."""
+    rows = supra.reduce_rowwise(monoid.any).new().to_coo(values=False)[0]
+    return np.flatnonzero(np.bincount(rows.view(np.int64) // n_nodes))

@@ -106,7 +106,7 @@ def _list_blocks(
                 n = _append(out, n, n, n, block)
         else:
             # A loop would vote for the node's own block. No vote is for block B.
-            n_voted = candidates.n_voted if state.loops[0][node] == 0 else 0
+            n_voted = candidates.n_voted if state.loops[node] == 0 else 0
             if n_voted:
                 count_votes(candidates.votes, profiles, row, B, buffer)
             for turn in range(-n_voted, candidates.fixed.shape[1]):

@@ -112,6 +112,10 @@ class Blockmodel:
         blocks = self.blocks.constrained(constraints.contract(self.labels, self.n_blocks))
         return replace(self, level=self.level.constrained(constraints), blocks=blocks)
 
+    def in_shortest_form(self) -> "Blockmodel":
+        """The same blocks. Of a graph with layers, they may get another level and other terms."""
+        return self.objective.forms.shortest(self) if self.objective.forms else self
+
     def coarsest(self) -> "Blockmodel":
         """As few blocks as the kinds and pins allow."""
         return self.merged(self.blocks.constraints.imposed_on(np.zeros(self.n_blocks, int)))

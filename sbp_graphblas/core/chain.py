@@ -41,10 +41,9 @@ class Chain:
     @property
     def state(self) -> State:
         level, n = self.level, self.n_scored
-        loops, tables = tuple(part.loops for part in level.stack[:n]), tuple(self._tables[:n])
-        return State(
-            level.directed, self.labels, level.totals, self.totals, self.constraints, loops, tables
-        )
+        layered = tuple(self._tables[:n]), tuple(part.layer_loops for part in level.stack[:n])
+        totals = level.totals, self.totals
+        return State(level.directed, self.labels, *totals, self.constraints, level.loops, *layered)
 
     def prepared_scorers(self, tiles: Tiles) -> tuple[Any, ...]:
         """The scorers, for one batch's use."""

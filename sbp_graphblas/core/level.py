@@ -19,8 +19,8 @@ from sbp_graphblas.core.constraints import UNCONSTRAINED, Constraints
 from sbp_graphblas.jit import kernel
 from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
-from sbp_graphblas.ops.rows import NO_ROWS, Rows, find_column, read_rows, take_columns
-from sbp_graphblas.ops.sums import multiply, square_matrix
+from sbp_graphblas.ops.rows import NO_ROWS, Rows, read_rows, take_columns, weight_at
+from sbp_graphblas.ops.sums import cut_matrix, multiply
 from sbp_graphblas.ops.tally import group_by, tally
 from sbp_graphblas.ops.tiles import Tiles
 
@@ -49,7 +49,9 @@ class Level:
     lengths: np.ndarray  # the entries in each node's rows
     classes: Rows  # H
     n_classes: int
-    layers: tuple["Level", ...] = field(default=(), kw_only=True)  # one for each layered term
+    # The same edges in layers, of which each parts those of the one before.
+    layers: tuple["Level", ...] = field(default=(), kw_only=True)
+    owners: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int32), kw_only=True)
     constraints: Constraints = field(default=UNCONSTRAINED, kw_only=True)
 
     @property
@@ -66,8 +68,12 @@ class Level:
 
     @property
     def depth(self) -> int:
-        """The rows that a node has in each of `sides`."""
-        return len(self.loops) // self.n_nodes
+        """The number of its own layers. `owners` says which layer before holds each."""
+        return len(self.owners)
+
+    @property
+    def layer_loops(self) -> Rows:
+        return NO_ROWS
 
     @property
     def n_parts(self) -> int:
@@ -81,8 +87,8 @@ class Level:
     @cached_property
     def work(self) -> np.ndarray:
         """The most entries that each node has on any of the `stack`, with its degree classes."""
-        lengths = reduce(np.maximum, (part.lengths for part in self.stack))
-        return lengths + np.diff(self.classes.starts) if self.n_classes else lengths
+        own = self.lengths + np.diff(self.classes.starts) if self.n_classes else self.lengths
+        return reduce(np.maximum, (part.work for part in self.layers), own)
 
     @cached_property
     def degrees(self) -> np.ndarray:
@@ -116,9 +122,7 @@ class Level:
         """Room for the tiles' rows of A·diag(b), or of Aᵀ·diag(b) for side 1."""
         if side >= len(self.sides):
             return NO_ROWS
-        rows, depth = tiles.nodes, self.depth
-        rows = (rows[:, None] * depth + np.arange(depth)).ravel() if depth > 1 else rows
-        return neighbor_blocks(tiles, self.sides[side], rows, diagonal, depth)
+        return neighbor_blocks(tiles, self.sides[side], tiles.nodes, diagonal)
 
     def rows(self, side: int, nodes: np.ndarray) -> Matrix:
         """Rows `nodes` of A, or of Aᵀ for side 1."""
@@ -136,17 +140,16 @@ class Level:
     def profiles(
         self, tiles: Tiles, diagonal: LabelDiagonal, n_blocks: int, n_parts: int = 1
     ) -> tuple[Rows, ...]:
-        """Room for the profiles on so much of the `stack`. One product serves the first two."""
-        first, *others = self.stack[1:n_parts] or (self,)
-        edges, columns = first._parts(tiles, diagonal), self._columns(n_blocks)
-        if first is self:
-            return (tally(tiles, edges, columns),)
-        parts = edges[0], edges[1], read_rows(tiles, self.classes, tiles.nodes)
-        return (
-            tally(tiles, parts, columns._replace(depth=first.depth, stride=0)),
-            tally(tiles, edges, first._columns(n_blocks)),
-            *(each.profiles(tiles, diagonal, n_blocks)[0] for each in others),
-        )
+        """Room for the profiles on so much of the `stack`. The last one's product serves all."""
+        stack, rooms = self.stack[:n_parts], []
+        edges, layers = stack[-1]._sides(tiles, diagonal), np.arange(stack[-1].depth)
+        for part in reversed(stack):
+            columns = part._columns(n_blocks)
+            if n_parts > 1:
+                columns = columns._replace(shifts=part._shifts(layers, n_blocks))
+            classes, layers = read_rows(tiles, part.classes, tiles.nodes), part.owners[layers]
+            rooms.append(tally(tiles, (*edges, classes), columns))
+        return tuple(reversed(rooms))
 
     @cached_property
     def own_profiles(self) -> Rows:
@@ -194,10 +197,11 @@ class Level:
     def coarser(self, profiles: Rows, totals: np.ndarray) -> "Level":
         """The level of the same kind that has these as its own profiles."""
         n, n_sides = len(totals), len(self.sides)
-        sides = tuple(square_matrix(profiles, side * n) for side in range(n_sides))
+        sides = tuple(cut_matrix(profiles, side * n, n) for side in range(n_sides))
         classes = take_columns(profiles, n_sides * n, self.width(n))
         lengths = np.diff(profiles.starts - classes.starts)
-        level = Level(sides, totals, find_loops(profiles, 1, 0), lengths, classes, self.n_classes)
+        _find_loops(profiles, loops := np.zeros(n))
+        level = Level(sides, totals, loops, lengths, classes, self.n_classes)
         level.own_profiles = profiles
         for side in sides:
             free_with(level, side)
@@ -223,13 +227,19 @@ class Level:
         vars(level)["_owner"] = self  # The matrices are freed with it.
         return level
 
+    def _sides(self, tiles: Tiles, diagonal: LabelDiagonal) -> tuple[Rows, Rows]:
+        return self.edges(0, tiles, diagonal), self.edges(1, tiles, diagonal)
+
     def _parts(self, tiles: Tiles, diagonal: LabelDiagonal) -> Parts:
-        edges = self.edges(0, tiles, diagonal), self.edges(1, tiles, diagonal)
-        return *edges, read_rows(tiles, self.classes, tiles.nodes)
+        return *self._sides(tiles, diagonal), read_rows(tiles, self.classes, tiles.nodes)
 
     def _columns(self, B: int) -> Columns:
-        n_links = len(self.sides) * B
-        return Columns(B, (0, B, n_links), self.width(B), depth=self.depth, stride=n_links)
+        return Columns(B, (0, B, self.n_parts * B), self.width(B), directed=self.directed)
+
+    def _shifts(self, layers: np.ndarray, B: int) -> np.ndarray:
+        """The first column in a profile of each side of these `layers`."""
+        n_sides = len(self.sides)
+        return (B * (n_sides * layers[:, None] + np.arange(n_sides))).astype(np.int32).ravel()
 
 
 @kernel
@@ -240,21 +250,10 @@ def _name_turns(movers: np.ndarray, groups: Groups) -> None:
         groups.nodes[at], groups.turns[at] = movers[move], move if move == place else ~move
 
 
-def find_loops(profiles: Rows, depth: int, stride: int) -> np.ndarray:
-    """The diagonal in each layer of a level's own profiles, node by node."""
-    loops = np.zeros(profiles.n_rows * depth)
-    _find_loops(profiles, depth, stride, loops)
-    return loops
-
-
 @kernel
-def _find_loops(profiles: Rows, depth: int, stride: int, loops: np.ndarray) -> None:
-    for node in range(len(profiles.starts) - 1):
-        for layer in range(depth):
-            column = layer * stride + node
-            at = find_column(profiles, node, column)
-            if at < profiles.starts[node + 1] and profiles.columns[at] == column:
-                loops[node * depth + layer] = profiles.weights[at]
+def _find_loops(profiles: Rows, loops: np.ndarray) -> None:
+    for node in range(len(loops)):
+        loops[node] = weight_at(profiles, node, node)
 
 
 def group_totals(totals: np.ndarray, labels: np.ndarray, n_groups: int) -> np.ndarray:

@@ -9,7 +9,7 @@ from sbp_graphblas.core.constraints import FREE, Constraints
 from sbp_graphblas.core.level import IN, OUT, SIZE
 from sbp_graphblas.core.table import Table
 from sbp_graphblas.jit import helper
-from sbp_graphblas.ops.rows import Rows
+from sbp_graphblas.ops.rows import Rows, weight_at
 from sbp_graphblas.ops.tiles import Tiles
 
 # The rows of some nodes on a level, and then on each of its layers that a term reads.
@@ -24,8 +24,9 @@ class State(NamedTuple):
     node_totals: np.ndarray
     block_totals: np.ndarray
     constraints: Constraints  # of the blocks
-    loops: tuple[np.ndarray, ...]  # like `Profiles`, for the level and then for its layers
-    tables: tuple[Table, ...]  # likewise
+    loops: np.ndarray
+    tables: tuple[Table, ...]  # like `Profiles`, for the level and then for its layers
+    layer_loops: tuple[Rows, ...]  # likewise, with a column for each layer; the first is empty
 
 
 class Mover(NamedTuple):
@@ -42,7 +43,7 @@ class Cell(NamedTuple):
     """A place in a block's row of one of the tables."""
 
     table: int
-    layer: int
+    layer: int  # or the degree class
     block: int
     partner: int  # the block at the other end of its edges, or −1 for a degree class
     is_incoming: bool
@@ -115,6 +116,13 @@ def next_joinable(state: State, node: int, block: int) -> int:
 @helper
 def degree_of(state: State, node: int) -> float:
     return state.node_totals[node, OUT] + state.node_totals[node, IN]
+
+
+@helper
+def loop_in(state: State, place: int, node: int, layer: int) -> float:
+    """A node's loop in one layer of a table."""
+    loop = state.loops[node]
+    return weight_at(state.layer_loops[place], node, layer) if loop and place else loop
 
 
 @helper

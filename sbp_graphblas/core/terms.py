@@ -47,6 +47,21 @@ class Blocks(Protocol):
     def description_length(self) -> float: ...
 
 
+class Forms(Protocol):
+    """The ways to describe a graph with layers. Each has a level and terms of its own."""
+
+    n_layers: int
+
+    def shortest(self, model: Any) -> Any:
+        """The same blocks, in the form that describes the graph in fewest nats."""
+
+    def telling(self, model: Any) -> np.ndarray:
+        """A mask of the layers that the blocks say much about."""
+
+    def flattened(self, chosen: np.ndarray) -> tuple[Level, "Objective"]:
+        """The sum of the layers in a mask, as a plain graph without levels."""
+
+
 @dataclass(frozen=True)
 class Term:
     """One part of a description length: its nats are `length` plus `prior`."""
@@ -108,7 +123,7 @@ class Term:
         return True
 
     def edge_scores(self, model: Blocks) -> list[tuple[int, np.ndarray]]:
-        """Ways to see the term's patterns: one of the layers, and a value for each of its rows."""
+        """Ways to see the term's patterns: one of the layers, and a value for each in it."""
         return []
 
 
@@ -119,6 +134,7 @@ class Objective:
     name: str
     terms: tuple[Term, ...]
     weights: str = "count"  # how they are read
+    forms: Forms | None = None  # if the graph has layers, this is one of those
     _one_block: list[float] = field(default_factory=list, init=False, compare=False)
 
     @property
@@ -149,7 +165,8 @@ class Objective:
 
     def above(self, n_blocks: int) -> "Objective":
         """The objective of the next level up."""
-        return replace(self, terms=sum((term.above(n_blocks) for term in self.terms), ()))
+        terms = sum((term.above(n_blocks) for term in self.terms), ())
+        return replace(self, terms=terms, forms=None)
 
     def relaxed(self) -> "Objective":
         terms = sum((term.relaxed() for term in self.terms), ())

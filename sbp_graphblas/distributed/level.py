@@ -30,7 +30,7 @@ class ShardedLevel(Level):
 
     @classmethod
     def of(cls, level: Level, ranks: Ranks, cuts: np.ndarray) -> Self:
-        values = {field.name: getattr(level, field.name) for field in fields(Level)}
+        values = {field.name: getattr(level, field.name) for field in fields(level)}
         return cls(**values, ranks=ranks, cuts=cuts)
 
     @property

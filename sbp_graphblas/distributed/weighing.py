@@ -4,14 +4,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from sbp_graphblas.core.layers import Layers, stack_layers
-from sbp_graphblas.core.level import Level, free_with
+from sbp_graphblas.core.layers import Layers
+from sbp_graphblas.core.level import Level
 from sbp_graphblas.distributed.graph import ShardedGraph
 from sbp_graphblas.distributed.level import ShardedLayers
 from sbp_graphblas.distributed.ranks import Ranks
+from sbp_graphblas.distributed.rows import sum_everywhere
 from sbp_graphblas.models import weighing
 from sbp_graphblas.models.bins import Bins, Runs, Summary
-from sbp_graphblas.ops.rows import NO_ROWS
+from sbp_graphblas.supra import entries_of
 
 # Each rank shows the others so many of its weights, from which all choose the same ranges.
 N_SAMPLED = 256
@@ -25,23 +26,23 @@ def _survey(graph: ShardedGraph) -> weighing.Survey:
 
 
 @weighing.bin_weights.register
-def _bin_weights(graph: ShardedGraph, level: Level) -> tuple[Bins, Layers | None]:
+def _bin_weights(graph: ShardedGraph, level: Level) -> tuple[list[Bins], Layers | None]:
     ranks, cuts, raw = graph.shard
     forgets_direction = graph.directed and not level.directed
     raw = (weighing.summed_both_ways(*raw),) if forgets_direction else raw
-    runs = _own_range(ranks, weighing.runs_of(raw[0], level.directed))
+    runs = _own_range(ranks, weighing.runs_of(entries_of(raw[0], level.n_nodes), level.directed))
     sizes = ranks.gather(int(runs.counts.sum()))
     bins = Bins.of(ranks.gather(Summary.of(runs, sum(sizes[: ranks.rank]), sum(sizes))))
     layers = None
     if bins.thresholds:
-        stacks = [stack_layers(A, bins.thresholds, directed=level.directed) for A in raw]
-        sides, loops = tuple(side for (side,), _ in stacks), ranks.sum(stacks[0][1])
-        layers = ShardedLayers(sides, level.totals, loops, level.lengths, NO_ROWS, 0, ranks, cuts)
-        for side in sides:
-            free_with(layers, side)
+        sides = (weighing.binned(entries_of(A, level.n_nodes), [bins]) for A in raw)
+        own = Layers.parted(level, sides, np.zeros(len(bins.counts), np.int32))
+        own.lengths, own.diagonals = level.lengths, sum_everywhere(ranks, own.diagonals, own.depth)
+        layers = ShardedLayers.of(own, ranks, cuts)
+        vars(layers)["_owner"] = own
     if forgets_direction:
         raw[0].clear()
-    return bins, layers
+    return [bins], layers
 
 
 def _own_range(ranks: Ranks, runs: Runs) -> Runs:

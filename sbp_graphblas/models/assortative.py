@@ -70,7 +70,7 @@ class PlantedScorer(NamedTuple):
 
     @helper
     def placing(self, state: State, mover: Mover, s: int, most: float) -> float:
-        profiles, r, loop = mover.profiles[0], mover.home, state.loops[0][mover.node]
+        profiles, r, loop = mover.profiles[0], mover.home, state.loops[mover.node]
         to_r = to_s = 0.0
         first, stop = profiles.starts[mover.row], profiles.starts[mover.row + 1]
         for entry in range(np.uint64(first), np.uint64(stop)):
@@ -129,7 +129,7 @@ def _list_linked(
     n, costs = enter(listed, tile), own(scratch, tile.thread)
     for at in range(tile.first, tile.stop):
         node, row = nodes[at], at + tile.shift
-        home, loop, degree = state.labels[node], state.loops[0][node], state.node_totals[node, OUT]
+        home, loop, degree = state.labels[node], state.loops[node], state.node_totals[node, OUT]
         at_home = 0.0
         for rank in range(N_LINKED):
             costs[rank] = np.inf

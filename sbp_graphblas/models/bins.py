@@ -24,8 +24,9 @@ class Runs(NamedTuple):
 
     @classmethod
     def of(cls, weights: np.ndarray) -> "Runs":
-        """`weights` are positive, so their bits sort as they do. The array is overwritten."""
+        """The bits of the weights' sizes sort as those do. The array is overwritten."""
         keys = weights.view(np.int64)
+        keys[keys < 0] = -(keys[keys < 0] & (2**63 - 1))
         keys += 1 << (NOISE_BITS - 1)
         keys >>= NOISE_BITS
         keys.sort()
@@ -92,8 +93,8 @@ def _cuts(allowed: np.ndarray, n_edges: int) -> list[int]:
 
 
 def _least_weight(key: int) -> float:
-    bits = max((key << NOISE_BITS) - (1 << (NOISE_BITS - 1)), 0)
-    return float(np.int64(bits).view(np.float64))
+    bits = (key << NOISE_BITS) - (1 << (NOISE_BITS - 1))
+    return math.copysign(float(np.int64(abs(bits)).view(np.float64)), bits)
 
 
 def log_choices(n: int, k: int) -> float:

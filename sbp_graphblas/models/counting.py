@@ -35,6 +35,18 @@ def log_binomial(n: float, k: float) -> float:
     return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
 
 
+def log_gamma(values: np.ndarray) -> np.ndarray:
+    logs = np.array(values, float, order="C")
+    _log_gamma(logs.reshape(-1))
+    return logs
+
+
+@kernel
+def _log_gamma(values: np.ndarray) -> None:
+    for at in range(len(values)):
+        values[at] = math.lgamma(values[at])
+
+
 def sum_cells(cells: Cells, values: np.ndarray) -> float:
     return _sum_cells(cells, np.ascontiguousarray(values).ravel())
 

@@ -72,7 +72,7 @@ class MatrixScorer(NamedTuple):
     @helper
     def placing(self, state: State, mover: Mover, s: int, most: float) -> float:
         cells, table, profiles, r = self.cells, state.tables[0], mover.profiles[0], mover.home
-        loop, n_links = state.loops[0][mover.node], n_link_columns(state)
+        loop, n_links = state.loops[mover.node], n_link_columns(state)
         mirror, inside = n_links - len(state.block_totals), 1.0 if s == r else 0.0
         total = to_r = from_r = to_s = from_s = 0.0
         first, stop = profiles.starts[mover.row], profiles.starts[mover.row + 1]

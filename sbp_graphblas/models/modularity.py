@@ -34,7 +34,7 @@ class ModularityScorer(NamedTuple):
         mirror = n_link_columns(state) - len(state.block_totals)
         for entry in range(profiles.starts[mover.row], profiles.starts[mover.row + 1]):
             if profiles.columns[entry] == s or profiles.columns[entry] == mirror + s:
-                change -= profiles.weights[entry] - state.loops[0][mover.node] * (s == mover.home)
+                change -= profiles.weights[entry] - state.loops[mover.node] * (s == mover.home)
         for side in range(n_sides):
             others = others_total(state, mover, s, n_sides - 1 - side)
             change += state.node_totals[mover.node, side] * others / self.total

@@ -150,7 +150,7 @@ def shifting(
     cells, B, G, profiles = groups.cells, len(labels), len(groups.totals), mover.profiles[0]
     (a, b, size_a, size_b), loop, sums = (
         shift,
-        state.loops[0][mover.node],
+        state.loops[mover.node],
         own(scratch, mover.thread),
     )
     first, stop = np.uint64(profiles.starts[mover.row]), np.uint64(profiles.starts[mover.row + 1])

@@ -1,20 +1,22 @@
 """What reading a graph's weights takes. A graph on MPI ranks has its own way to do each."""
 
 from functools import singledispatch
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from graphblas import Matrix, binary, select
 
-from sbp_graphblas.core.layers import Layers, stack_layers
-from sbp_graphblas.core.level import Level, free_with, weights_of
+from sbp_graphblas.adjacency import transpose
+from sbp_graphblas.core.layers import Layers
+from sbp_graphblas.core.level import Level, weights_of
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.models.bins import Bins, Runs, Summary
-from sbp_graphblas.ops.rows import NO_ROWS
+from sbp_graphblas.supra import Entries, entries_of
 
 
 class Survey(NamedTuple):
-    """Of the entries of A."""
+    """Of the entries of A, or of its layers."""
 
     fractions: np.ndarray  # the first weight that is not whole, if there is one
     total: float
@@ -23,7 +25,7 @@ class Survey(NamedTuple):
 
 @singledispatch
 def survey(graph: Graph) -> Survey:
-    return survey_matrix(graph.adjacency)
+    return survey_matrix(graph._signed_layers)
 
 
 def survey_matrix(A: Matrix) -> Survey:
@@ -35,31 +37,43 @@ def survey_matrix(A: Matrix) -> Survey:
 
 
 @singledispatch
-def bin_weights(graph: Graph, level: Level) -> tuple[Bins, Layers | None]:
-    """The bins, and the layers of the finest `level` if there is more than one."""
-    forgets_direction = graph.directed and not level.directed
-    A = graph.adjacency
-    A = summed_both_ways(A, graph.transposed) if forgets_direction else A
-    runs = runs_of(A, level.directed)
-    bins, layers = Bins.of([Summary.of(runs, 0, int(runs.counts.sum()))]), None
-    del runs
-    if bins.thresholds:
-        sides, loops = stack_layers(A, bins.thresholds, directed=level.directed, transposes=True)
-        layers = Layers(sides, level.totals, loops, level.lengths, NO_ROWS, 0)
-        for side in sides:
-            free_with(layers, side)
+def bin_weights(graph: Graph, level: Level) -> tuple[list[Bins], Layers | None]:
+    """The bins of each layer, and the finest `level` parted by them if any layer has several."""
+    A, depth = graph._signed_layers, max(len(graph.layers), 1)
+    if forgets_direction := graph.directed and not level.directed:
+        A = summed_both_ways(A, graph.transposed if A is graph.adjacency else transpose(A))
+    entries = entries_of(A, graph.n_nodes)
     if forgets_direction:
         A.clear()
-    return bins, layers
+    bins = []
+    for first, stop in pairwise(entries.layers.searchsorted(np.arange(depth + 1))):
+        runs = runs_of(Entries(*(np.asarray(x)[first:stop] for x in entries)), level.directed)
+        bins.append(Bins.of([Summary.of(runs, 0, int(runs.counts.sum()))]))
+    sizes = [len(each.counts) for each in bins]
+    if max(sizes) == 1:
+        return bins, None
+    entries, owners = binned(entries, bins), np.arange(depth, dtype=np.int32).repeat(sizes)
+    return bins, Layers.parted(level, each_side(entries, level), owners)
 
 
-def runs_of(A: Matrix, directed: bool) -> Runs:
-    if directed:
-        return Runs.of(weights_of(A))
-    upper = select.triu(A).new()
-    weights = weights_of(upper)
-    upper.clear()
-    return Runs.of(weights)
+def runs_of(entries: Entries, directed: bool) -> Runs:
+    weights = np.asarray(entries.weights)
+    return Runs.of(weights.copy() if directed else weights[entries.sources <= entries.targets])
+
+
+def binned(entries: Entries, bins: list[Bins]) -> Entries:
+    """The entries without weights, where each bin of each layer is a layer."""
+    cuts, n_before = entries.layers.searchsorted(np.arange(len(bins) + 1)), 0
+    for (first, stop), own in zip(pairwise(cuts), bins, strict=True):
+        weights = np.asarray(entries.weights)[first:stop]
+        entries.layers[first:stop] = n_before + np.searchsorted(own.thresholds, weights, "right")
+        n_before += len(own.counts)
+    return entries._replace(weights=None)
+
+
+def each_side(entries: Entries, level: Level) -> list[Entries]:
+    reverse = entries._replace(sources=entries.targets, targets=entries.sources)
+    return [entries, reverse][: len(level.sides)]
 
 
 def summed_both_ways(A: Matrix, transposed: Matrix) -> Matrix:

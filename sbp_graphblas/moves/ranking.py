@@ -18,6 +18,7 @@ from sbp_graphblas.core.state import (
     Profiles,
     State,
     degree_of,
+    loop_in,
     may_join,
     n_link_columns,
 )
@@ -50,6 +51,7 @@ class Rates(NamedTuple):
     firsts: np.ndarray  # each table's first row
     tags: np.ndarray  # each block's number, or NO_BLOCK if it is empty
     sizes: np.ndarray  # the nats for a node's size, where no degree classes carry those
+    n_copies: int  # of each edge in a node's profiles
 
 
 class _Room(NamedTuple):
@@ -84,13 +86,13 @@ def _make_rates(estimators: tuple[Any, ...], chain: Chain) -> Rates:
     slopes, tags = np.full((3, B), np.inf, np.float32), np.full(padded, NO_BLOCK, np.uint32)
     # Slopes are taken over a usual node's degree, or the smallest blocks would look best to all.
     totals, tags[alive] = chain.totals.sum(axis=0), alive
-    plain = state._replace(loops=state.loops[:1], tables=state.tables[:1])
     tiles = Tiles.of_work(np.arange(len(alive) + 1) * (B // 4 + ROW_WORK))
     step = totals[OUT] // totals[SIZE] + 1
-    tiles.run(_fill_slopes, _having("slope", estimators), plain, alive, step, slopes)
+    tiles.run(_fill_slopes, _having("slope", estimators), state, alive, step, slopes)
     sizes = slopes[SIZE, : 0 if chain.level.n_classes or not slopes[SIZE, alive].any() else B]
     costs = np.empty((firsts[-1], padded), np.uint8)
-    rates = Rates(costs, np.empty(len(costs)), firsts, tags, sizes)
+    n_copies = len(stack) + sum(part.n_classes > 0 for part in stack[1:])
+    rates = Rates(costs, np.empty(len(costs)), firsts, tags, sizes, n_copies)
     tiles = Tiles.of_work(np.arange(firsts[-1] + 1) * B)
     scratch = tiles.scratch(B, np.float32)
     tiles.run(_fill_costs, _having("estimate", estimators), state, slopes, scratch, rates)
@@ -147,6 +149,7 @@ def _estimate_column(
         start = layer * n_sides * B
     elif layer >= depth:  # A node has a degree class for each side, which share its size.
         partner, side, start, stride, slope_share = -1, SIZE, column, table.width, 1 / n_sides
+        layer = column - depth * n_sides * B
     is_incoming = side == IN
     for block in range(B):
         weight = table.values[np.uint64(start + stride * block)]
@@ -194,23 +197,25 @@ def _estimate_costs(
     A heavy profile is sampled: the rounding of its shares, from `chance` on, is carried along.
     """
     totals, home, B = state.node_totals, state.labels[node], len(state.block_totals)
-    has_loops, n_links, size = state.loops[0][node] > 0, n_link_columns(state), totals[node, SIZE]
-    scale = SHARES / (len(profiles) * (totals[node, OUT] + totals[node, IN]) + 2 * size)
+    has_loops, n_links, size = state.loops[node] > 0, n_link_columns(state), totals[node, SIZE]
+    scale = SHARES / (rates.n_copies * (totals[node, OUT] + totals[node, IN]) + 2 * size)
     scale = np.floor(scale) if scale > 1 else scale
     n, running, given, floor = np.uint64(0), chance, 0, 0.0
     for place in range(len(profiles)):
-        rows, loops, width = profiles[place], state.loops[place], state.tables[place].width
+        rows, loops, width = profiles[place], state.layer_loops[place], state.tables[place].width
         first, stop, base = rows.starts[row], rows.starts[row + 1], rates.firsts[place]
-        depth = rates.firsts[place + 1] - base - width
-        for entry in range(first, stop + depth * has_loops):
+        depth, n_loops = rates.firsts[place + 1] - base - width, int(has_loops)
+        if has_loops and place:
+            n_loops = loops.starts[node + 1] - loops.starts[node]
+        for entry in range(first, stop + n_loops):
             if entry < stop:
                 column = np.int64(rows.columns[np.uint64(entry)])
                 weight = rows.weights[np.uint64(entry)]
                 if has_loops and column < depth * n_links and column % B == home:
-                    weight -= loops[node * depth + column // n_links]
+                    weight -= loop_in(state, place, node, column // n_links)
             else:
-                column = width + entry - stop
-                weight = loops[node * depth + entry - stop] * n_links / B
+                layer = loops.columns[loops.starts[node] + entry - stop] if place else 0
+                column, weight = width + layer, loop_in(state, place, node, layer) * n_links / B
             running += weight * scale
             floor += weight * rates.floors[np.uint64(base + column)]
             room.rows[n], room.shares[n] = base + column, int(running) - given

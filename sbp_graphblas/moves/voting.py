@@ -76,7 +76,7 @@ def _list_voted(
         # Votes miss whatever is no favourite, so the rival counts double. Loops vote for home, but
         # would move with the node.
         is_settled = rule.may_stay and home > 2 * (rule.margin + rival)
-        is_settled &= state.loops[0][node] == 0
+        is_settled &= state.loops[node] == 0
         key, degree = mix(rule.key, node), degree_of(state, node)
         for turn in range(0 if is_settled else N_LISTED + n_drawn + 1):
             if turn < N_LISTED:

@@ -14,7 +14,7 @@ from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
 from sbp_graphblas.ops.rows import NO_ROWS
-from sbp_graphblas.ops.sums import row_lengths, square_matrix
+from sbp_graphblas.ops.sums import cut_matrix, row_lengths
 from sbp_graphblas.ops.tally import group_by
 from sbp_graphblas.ops.tiles import Tiles
 
@@ -125,7 +125,8 @@ def _sum_by_block(A: Matrix, labels: np.ndarray, B: int) -> Matrix:
         return neighbor_blocks(tiles, A, tiles.nodes, diagonal), NO_ROWS, NO_ROWS
 
     columns = Columns(B, (0, 0, 0), B)
-    return square_matrix(sum_groups(read, Groups(starts, nodes), columns, row_lengths([A.wait()])))
+    sums = sum_groups(read, Groups(starts, nodes), columns, row_lengths([A.wait()]))
+    return cut_matrix(sums, 0, B)
 
 
 def _sum_type(A: Matrix) -> dtypes.DataType:

@@ -21,7 +21,8 @@ from sbp_graphblas.ops.simd import trailing_zeros
 from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.tasks import GAP, Tile, fetch_add, own, task
 
-# The rows of A·diag(b), Aᵀ·diag(b) and H for some nodes. Any of them may be NO_ROWS.
+# The rows of A·diag(b), Aᵀ·diag(b) and H for some nodes. Any of them may be NO_ROWS. Layers
+# have all their edges in the first. The second has no rows, but each of those edges' square.
 Parts = tuple[Rows, Rows, Rows]
 
 ONE, WORD_BITS, BIT = np.uint64(1), np.uint64(6), np.uint64(63)
@@ -47,8 +48,8 @@ class Columns(NamedTuple):
     width: int
     sources: np.ndarray = np.zeros(0, np.int32)
     targets: np.ndarray = np.zeros(0, np.int32)
-    depth: int = 1  # a node's rows in the first two parts: its layers
-    stride: int = 0  # from one layer's columns to the next's
+    directed: bool = False
+    shifts: np.ndarray = np.zeros(0, np.int32)  # of layers: the offset of each square
 
 
 class _Accumulator(NamedTuple):
@@ -71,8 +72,10 @@ def sum_groups(
     # A tile whose last group goes on will hold all of that row. A mover's loops add entries.
     last = groups.starts[firsts[1:]]
     goes_on = (tiles.cuts[:-1] <= last) & (last < tiles.cuts[1:])
-    n_entries = tiles.most_work * min(columns.depth, 2)
+    n_entries = tiles.most_work * (2 if len(columns.shifts) else 1)
     most, spare = np.minimum((np.diff(firsts) + 1) * width, n_entries), width * goes_on
+    if width > n_entries and goes_on.any():  # It has no more entries than the tiles that it spans.
+        spare = np.minimum(spare, n_entries * (np.bincount(firsts)[firsts[1:]] + 1))
     pieces = new_pieces(firsts, most + spare)
     room = empty_rows(0, tiles.n_threads * (most.max() + GAP))
     marks = (tiles.scratch((width >> shift) + 1, np.uint64) for shift in (6, 12))
@@ -158,12 +161,9 @@ def _add_group(
     turns, shift = groups.turns, tile.shift
     for side in range(3):
         part, offset = parts[side], columns.offsets[side]
-        if len(part.starts) and (len(turns) or columns.depth > 1):
+        if len(part.starts) and (len(turns) or len(columns.shifts)):
             for at in range(first, stop):
-                for layer in range(columns.depth):
-                    row, turn = (at + shift) * columns.depth + layer, turns[at] if len(turns) else 0
-                    start = offset + layer * columns.stride
-                    _add_move(total, parts, side, row, start, turn, columns)
+                _add_move(total, parts, side, at + shift, turns[at] if len(turns) else 0, columns)
         elif len(part.starts):
             begin, end = part.starts[first + shift], part.starts[stop + shift]
             for entry in range(np.uint64(begin), np.uint64(end)):
@@ -172,19 +172,23 @@ def _add_group(
 
 @helper
 def _add_move(
-    total: _Accumulator, parts: Parts, side: int, row: int, offset: int, turn: int, columns: Columns
+    total: _Accumulator, parts: Parts, side: int, row: int, turn: int, columns: Columns
 ) -> None:
     """Moves count as made in turn: a node sees earlier ones' targets and later ones' sources."""
     part, n_labels = parts[side], columns.n_labels if side < 2 else 2**31
     sign, move = 1.0 if turn >= 0 else -1.0, max(turn, ~turn)
+    offset, is_layered = columns.offsets[side], side == 0 and len(columns.shifts) > 0
     for entry in range(np.uint64(part.starts[row]), np.uint64(part.starts[row + 1])):
         label, weight = np.int64(part.columns[entry]), sign * part.weights[entry]
-        other = label - n_labels
+        other, square = label - n_labels, side
+        if is_layered:
+            square = parts[1].columns[entry]
+            offset = columns.shifts[np.uint32(square)]
         if other >= 0:
             label = np.int64(columns.targets[other] if other < move else columns.sources[other])
         if other == move:
             # One end of a loop moves first. If undirected, both ends are in this entry.
-            moved = weight * side if len(parts[1].starts) else weight / 2
+            moved = weight * (square & 1) if columns.directed else weight / 2
             _add(total, columns.targets[move] + offset, moved)
             _add(total, label + offset, -moved)
         _add(total, label + offset, weight)

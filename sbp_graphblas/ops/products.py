@@ -11,7 +11,7 @@ from suitesparse_graphblas import ffi, lib
 
 from sbp_graphblas.jit import helper, pointer_to
 from sbp_graphblas.ops.native import address, free, function, malloc
-from sbp_graphblas.ops.rows import Rows, empty_rows, enter, room_for
+from sbp_graphblas.ops.rows import NO_ROWS, Rows, empty_rows, enter, room_for
 from sbp_graphblas.ops.scratch import INT32, ScratchMatrix, ScratchVector, as_indices
 from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.tasks import Tile, task
@@ -48,13 +48,16 @@ class LabelDiagonal(ScratchVector):
 
 
 def neighbor_blocks(
-    tiles: Tiles, A: Matrix, rows: np.ndarray, diagonal: LabelDiagonal, depth: int = 1
+    tiles: Tiles, A: Matrix, rows: np.ndarray, diagonal: LabelDiagonal, parts: Rows = NO_ROWS
 ) -> Rows:
-    """Room for these `rows`, `depth` a node, with (neighbour's block, weight) for each edge."""
-    operands = address(A.gb_obj[0]), address(diagonal.handle), diagonal.size, depth
-    room = room_for(tiles, depth=depth)
+    """Room for these `rows`, with (neighbour's block, weight) for each edge.
+
+    A may be several squares side by side. The columns of `parts` then get each edge's square.
+    """
+    operands = address(A.gb_obj[0]), address(diagonal.handle), diagonal.size, A.ncols
+    room, slots = room_for(tiles), _SLOTS.repeat(tiles.n_threads, axis=0)
     tiles.held += A, diagonal
-    tiles.add(_label_rows, _SLOTS.repeat(tiles.n_threads, axis=0), operands, rows, room)
+    tiles.add(_label_rows, slots, operands, rows, room, parts.columns)
     return room
 
 
@@ -70,21 +73,30 @@ def extract_rows(A: Matrix, nodes: np.ndarray) -> Rows:
 
 @task
 def _label_rows(
-    all_slots: np.ndarray, operands: tuple[int, ...], rows: np.ndarray, room: Rows, tile: Tile
+    all_slots: np.ndarray,
+    operands: tuple[int, ...],
+    rows: np.ndarray,
+    room: Rows,
+    parts: np.ndarray,
+    tile: Tile,
 ) -> int:
-    (A, b, N, depth), slots = operands, all_slots[tile.thread]
-    n_rows, first = (tile.stop - tile.first) * depth, enter(room, tile, depth)
-    chosen = np.intp(rows.ctypes.data) + 8 * tile.first * depth
-    status = _extract_rows(slots, A, N, chosen, n_rows)
+    (A, b, N, width), slots = operands, all_slots[tile.thread]
+    n_rows, first = tile.stop - tile.first, enter(room, tile)
+    chosen = np.intp(rows.ctypes.data) + 8 * tile.first
+    status = _extract_rows(slots, A, width, chosen, n_rows)
     starts = pointer_to(slots[STARTS], first)
     n_edges = 0 if status else starts[n_rows]
     status = NO_ROOM if n_edges > len(room.columns) // tile.n_threads else status
     for row in range(0 if status else n_rows):
-        room.starts[tile.row * depth + row + 1] = first + starts[row + 1]
+        room.starts[tile.row + row + 1] = first + starts[row + 1]
     if n_edges and not status:
         weights, is_iso = pointer_to(slots[WEIGHTS], 0.0), slots[ISO] != 0
         for edge in range(np.uint64(n_edges)):
             room.weights[np.uint64(first) + edge] = weights[0] if is_iso else weights[edge]
+        columns = pointer_to(slots[COLUMNS], first)
+        for edge in range(np.uint64(n_edges if len(parts) else 0)):
+            part = parts[np.uint64(first) + edge] = np.uint32(columns[edge]) // np.uint32(N)
+            columns[edge] -= np.int64(part) * N
         status = _multiply(slots, b, N, n_edges)
     labels = pointer_to(slots[LABELS], np.int32(0))
     for edge in range(np.uint64(0 if status else n_edges)):

@@ -36,17 +36,17 @@ def empty_rows(n_rows: int, room: int = 0) -> Rows:
     return Rows(np.zeros(n_rows + 1, np.int64), np.empty(room, np.int32), np.empty(room))
 
 
-def room_for(tiles: Tiles, longest: int = 0, depth: int = 1) -> Rows:
-    """Room for each thread's tile: `depth` rows a node, of its own length or else the `longest`."""
+def room_for(tiles: Tiles, longest: int = 0) -> Rows:
+    """Room for each thread's tile: a row for each node, of its own length or else the `longest`."""
     n_entries = tiles.n_threads * ((tiles.most_rows * longest or tiles.most_work) + GAP)
-    starts = np.empty(tiles.n_threads * (tiles.most_rows + GAP) * depth, np.int64)
+    starts = np.empty(tiles.n_threads * (tiles.most_rows + GAP), np.int64)
     return Rows(starts, np.empty(n_entries, np.int32), np.empty(n_entries))
 
 
 @helper
-def enter(room: Rows, tile: Tile, depth: int = 1) -> int:
+def enter(room: Rows, tile: Tile) -> int:
     """Start a tile's first row, and return where its entries go."""
-    first = room.starts[tile.row * depth] = len(room.columns) // tile.n_threads * tile.thread
+    first = room.starts[tile.row] = len(room.columns) // tile.n_threads * tile.thread
     return first
 
 
@@ -118,44 +118,37 @@ def stack_rows(parts: Sequence[Rows]) -> Rows:
 
 def take_columns(rows: Rows, first: int, stop: int) -> Rows:
     """The columns from `first` up to `stop` of sorted rows, numbered from 0."""
-    firsts = np.array([first])
-    sources, starts = find_columns(rows, firsts, stop - first)
+    sources, starts = find_columns(rows, first, stop)
     out = Rows(starts, np.empty(starts[-1], np.int32), np.empty(starts[-1]))
-    copy_columns(rows, firsts, sources, out)
+    copy_columns(rows, first, sources, out)
     return out
 
 
-def find_columns(rows: Rows, firsts: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
-    """Where each row's pieces from the columns `firsts` on begin: in `rows`, and in a copy."""
-    n_pieces = rows.n_rows * len(firsts)
-    sources, starts = np.empty(n_pieces, np.int64), np.zeros(n_pieces + 1, np.int64)
-    _find_columns(rows, firsts, width, sources, starts)
+def find_columns(rows: Rows, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+    """Where each row's columns from `first` up to `stop` begin: in `rows`, and in a copy."""
+    sources, starts = np.empty(rows.n_rows, np.int64), np.zeros(rows.n_rows + 1, np.int64)
+    _find_columns(rows, first, stop, sources, starts)
     return sources, starts
 
 
-def copy_columns(rows: Rows, firsts: np.ndarray, sources: np.ndarray, out: Rows) -> None:
-    Tiles.of_work(out.starts).run(_copy_columns, rows, firsts, sources, out)
+def copy_columns(rows: Rows, first: int, sources: np.ndarray, out: Rows) -> None:
+    Tiles.of_work(out.starts).run(_copy_columns, rows, first, sources, out)
 
 
 @kernel
 def _find_columns(
-    rows: Rows, firsts: np.ndarray, width: int, sources: np.ndarray, starts: np.ndarray
+    rows: Rows, first: int, stop: int, sources: np.ndarray, starts: np.ndarray
 ) -> None:
-    piece = 0
-    for row in range(len(rows.starts) - 1):
-        for first in firsts:
-            sources[piece] = find_column(rows, row, first)
-            length = find_column(rows, row, first + width) - sources[piece]
-            starts[piece + 1], piece = starts[piece] + length, piece + 1
+    for row in range(len(sources)):
+        sources[row] = find_column(rows, row, first)
+        starts[row + 1] = starts[row] + find_column(rows, row, stop) - sources[row]
 
 
 @task
-def _copy_columns(
-    rows: Rows, firsts: np.ndarray, sources: np.ndarray, out: Rows, tile: Tile
-) -> None:
-    for piece in range(tile.first, tile.stop):
-        source, first = np.uint64(sources[piece]), firsts[piece % len(firsts)]
-        for entry in range(np.uint64(out.starts[piece]), np.uint64(out.starts[piece + 1])):
+def _copy_columns(rows: Rows, first: int, sources: np.ndarray, out: Rows, tile: Tile) -> None:
+    for row in range(tile.first, tile.stop):
+        source = np.uint64(sources[row])
+        for entry in range(np.uint64(out.starts[row]), np.uint64(out.starts[row + 1])):
             out.columns[entry] = rows.columns[source] - first
             out.weights[entry] = rows.weights[source]
             source += np.uint64(1)
@@ -168,3 +161,10 @@ def find_column(rows: Rows, row: int, column: int) -> int:
     if low == high or rows.columns[low] >= column:
         return low
     return first_above(rows.columns, column - 1, low, high)
+
+
+@helper
+def weight_at(rows: Rows, row: int, column: int) -> float:
+    """An entry of sorted rows, or 0."""
+    at = find_column(rows, row, column)
+    return rows.weights[at] if at < rows.starts[row + 1] and rows.columns[at] == column else 0.0

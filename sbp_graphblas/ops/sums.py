@@ -67,18 +67,13 @@ def matrix_of(rows: Rows, n_columns: int) -> Matrix:
     return A
 
 
-def square_matrix(rows: Rows, first: int = 0) -> Matrix:
-    """The square FP64 matrix that starts at the column `first` of sorted `rows`."""
-    return stacked_matrix(rows, np.array([first]))
-
-
-def stacked_matrix(rows: Rows, firsts: np.ndarray) -> Matrix:
-    """The K squares that start at the columns `firsts`, with row i of the k-th as row i·K + k."""
-    n = rows.n_rows
-    M, (sources, starts) = Matrix(float, n * len(firsts), n), find_columns(rows, firsts, n)
+def cut_matrix(rows: Rows, first: int, n_columns: int) -> Matrix:
+    """The FP64 matrix that starts at the column `first` of sorted `rows`."""
+    M = Matrix(float, rows.n_rows, n_columns)
+    sources, starts = find_columns(rows, first, first + n_columns)
     if n_entries := int(starts[-1]):
         columns, weights = Buffer.empty(n_entries, INT64), Buffer.empty(n_entries, FP64)
-        copy_columns(rows, firsts, sources, Rows(starts, columns.array, weights.array))
+        copy_columns(rows, first, sources, Rows(starts, columns.array, weights.array))
         keep_compressed(M.gb_obj[0])
         pack(M.gb_obj, Buffer.copy_of(starts, INT64), columns, weights)
     return M

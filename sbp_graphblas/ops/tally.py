@@ -21,18 +21,22 @@ def tally(tiles: Tiles, parts: Parts, columns: Columns) -> Rows:
 
 @task
 def _tally(parts: Parts, columns: Columns, places: np.ndarray, out: Rows, tile: Tile) -> None:
-    depth, stride, offsets = columns.depth, columns.stride, columns.offsets
     used, place = enter(out, tile), own(places, tile.thread)
     out.weights[used] = 0.0
     for column in range(np.uint64(len(place))):
         place[column] = -1
     for row in range(tile.row, tile.stop + tile.shift):
         first = used
-        for layer in range(depth):
-            at, shift = row * depth + layer, layer * stride
-            used = _add_row(parts[0], at, offsets[0] + shift, place, out, first, used)
-            used = _add_row(parts[1], at, offsets[1] + shift, place, out, first, used)
-        used = _add_row(parts[2], row, offsets[2], place, out, first, used)
+        if len(columns.shifts):
+            for entry in range(
+                np.uint64(parts[0].starts[row]), np.uint64(parts[0].starts[row + 1])
+            ):
+                offset = columns.shifts[np.uint32(parts[1].columns[entry])]
+                used = _add_entry(parts[0], entry, offset, place, out, first, used)
+        else:
+            used = _add_row(parts[0], row, columns.offsets[0], place, out, first, used)
+            used = _add_row(parts[1], row, columns.offsets[1], place, out, first, used)
+        used = _add_row(parts[2], row, columns.offsets[2], place, out, first, used)
         out.starts[row + 1] = used
 
 
@@ -40,21 +44,27 @@ def _tally(parts: Parts, columns: Columns, places: np.ndarray, out: Rows, tile: 
 def _add_row(
     part: Rows, row: int, offset: int, place: np.ndarray, out: Rows, first: int, used: int
 ) -> int:
-    if len(part.starts) == 0:
-        return used
+    if len(part.starts):
+        for entry in range(np.uint64(part.starts[row]), np.uint64(part.starts[row + 1])):
+            used = _add_entry(part, entry, offset, place, out, first, used)
+    return used
+
+
+@helper
+def _add_entry(
+    part: Rows, entry: int, offset: int, place: np.ndarray, out: Rows, first: int, used: int
+) -> int:
     # No branch, since whether a column is new cannot be predicted. Unsigned indices skip
     # numba's test for negative ones.
-    for entry in range(np.uint64(part.starts[row]), np.uint64(part.starts[row + 1])):
-        column = np.uint32(part.columns[entry] + offset)
-        seen = place[column]
-        is_new = seen < first
-        at = np.uint32(used if is_new else seen)
-        place[column] = at
-        out.columns[at] = column
-        out.weights[at] += part.weights[entry]
-        used += is_new
-        out.weights[np.uint64(used)] = 0.0
-    return used
+    column = np.uint32(part.columns[entry] + offset)
+    seen = place[column]
+    is_new = seen < first
+    at = np.uint32(used if is_new else seen)
+    place[column] = at
+    out.columns[at] = column
+    out.weights[at] += part.weights[entry]
+    out.weights[np.uint64(used + is_new)] = 0.0
+    return used + is_new
 
 
 def count_pairs(rows: np.ndarray, columns: np.ndarray, width: int) -> tuple[np.ndarray, ...]:

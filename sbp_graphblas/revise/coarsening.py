@@ -30,5 +30,5 @@ def coarsen(result: Fitted, n_groups: int | None, rng: np.random.Generator) -> R
     blocks = level.contract(labels, B).as_nodes()
     problem = Problem(blocks, MODULARITY.on(blocks, "relative", 0.0), bounds[0], bounds[1])
     groups = problem.best(*(Auto()._fit(problem, each) for each in rng.spawn(N_SEARCHES)))
-    model = model_of(*bind_like(result, result.graph), [groups.labels[labels]])
+    model = model_of(*bind_like(result, result.graph), [groups.labels[labels]]).in_shortest_form()
     return Revision(result.graph, model, NOTHING, (model.n_blocks, model.n_blocks))

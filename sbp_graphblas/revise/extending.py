@@ -48,7 +48,7 @@ def extend(result: Fitted, graph: Graph, kinds: Any, rng: np.random.Generator) -
     upper = [result.levels[1][numbers], *result.levels[2:]] if result.levels[1:] else []
     check_possible(problem, pinned, graph.nodes)
     with explaining(pinned, graph.nodes):
-        model = place_free_nodes(problem, [labels, *upper], rng)
+        model = place_free_nodes(problem, [labels, *upper], rng).in_shortest_form()
     return Revision(graph, model, known, bounds, before)
 
 

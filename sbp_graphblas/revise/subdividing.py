@@ -28,6 +28,7 @@ def subdivide(result: Fitted, blocks: Any, min_blocks: int, rng: np.random.Gener
         )
 
     model = model_of(*bind_like(result, result.graph), complete_levels(result.nodes, result))
+    model = model.in_shortest_form()
     # A bound on the number of blocks is one for all, so blocks that each have one take turns.
     for turn in [chosen] if least == 1 else [[block] for block in chosen]:
         is_open = np.isin(result.labels, turn)
@@ -36,7 +37,9 @@ def subdivide(result: Fitted, blocks: Any, min_blocks: int, rng: np.random.Gener
         problem = Problem(model.level, model.objective, fewest, len(is_open))
         with explaining(known, result.nodes):
             model = divide(problem, model, np.flatnonzero(is_open), rng)
-    return Revision(result.graph, model, known, (1, None), tuple(result._columns().values()))
+    return Revision(
+        result.graph, model.in_shortest_form(), known, (1, None), tuple(result._columns().values())
+    )
 
 
 def _confined(rules: Constraints, labels: np.ndarray, is_open: np.ndarray) -> Constraints:

@@ -7,11 +7,12 @@ import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.constraints import FREE
-from sbp_graphblas.core.terms import Objective, Term
+from sbp_graphblas.core.terms import Objective
 from sbp_graphblas.moves.split import set_apart
 from sbp_graphblas.ops.tally import ranks_within
 from sbp_graphblas.search import perturbations as ways
 from sbp_graphblas.search.descent import Descent
+from sbp_graphblas.search.layered import fit_layers, follow_layers, seek_patterns
 from sbp_graphblas.search.levels import regroup, regrouping, without_idle_levels
 from sbp_graphblas.search.lumps import separate
 from sbp_graphblas.search.problem import Method, Problem
@@ -59,6 +60,7 @@ def fit(problem: Problem, method: Method, rng: np.random.Generator) -> Blockmode
     rules = problem.level.constraints
     loose = problem.constrained(rules.loosened()) if rules.needs_repair else problem
     model = _fit_terms(loose, method, rng)
+    problem, loose = problem.at(model), loose.at(model)
     if len(rules.pins) and problem.level.n_entries:
         model = refine(Descent(loose, rng), model, [ways.REPIN], Budget.of(model))
     if not rules.needs_repair:
@@ -70,6 +72,8 @@ def fit(problem: Problem, method: Method, rng: np.random.Generator) -> Blockmode
 def _fit_terms(problem: Problem, method: Method, rng: np.random.Generator) -> Blockmodel:
     """The method fits the simplest form of the objective. The other terms then come in turn."""
     objective = problem.objective
+    if objective.forms and not objective.has_levels:
+        return fit_layers(problem, lambda plain: _fit_terms(plain, method, rng), rng)
     term = next((term for term in reversed(objective.terms) if term.simpler()), None)
     if term is None:
         return method._fit(problem, rng)
@@ -78,8 +82,13 @@ def _fit_terms(problem: Problem, method: Method, rng: np.random.Generator) -> Bl
     model = problem.adopt(_fit_terms(simpler, method, rng))
     if problem.level.n_entries == 0:
         return model
+    model = model.in_shortest_form()
+    if term.has_levels:
+        return _add_levels(Descent(problem.at(model), rng), model, problem.start)
     descent = Descent(problem, rng)
-    return _add_levels(descent, model) if term.has_levels else _add_layers(descent, model, term)
+    return seek_patterns(
+        descent, follow_layers(descent, descent.shorter(model, *filter(None, [problem.start])))
+    )
 
 
 def suited_to(objective: Objective) -> list[Perturbation]:
@@ -117,21 +126,7 @@ def _without_edges(problem: Problem) -> Blockmodel:
     return set_apart(model, leaving, np.arange(len(leaving), dtype=np.int32))
 
 
-def _add_layers(descent: Descent, model: Blockmodel, term: Term) -> Blockmodel:
-    """A layered term may move nodes, and it may part blocks in which all nodes link alike."""
-    if (start := descent.problem.start) is not None:
-        model = descent.shorter(model, start)
-    if term.scorer(model, np.arange(model.n_blocks)) is not None:
-        model = descent.shorter(model, descent.sweep(descent.settle(model)))
-    if not (scores := term.edge_scores(model)):
-        return model
-    once_each = Budget.of(model)._replace(rounds=len(scores))
-    model = refine(descent, model, [*map(ways.shattering, scores)], once_each)
-    budget = Budget.of(model).times(descent.problem.effort)
-    return refine(descent, model, [*map(ways.cutting, scores), ways.CLUSTERS], budget)
-
-
-def _add_levels(descent: Descent, flat: Blockmodel) -> Blockmodel:
+def _add_levels(descent: Descent, flat: Blockmodel, start: Blockmodel | None) -> Blockmodel:
     """Levels make blocks cheap, so the flat ones are taken apart before the rounds."""
     problem, rng = descent.problem, descent.rng
     kinds = flat.blocks.constraints.kinds
@@ -142,8 +137,9 @@ def _add_levels(descent: Descent, flat: Blockmodel) -> Blockmodel:
         trial = descent.settle(regroup(separate(descent, model), rng, afresh=True))
         problem.report("separate", trial)
         model = problem.best(model, regroup(trial, rng))
-    if problem.start is not None:
-        model = problem.best(model, regroup(problem.start, rng))
+    if start is not None:
+        model = problem.best(model, regroup(start.in_shortest_form(), rng))
+        descent = Descent(problem.at(model), rng)
     # Cheap blocks come a few at a time, so rounds gain less each and go on gaining for longer.
     budget = Budget.of(flat, TOLERANCE / 3).times(problem.effort)
     model = refine(descent, model, suited_to(problem.objective), budget)

@@ -46,15 +46,14 @@ def choose_reading(
         x: Problem(*bind(graph, x, None), 1, N, None, report, effort) for x in ("count", "amount")
     }
     problems = {name: problem.constrained(constraints) for name, problem in problems.items()}
-    amounts = problems["amount"].objective.terms[0]
-    assert isinstance(amounts, Amounts)
+    amounts = next(t for t in problems["amount"].objective.terms if isinstance(t, Amounts))
     # Counts describe the values too, and they are kept unless they lose a bit for each node.
-    extra = {"count": 0.0, "amount": amounts.bins.values_length + N * math.log(2)}
+    extra = {"count": 0.0, "amount": amounts.values_length + N * math.log(2)}
     lengths, fits = dict.fromkeys(problems, math.inf), dict[str, Blockmodel]()
     labels, hidden = np.zeros(N, np.int32), 0.0
     while True:
         for name in (name for name in problems if name not in fits):
-            length = _fair_length(problems[name].model(labels)) + extra[name]
+            length = _fair_length(problems[name].model(labels).in_shortest_form()) + extra[name]
             lengths[name] = min(lengths[name], length)
         leader = min(lengths, key=lengths.__getitem__)
         is_near = lengths["count"] - hidden <= WITHIN_REACH * lengths["amount"]

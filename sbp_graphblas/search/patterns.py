@@ -13,11 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.layers import weighed
 from sbp_graphblas.core.level import SIZE, Level
+from sbp_graphblas.ops.rows import row_indices
 from sbp_graphblas.ops.tiles import LARGEST_TILE, ROW_WORK, Tiles
 from sbp_graphblas.tasks import Task, Tile, task
 
-# One of a level's layers by its place in the stack, and what an edge weighs in each of its rows.
+# One of a level's layers by its place in the stack, and what an edge weighs in each layer there.
 Scores = tuple[int, np.ndarray]
 
 # Values lie on this grid, so that their sums are exact in whatever order threads add them.
@@ -27,6 +29,14 @@ GRID = 2.0**-20
 class Patterns(NamedTuple):
     values: np.ndarray  # a row for each node and a column for each walk, of mean square 1 by block
     growth: np.ndarray  # of each walk in each block, in a step; that of noise is about 1
+
+
+class _Scored(NamedTuple):
+    """A level whose edges weigh their scores, and what gives those mean 0 and variance 1."""
+
+    level: Level
+    means: np.ndarray  # of each node's block
+    factors: np.ndarray
 
 
 class _Walks(NamedTuple):
@@ -55,8 +65,7 @@ def find_patterns(
     """
     level, labels, B = model.level, model.labels, model.n_blocks
     sides, sizes = range(len(level.sides)), model.blocks.totals[:, SIZE, None]
-    by_block = scores and (scores[0], _standardised(model.blocks, scores))
-    by_node = by_block and (by_block[0], by_block[1][labels])
+    by_node, by_block = _scored(model, scores) if scores else (None, None)
     walks = _random_walks(model, rng, n_walks, by_node)
 
     def step(factors: np.ndarray) -> np.ndarray:
@@ -88,7 +97,7 @@ def find_patterns(
 
 
 def _random_walks(
-    model: Blockmodel, rng: np.random.Generator, n_walks: int, scores: Scores | None
+    model: Blockmodel, rng: np.random.Generator, n_walks: int, scored: _Scored | None
 ) -> _Walks:
     level, labels, shape = model.level, model.labels, (model.level.n_nodes, n_walks)
     # The block's mean degree is added so that chains of leaves do not look like patterns.
@@ -97,27 +106,34 @@ def _random_walks(
     for share in shares:
         share *= inverse(np.bincount(labels, share))[labels]
     loops = level.loops
-    if scores is not None:
-        loops = (level.stack[scores[0]].loops.reshape(scores[1].shape) * scores[1]).sum(axis=1)
+    if scored is not None:
+        loops = (scored.level.loops - scored.means * loops) * scored.factors
     signs = np.where(np.arange(n_walks) % 2 * level.directed, -1.0, 1.0)
     x = rng.integers(2, size=shape, dtype=np.int8) * 2.0 - 1
     return _Walks(labels, scale, shares, loops, np.zeros(shape), signs, x, x.copy(), x.copy())
 
 
-def _product(level: Level, X: np.ndarray, side: int, scores: Scores | None) -> np.ndarray:
-    """A·X or Aᵀ·X, where each node may have its own `scores`."""
-    if scores is None:
-        return level.neighbor_sums(X, side)
-    return np.einsum("ikw,ik->iw", level.stack[scores[0]].neighbor_sums(X, side), scores[1])
+def _product(level: Level, X: np.ndarray, side: int, scored: _Scored | None) -> np.ndarray:
+    """A·X or Aᵀ·X, where the edges may weigh their scores."""
+    sums = level.neighbor_sums(X, side)
+    if scored is not None:
+        sums *= -scored.means[:, None]
+        sums += scored.level.neighbor_sums(X, side)
+        sums *= scored.factors[:, None]
+    return sums
 
 
-def _standardised(blocks: Level, scores: Scores) -> np.ndarray:
-    """The scores for each block, with mean 0 and variance 1 over its edges."""
-    layers, ones = blocks.stack[scores[0]], np.ones((blocks.n_nodes, 1))
-    counts = sum(layers.neighbor_sums(ones, side)[:, :, 0] for side in range(len(blocks.sides)))
-    shares = counts * inverse(blocks.degrees)[:, None]
-    centred = scores[1] - (shares * scores[1]).sum(axis=1, keepdims=True)
-    return centred * inverse(np.sqrt((shares * centred**2).sum(axis=1, keepdims=True)))
+def _scored(model: Blockmodel, scores: Scores) -> tuple[_Scored, _Scored]:
+    """For the nodes, and for the blocks."""
+    (place, values), blocks, B = scores, model.blocks, model.n_blocks
+    cells = blocks.stack[place].own_profiles
+    layers, owners = cells.columns // (len(blocks.sides) * B), row_indices(cells)
+    counts = cells.weights * (layers < len(values)) * inverse(blocks.degrees)[owners]
+    own = values.take(layers, mode="clip").astype(float)
+    means = np.bincount(owners, counts * own, B)
+    factors = inverse(np.sqrt(np.bincount(owners, counts * (own - means[owners]) ** 2, B)))
+    by_node = _Scored(weighed(model.level, *scores), means[model.labels], factors[model.labels])
+    return by_node, _Scored(weighed(blocks, *scores), means, factors)
 
 
 def _summed(model: Blockmodel, shape: tuple[int, ...], adding: Task, *arguments: Any) -> np.ndarray:

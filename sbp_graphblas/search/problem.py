@@ -48,10 +48,17 @@ class Problem:
         problem = replace(self, level=level, objective=objective)
         return replace(problem, start=self.start and problem.adopt(self.start))
 
+    def at(self, model: Blockmodel) -> "Problem":
+        """The same problem in the model's form, if the graph has several."""
+        if self.objective.forms is None:
+            return self
+        level = model.level.constrained(self.level.constraints)
+        return replace(self, level=level, objective=model.objective, start=None)
+
     def adopt(self, model: Blockmodel) -> Blockmodel:
         """The blocks and levels of a model of the same nodes under another description."""
         parents = model.parents if self.objective.has_levels else ()
-        is_alike = len(model.level.layers) == len(self.level.layers)
+        is_alike = model.level.sides is self.level.sides and model.level.layers == self.level.layers
         blocks = model.blocks if is_alike else self.level.contract(model.labels, model.n_blocks)
         return Blockmodel(self.level, self.objective, model.labels, blocks, parents)
 

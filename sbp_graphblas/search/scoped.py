@@ -22,7 +22,8 @@ def place_free_nodes(problem: Problem, levels: Levels, rng: np.random.Generator)
     """The free nodes start together. Those that no pinned block draws away may form their own."""
     rules = problem.level.constraints
     scope, loose = np.flatnonzero(rules.pins == FREE), problem.constrained(rules.loosened())
-    descent, model = Descent(loose, rng, scope), warm_start(loose, levels, rng)
+    model = warm_start(loose, levels, rng).in_shortest_form()
+    problem, descent = problem.at(model), Descent(loose.at(model), rng, scope)
     if problem.level.n_entries == 0:
         model = model.coarsest()
     elif len(left := model.members(_free_blocks(model))):

@@ -38,4 +38,4 @@ def test_repeated_entries_add_up(triples):
     np.add.at(expected, (rows, columns), weights)
     found = sums.sum_to_rows((rows, columns, weights), 5, 5)
     assert np.array_equal(dense(found, 5), expected)
-    assert np.array_equal(sums.square_matrix(found).to_dense(0), expected)
+    assert np.array_equal(sums.cut_matrix(found, 0, found.n_rows).to_dense(0), expected)

@@ -57,7 +57,7 @@ def _hastings_ratio(state: State, K: Rows, row: int, node: int, s: int) -> float
     if degree == 0:
         return 1.0
     # K counts a loop at both its ends, in block r before the move and in block s after it.
-    loop = state.loops[0][node] * (2 if state.directed else 1)
+    loop = state.loops[node] * (2 if state.directed else 1)
     forward = backward = K_r = K_s = 0.0
     for entry in range(K.starts[row], K.starts[row + 1]):
         t, K_t = K.columns[entry], K.weights[entry]

@@ -1,0 +1,130 @@
+"""A graph with layers, of which some may be noise: those are described as one block.
+
+The other layers are the *pool*. Which they are follows from the blocks alone, so a partition has
+one description length however it was found.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sbp_graphblas import supra
+from sbp_graphblas.core.blockmodel import Blockmodel
+from sbp_graphblas.core.level import SIZE, Level
+from sbp_graphblas.graph import Graph
+from sbp_graphblas.models.bins import log_choices
+from sbp_graphblas.models.counting import log_gamma
+from sbp_graphblas.models.forms import Form, flattened, forms_of
+from sbp_graphblas.models.registry import DEFAULT, Model
+from sbp_graphblas.models.shares import Noise
+from sbp_graphblas.ops.rows import row_indices
+
+# A layer is tried as noise if the blocks save under these shares of the most that they save on an
+# edge of any layer. Blocks that were fitted to noise too seem to save a little on it.
+FAINT = (0.1, 0.01)
+# A layer's own pattern is as far from none as so many edges a pair of blocks can tell.
+PSEUDOCOUNTS = 8.0 ** np.arange(-2, 3)
+
+
+class Multiplex:
+    """The `Forms` of a graph that has edges, and at least two layers. Empty ones do not count."""
+
+    def __init__(self, graph: Graph, mode: str, model: Model) -> None:
+        used = supra.used_layers(graph._signed_layers, graph.n_nodes)
+        self._emptiness = _choosing(len(graph.layers), len(used))
+        self.graph = graph if len(used) == len(graph.layers) else graph._of_layers(used)
+        self.mode, self.model, self.n_layers = mode, model, len(used)
+        self._whole = self._with_nats(self.graph, _choosing(len(used), len(used)))
+        self._pools: dict[bytes, list[Form]] = {}  # those that were tried last
+
+    def first_form(self) -> Form:
+        level, objective = self._whole[0]
+        return level, replace(objective, forms=self)
+
+    def shortest(self, model: Blockmodel) -> Blockmodel:
+        if vars(model).get("_is_shortest"):
+            return model
+        models = [self._adopt(model, form) for form in self._whole]
+        savings, pools = self._savings(models[0].blocks), {}
+        for pool in (savings > share * savings.max() for share in FAINT):
+            if pool.any() and not pool.all():
+                key = pool.tobytes()
+                pools[key] = pools.get(key) or self._pools.get(key) or self._pooling(pool)
+        self._pools = pools or self._pools
+        models += [self._adopt(model, form) for forms in pools.values() for form in forms]
+        best = min(models, key=lambda each: round(each.description_length, 6))
+        vars(best).update(_is_shortest=True, _savings=savings)
+        return best
+
+    def telling(self, model: Blockmodel) -> np.ndarray:
+        savings = vars(self.shortest(model))["_savings"]
+        return savings > FAINT[0] * savings.max()
+
+    def flattened(self, chosen: np.ndarray) -> Form:
+        part = self.graph._of_layers(np.flatnonzero(chosen))
+        flat = Model.named(DEFAULT, self._whole[0][1].degree_corrected)
+        return (
+            flattened(part, self.mode, flat)
+            if part.layers
+            else next(forms_of(part, self.mode, flat))
+        )
+
+    def _pooling(self, pool: np.ndarray) -> list[Form]:
+        kept, rest = (self.graph._of_layers(np.flatnonzero(mask)) for mask in (pool, ~pool))
+        one = np.zeros(self.graph.n_nodes, np.int32)
+        blocks = (Blockmodel.of(*form, one) for form in forms_of(rest, self.mode, self.model))
+        # The one block is not told again. How many edges are noise is.
+        noise = min(block.description_length for block in blocks) - math.log(len(one))
+        noise += math.log(self._whole[0][1].census.total_weight)
+        return self._with_nats(kept, noise + _choosing(len(pool), int(pool.sum())))
+
+    def _with_nats(self, graph: Graph, nats: float) -> list[Form]:
+        forms = []
+        for level, objective in forms_of(graph, self.mode, self.model):
+            constant = Noise(objective.census, self._emptiness + nats)
+            forms.append((level, replace(objective, terms=(constant, *objective.terms))))
+        return forms
+
+    def _adopt(self, model: Blockmodel, form: Form) -> Blockmodel:
+        """The model's blocks and levels in another form, with the same kind of prior on M."""
+        level, objective = form
+        if level.sides is model.level.sides and level.layers == model.level.layers:
+            return replace(model)
+        prior = type(model.objective.terms[-1])(objective.census)
+        objective = replace(objective, terms=(*objective.terms[:-1], prior), forms=self)
+        level = level.constrained(model.level.constraints)
+        blocks = level.contract(model.labels, model.n_blocks)
+        return Blockmodel(level, objective, model.labels, blocks, model.parents)
+
+    def _savings(self, blocks: Level) -> np.ndarray:
+        """About the nats that the blocks save on an edge of each layer, or 0.
+
+        That is by a pattern of the layer's own, or by that of all the others.
+        """
+        if self.n_layers == 1:
+            return np.ones(1)
+        layers, B, n_sides = blocks.stack[-1], blocks.n_nodes, len(blocks.sides)
+        cells, sizes = layers.own_profiles, blocks.totals[:, SIZE] / self.graph.n_nodes
+        r, (parts, s) = row_indices(cells), np.divmod(cells.columns, B)
+        once = (parts % n_sides == 0) & (blocks.directed | (s <= r))
+        r, s, k, n = r[once], s[once], parts[once] // n_sides, cells.weights[once]
+        chances = sizes[r] * sizes[s]
+        if not blocks.directed:
+            n, chances = n / (1 + (r == s)), chances * (2 - (r == s))
+        totals, pairs = np.bincount(k, n), np.unique(r * B + s, return_inverse=True)[1]
+        rest = (np.bincount(pairs, n)[pairs] - n) / (totals.sum() - totals)[k]
+        trials = [np.bincount(k, n * np.log((1 + rest / chances) / 2))]
+        for alpha in PSEUDOCOUNTS * B**2:
+            drawn = (
+                log_gamma(alpha * chances + n) - log_gamma(alpha * chances) - n * np.log(chances)
+            )
+            trials.append(np.bincount(k, drawn) - log_gamma(alpha + totals) + math.lgamma(alpha))
+        savings = (np.max(trials, axis=0) - math.log(len(trials))).clip(0)
+        owners = layers.owners if len(blocks.layers) > 1 else np.arange(layers.depth)
+        return np.bincount(owners, savings) / np.bincount(owners, totals)
+
+
+def _choosing(n_layers: int, n_chosen: int) -> float:
+    """The nats that name at least one of the layers."""
+    return math.log(n_layers) + log_choices(n_layers, n_chosen)
