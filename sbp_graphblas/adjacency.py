@@ -24,9 +24,11 @@ SYMMETRY_PROBES = 16
 ROUNDING = 1e-6
 
 NEGATIVE_ADVICE = (
-    'If the signs are meant, and no code for "missing", pass weights="signed", "amount" or '
-    '"ignore" (--weights), or read the graph with signed=True'
+    'If the signs are meant, and no code for "missing", set weights (--weights) to "signed", '
+    '"amount" or "ignore"; read_graph and Graph take signed=True'
 )
+# The readings of the weights that take negative ones.
+SIGNED_WEIGHTS = ("signed", "amount", "ignore")
 
 EdgeNamer = Callable[[int, int], str]
 
@@ -46,10 +48,14 @@ def check_node_count(n_nodes: int, n_entries: int) -> None:
         )
 
 
-def bad_weight(edge: str, weight: object) -> InputError:
-    is_negative = isinstance(weight, int | float | np.number) and -math.inf < weight < 0
-    problem = f"{edge} has weight {weight}; weights must be finite and not negative"
-    return InputError(f"{problem}. {NEGATIVE_ADVICE}" if is_negative else problem)
+def bad_weight(edge: str, weight: float, signed: bool = False) -> InputError:
+    return InputError(f"{edge} has weight {weight}; {weight_rule(weight, signed)}")
+
+
+def weight_rule(weight: float, signed: bool) -> str:
+    """The rule that a refused weight breaks, with the way round it if there is one."""
+    rule = "weights must be finite" + " and not negative" * (not signed)
+    return f"{rule}. {NEGATIVE_ADVICE}" if -math.inf < weight < 0 else rule
 
 
 def is_matrix(value: object) -> bool:
@@ -161,7 +167,7 @@ def keep_valid(A: Matrix, name_edge: EdgeNamer, *, signed: bool = False) -> Matr
         rows, columns, weights = A.to_coo()
         if not (is_valid := np.isfinite(weights) & ((weights >= 0) | signed)).all():
             k = np.argmin(is_valid)
-            raise bad_weight(name_edge(int(rows[k]), int(columns[k])), weights[k])
+            raise bad_weight(name_edge(int(rows[k]), int(columns[k])), weights[k], signed)
     if least <= 0:
         A << select.valuene(A, 0.0)
     if least == 0:
@@ -208,12 +214,16 @@ def without_rounding(A: Matrix, reverse: Matrix) -> Matrix | None:
     if not A.nvals == reverse.nvals == count_shared(A, reverse):
         return None
     (rows, columns, there), back = A.to_coo(), reverse.to_coo(rows=False, columns=False)[2]
+    weights, differ = evened(there, back)
+    return None if differ.any() else build(rows, columns, weights, A.shape)
+
+
+def evened(there: np.ndarray, back: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """One weight for both ways, and where the two differ by more than rounding."""
     low, high = np.minimum(there, back), np.maximum(there, back)
     is_whole = low % 1 == 0
     is_far = high - low > ROUNDING * np.abs(high)
-    if is_far.any() or (is_whole & (high % 1 == 0) & (low < high)).any():
-        return None
-    return build(rows, columns, np.where(is_whole, low, high), A.shape)
+    return np.where(is_whole, low, high), is_far | (is_whole & (high % 1 == 0) & (low < high))
 
 
 def mirror(A: Matrix) -> Matrix:

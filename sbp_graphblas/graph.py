@@ -126,7 +126,8 @@ class Graph:
         """Where `adjacency` has layers or signs so far, it becomes the sum of their sizes."""
         if self.layers or (signed and supra.has_negatives(self.adjacency)):
             matrices.release(vars(self), "transposed")
-            self._supra, total = self.adjacency, supra.summed(self.adjacency, self.n_nodes)
+            self._supra = matrices.keep_valid(self.adjacency, self._name_edge, signed=True).wait()
+            total = supra.summed(self._supra, self.n_nodes)
             self.adjacency = matrices.keep_valid(total, self._name_edge).wait()
 
     @property
@@ -207,10 +208,14 @@ class Graph:
                 self.transposed = reverse
         self.directed = not symmetric if directed is None else directed
         if not self.directed and not symmetric:
-            one_way_entries = A.nvals
-            A = matrices.keep_valid(matrices.mirror(A), self._name_edge, signed=True)
-            if A.nvals + A.diag().nvals < 2 * one_way_entries:
-                self.notes += (BOTH_WAYS_NOTE,)
+            if self.layers:
+                listed, (A, have_met) = A, supra.undirected(A, self.n_nodes)
+                listed.clear()
+            else:
+                one_way_entries = A.nvals
+                have_met = matrices.mirror(A).nvals + A.diag().nvals < 2 * one_way_entries
+            A = matrices.keep_valid(A, self._name_edge, signed=True)
+            self.notes += (BOTH_WAYS_NOTE,) * have_met
         self.adjacency = A.wait()
 
     def _name_edge(self, source: int, target: int) -> str:

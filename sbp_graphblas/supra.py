@@ -4,12 +4,13 @@ Node i of layer k has the row and the column k·N + i. SuiteSparse stores no emp
 are many, so memory follows the edges. A transpose, a mask or a sum acts on all layers at once.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from graphblas import Matrix, monoid
+from graphblas import Matrix, binary, monoid
 
-from sbp_graphblas.adjacency import build
+from sbp_graphblas.adjacency import build, evened
 
 
 class Entries(NamedTuple):
@@ -25,6 +26,19 @@ def from_entries(entries: Entries, n_nodes: int, n_layers: int) -> Matrix:
     """Repeated entries add up."""
     firsts, size = np.asarray(entries.layers, np.int64) * n_nodes, n_layers * n_nodes
     return build(firsts + entries.sources, firsts + entries.targets, entries.weights, (size, size))
+
+
+def stacked(parts: Sequence[Matrix], places: Sequence[np.ndarray | None], n_nodes: int) -> Matrix:
+    """From a matrix for each layer, with its nodes' places among all if they are not the same."""
+    starts = np.cumsum([0, *(A.nvals for A in parts)])
+    ends, weights = np.empty((2, starts[-1]), np.int64), np.empty(starts[-1])
+    for k, (A, place) in enumerate(zip(parts, places, strict=True)):
+        span = slice(starts[k], starts[k + 1])
+        ends[0, span], ends[1, span], weights[span] = A.to_coo()
+        if place is not None:
+            ends[:, span] = place[ends[:, span]]
+        ends[:, span] += k * n_nodes
+    return build(ends[0], ends[1], weights, (len(parts) * n_nodes,) * 2)
 
 
 def entries_of(supra: Matrix, n_nodes: int) -> Entries:
@@ -55,6 +69,21 @@ def some_layers(supra: Matrix, n_nodes: int, chosen: np.ndarray) -> Matrix:
     entries = entries._replace(layers=places[entries.layers])
     kept = entries.layers >= 0
     return from_entries(Entries(*(np.asarray(x)[kept] for x in entries)), n_nodes, len(chosen))
+
+
+def undirected(supra: Matrix, n_nodes: int) -> tuple[Matrix, bool]:
+    """A + Aᵀ for each layer that is not symmetric already, and whether any weights added up."""
+    rows, columns, there = supra.to_coo()
+    reverse = supra.ewise_union(supra.T, binary.second, 0.0, 0.0).new(mask=supra.S)
+    back, layers = reverse.to_coo(rows=False, columns=False)[2], rows.view(np.int64) // n_nodes
+    reverse.clear()
+    weights, differ = evened(there, back)
+    is_mirrored = np.isin(layers, layers[differ]) & (rows != columns)
+    is_new = is_mirrored & (back == 0)
+    weights = np.where(is_mirrored, there + back, weights)
+    ends = np.append(rows, columns[is_new]), np.append(columns, rows[is_new])
+    A = build(*ends, np.append(weights, there[is_new]), supra.shape)
+    return A, bool((is_mirrored != is_new).any())
 
 
 def has_negatives(A: Matrix) -> bool:

@@ -18,7 +18,8 @@ def some_of(names: Sequence[Any], most: int = 6) -> str:
 def describe_graph(graph: Any) -> str:
     """'5,000 nodes and 50,850 directed edges'."""
     kind = "directed edge" if graph.directed else "undirected edge"
-    layers = f" in {counted(len(graph.layers), 'layer')}" if graph.layers else ""
+    n_layers = len(getattr(graph, "layers", ()))  # A stream's store has none.
+    layers = f" in {counted(n_layers, 'layer')}" if n_layers else ""
     return f"{counted(graph.n_nodes, 'node')} and {counted(graph.n_edges, kind)}{layers}"
 
 

@@ -1,20 +1,24 @@
 """Edges as an input lists them, and the step from there to a `Graph`."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
+from graphblas import Matrix
 
-from sbp_graphblas import adjacency
+from sbp_graphblas import adjacency, supra
+from sbp_graphblas.doubts import Doubt
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.graph import Graph, check_directed, name_edge, node_array, two_kinds
-from sbp_graphblas.io.ids import Numbering, number_ids
+from sbp_graphblas.graph import Graph, check_directed, name_edge, two_kinds
+from sbp_graphblas.io.ids import Numbering, as_texts, id_column, number_ids
+from sbp_graphblas.io.layering import Layering, join_layerings
 from sbp_graphblas.io.notes import Tally, count_zeros, listing_notes
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.tables.names import WEIGHT, plain
 from sbp_graphblas.threads import using_threads
+from sbp_graphblas.wording import counted
 
 # The rows of about this many edges are searched first for a pair that is linked both ways.
 _PROBED = 20_000
@@ -27,33 +31,39 @@ class EdgeList:
     nodes: np.ndarray  # distinct ids, isolated nodes among them
     rows: np.ndarray  # each edge's source, as a position in `nodes`
     columns: np.ndarray  # and its target
-    weights: np.ndarray | None = None  # float64, finite and not negative; None if all are 1
+    weights: np.ndarray | None = None  # finite float64; None if all are 1
     directed: bool | None = None  # what the input itself says
     notes: tuple[str, ...] = ()
     two_way: bool = False  # whether undirected edges run both ways when read as directed
     times: np.ndarray | None = None  # a time column, if one was asked for, as the input has it
     kinds: np.ndarray | None = None  # each node's side, 0 or 1, if the input says it is bipartite
+    layers: Layering | None = None
+    signed: bool = False  # whether weights may be negative
 
     def __post_init__(self) -> None:
-        if self.weights is not None and not are_valid(self.weights):
-            k = np.argmin(np.isfinite(self.weights) & (self.weights >= 0))
+        if self.weights is not None and not are_valid(self.weights, self.signed):
+            k = np.argmin(np.isfinite(self.weights) & ((self.weights >= 0) | self.signed))
             edge = name_edge(self.nodes, self.rows[k], self.columns[k])
-            raise adjacency.bad_weight(edge, self.weights[k])
+            raise adjacency.bad_weight(edge, self.weights[k], self.signed)
 
     @classmethod
-    def from_numbering(cls, numbering: Numbering, weights: np.ndarray | None) -> Self:
+    def from_numbering(
+        cls, numbering: Numbering, weights: np.ndarray | None, *, signed: bool = False
+    ) -> Self:
         rows, columns = numbering.positions
-        return cls(numbering.nodes, rows, columns, weights)
+        return cls(numbering.nodes, rows, columns, weights, signed=signed)
 
     @classmethod
-    def from_ids(cls, sources: Any, targets: Any, weights: Any = None) -> Self:
+    def from_ids(
+        cls, sources: Any, targets: Any, weights: Any = None, *, signed: bool = False
+    ) -> Self:
         """Check and number sequences of any hashable ids."""
         ends = [id_column(sources, "source"), id_column(targets, "target")]
         values = None if weights is None else weight_array(weights)
         lengths = [len(column) for column in (*ends, values) if column is not None]
         if len(set(lengths)) > 1:
             raise InputError(f"sources, targets and weights differ in length: {lengths}")
-        return cls.from_numbering(number_ids(ends), values)
+        return cls.from_numbering(number_ids(ends), values, signed=signed)
 
     @property
     def sources(self) -> np.ndarray:
@@ -74,13 +84,35 @@ class EdgeList:
             return replace(self, directed=bool(one_way.all()) if len(one_way) else self.directed)
         back = ~one_way & (self.rows != self.columns)
         return replace(
-            self,
+            self._of_edges(np.append(np.arange(len(back)), np.flatnonzero(back))),
             rows=np.append(self.rows, self.columns[back]),
             columns=np.append(self.columns, self.rows[back]),
-            weights=None if self.weights is None else np.append(self.weights, self.weights[back]),
-            times=None if self.times is None else np.append(self.times, self.times[back]),
             directed=True,
         ).noting("Some edges are directed, so the undirected ones run both ways.")
+
+    def within_layers(self) -> Self:
+        """Where each end has a layer of its own, drop the couplings of a node to itself."""
+        if self.layers is None or len(self.layers.codes) == 1:
+            return self
+        names, (first, second) = self.layers
+        for k in np.flatnonzero((first != second) & (self.rows != self.columns))[:1]:
+            raise InputError(
+                f"{name_edge(self.nodes, self.rows[k], self.columns[k])} runs from layer "
+                f"{names[first[k]]!r} to layer {names[second[k]]!r}, but an edge must lie in one "
+                "layer; drop such edges, or give them a layer of their own"
+            )
+        kept = self._of_edges(first == second)
+        return kept.noting(*couplings_note(len(first) - len(kept.rows)))
+
+    def _of_edges(self, chosen: np.ndarray) -> Self:
+        return replace(
+            self,
+            rows=self.rows[chosen],
+            columns=self.columns[chosen],
+            weights=None if self.weights is None else self.weights[chosen],
+            times=None if self.times is None else self.times[chosen],
+            layers=self.layers and self.layers.of_edges(chosen),
+        )
 
     def with_sides_apart(self) -> Self:
         """Make sources and targets different nodes, even where they have the same id."""
@@ -109,16 +141,39 @@ class EdgeList:
             graph = self.to_graph(False)
             graph.directed = True
             return graph
-        n = len(self.nodes)
         with using_threads(None):
-            A = adjacency.build(self.rows, self.columns, self.weights, (n, n))
+            A, names = self._matrix(), self.layers.names if self.layers else ()
             n_repeats = len(self.rows) - A.nvals
-            graph = Graph._from_entries(A, self.nodes, directed)
+            graph = Graph._from_entries(A, self.nodes, directed, names, signed=self.signed)
             guess = graph.directed if directed is None else None
             tally = Tally(len(self.rows), n_repeats, count_zeros(self.weights))
             notes = listing_notes(self.nodes, tally, guess, lambda: self._has_two_way_pair(graph))
+            notes += self.layers.doubts if self.layers else []
+            notes += self._sign_doubts(graph) if self.signed and graph.n_nodes else []
         graph.notes, graph.kinds = (*self.notes, *graph.notes, *notes), self.kinds
         return graph
+
+    def _matrix(self) -> Matrix:
+        """A, or the supra-adjacency matrix of the layers."""
+        n = len(self.nodes)
+        if self.layers is None or not self.layers.names:
+            return adjacency.build(self.rows, self.columns, self.weights, (n, n))
+        entries = supra.Entries(self.layers.codes[0], self.rows, self.columns, self.weights)
+        return supra.from_entries(entries, n, len(self.layers.names))
+
+    def _sign_doubts(self, graph: Graph) -> list[str]:
+        """Where a pair has weights of both signs, their sum hides one, or the whole edge."""
+        if self.weights is None or are_valid(self.weights):
+            return []
+        ends = self.rows, self.columns
+        rows, columns = ends if graph.directed else (np.minimum(*ends), np.maximum(*ends))
+        listed = replace(self, rows=rows, columns=columns, weights=None)
+        signs = [listed._of_edges(sign * self.weights > 0)._matrix() for sign in (1, -1)]
+        n_mixed = adjacency.count_shared(*signs)
+        for A in signs:
+            A.clear()
+        mixed = f"Weights of both signs add up for {counted(n_mixed, 'pair')}, and may cancel"
+        return [Doubt(f"{mixed}; to keep both, give each sign a layer.")] * (n_mixed > 0)
 
     def _has_two_way_pair(self, graph: Graph) -> bool:
         if (self.rows <= self.columns).all() or (self.rows >= self.columns).all():
@@ -151,7 +206,7 @@ def join_parts(parts: Sequence[EdgeList]) -> EdgeList:
         raise InputError("some of the files say that they are directed, and others undirected")
     ids = [part.nodes for part in parts]
     if any(nodes.dtype == object for nodes in ids):
-        ids = [np.array([str(node) for node in nodes.tolist()], dtype=object) for nodes in ids]
+        ids = list(map(as_texts, ids))
     nodes, places = number_ids(ids)
     weights = [np.ones(len(p.rows)) if p.weights is None else p.weights for p in parts]
     return EdgeList(
@@ -163,20 +218,27 @@ def join_parts(parts: Sequence[EdgeList]) -> EdgeList:
         tuple(dict.fromkeys(note for part in parts for note in part.notes)),
         all(part.two_way for part in parts),
         None if parts[0].times is None else _join_times([part.times for part in parts]),
-        _join_kinds(parts, places, len(nodes)),
+        join_kinds([part.kinds for part in parts], places, len(nodes)),
+        join_layerings([part.layers for part in parts if len(part.rows)]),
+        any(part.signed for part in parts),
     )
 
 
-def _join_kinds(
-    parts: Sequence[EdgeList], places: Sequence[np.ndarray], n: int
+def couplings_note(n_dropped: int) -> list[str]:
+    dropped = f"Dropped {counted(n_dropped, 'coupling')} of a node to itself in another layer"
+    return [f"{dropped}, since a node has one block in all layers."] * (n_dropped > 0)
+
+
+def join_kinds(
+    parts: Sequence[np.ndarray | None], places: Sequence[np.ndarray], n: int
 ) -> np.ndarray | None:
     """The sides, if all parts have them and agree."""
     kinds, pairs = np.empty(n, np.int64), list(zip(places, parts, strict=True))
     for place, part in pairs:
-        if part.kinds is None:
+        if part is None:
             return None
-        kinds[place] = part.kinds
-    return kinds if all((kinds[place] == part.kinds).all() for place, part in pairs) else None
+        kinds[place] = part
+    return kinds if all((kinds[place] == part).all() for place, part in pairs) else None
 
 
 def _join_times(columns: list[Any]) -> np.ndarray:
@@ -193,16 +255,19 @@ def matrix_edges(
     weights: np.ndarray | None,
     sides: list[np.ndarray],
     apart: bool = False,
+    *,
+    signed: bool,
 ) -> EdgeList:
     """The entries of a matrix whose rows and columns have these ids. Unlike ids are two sides."""
     left, right = sides
     if weights is not None and not weights.all():
         rows, columns, weights = (part[weights != 0] for part in (rows, columns, weights))
     if not apart and np.array_equal(left, right):
-        return EdgeList(left, rows, columns, weights)
+        return EdgeList(left, rows, columns, weights, signed=signed)
     note, kinds = _sides_note(len(left), len(right)), two_kinds(len(left), len(right))
     nodes = _side_ids(left, right)
-    return EdgeList(nodes, rows, columns + len(left), weights, False, (note,), kinds=kinds)
+    columns = columns + len(left)
+    return EdgeList(nodes, rows, columns, weights, False, (note,), kinds=kinds, signed=signed)
 
 
 def numbered_sides(shape: tuple[int, int], n_entries: int, first_id: int) -> list[np.ndarray]:
@@ -223,7 +288,7 @@ def attribute_weights(
     for name in (name for word in wanted for name in names if plain(name) == word):
         is_sure = is_chosen or plain(name) in ("weight", "weights", sure)
         with nullcontext() if is_sure else suppress(InputError):
-            if are_valid(weights := read(name)) or is_sure:
+            if are_valid(weights := read(name), options.signed) or is_sure:
                 return weights, f"Weights are the attribute {name!r}."
     if is_chosen:
         raise InputError(f"no edge has the attribute {options.weight!r}; they have {names}")
@@ -240,8 +305,9 @@ def _sides_note(n_left: int, n_right: int) -> str:
     return f"Bipartite: {n_left:,} nodes named left:ID and {n_right:,} named right:ID."
 
 
-def are_valid(weights: np.ndarray) -> bool:
-    return not len(weights) or bool(weights.min() >= 0 and weights.max() < np.inf)
+def are_valid(weights: np.ndarray, signed: bool = False) -> bool:
+    least, most = weights.min(initial=0), weights.max(initial=0)
+    return bool((least > -np.inf if signed else least >= 0) and most < np.inf)
 
 
 def weight_array(weights: Any) -> np.ndarray:
@@ -254,32 +320,3 @@ def weight_array(weights: Any) -> np.ndarray:
     except (TypeError, ValueError, OverflowError) as error:
         problem = str(error)
     raise InputError(f"weights must be one real number for each edge ({problem})")
-
-
-def id_column(column: Any, role: str) -> np.ndarray:
-    """A sequence of ids as an int64 or object array, with none missing."""
-    if hasattr(column, "to_numpy"):
-        column = column.to_numpy()
-    if (
-        isinstance(column, str)
-        or not hasattr(column, "__iter__")
-        or getattr(column, "ndim", 1) != 1
-    ):
-        raise InputError(f"the {role}s must be a sequence of node ids")
-    # Whole ids turn into floats wherever a table has held them beside weights.
-    is_float = isinstance(column, np.ndarray) and column.dtype.kind == "f"
-    if is_float and (np.abs(column) <= 2**53).all() and (column % 1 == 0).all():
-        column = column.astype(np.int64)
-    ids = node_array(column)
-    if ids.dtype == object and set(map(type, ids)) != {str}:
-        for row, node in enumerate(ids):
-            if not isinstance(node, Hashable) or _is_missing(node):
-                raise InputError(f"the {role} in row {row + 1} is missing or no id: {node!r}")
-    return ids
-
-
-def _is_missing(node: object) -> bool:
-    try:
-        return node is None or bool(node != node)
-    except (TypeError, ValueError):  # pandas.NA is neither equal nor unequal to itself.
-        return True

@@ -9,7 +9,13 @@ from typing import NamedTuple
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io import source
 from sbp_graphblas.io.edges import EdgeList
-from sbp_graphblas.io.options import COLUMN_OPTIONS, SHAPES, TEXT_OPTIONS, ReadOptions
+from sbp_graphblas.io.options import (
+    ATTRIBUTE_OPTIONS,
+    COLUMN_OPTIONS,
+    SHAPES,
+    TEXT_OPTIONS,
+    ReadOptions,
+)
 from sbp_graphblas.io.text import decode
 
 
@@ -23,21 +29,22 @@ class _Format(NamedTuple):
 
 _LISTS = ("bipartite", "separator", "header", "skip_rows", "comments", "encoding")
 _SHEETS = (*COLUMN_OPTIONS, "decimal", "header", "skip_rows", "comments", "sheet")
+_ATTRIBUTES = ("encoding", *ATTRIBUTE_OPTIONS)
 _BINARY_FORMATS = {
     "xlsx": _Format("Workbook", "formats.workbook", _SHEETS),
     "parquet": _Format("Parquet", "formats.parquet", COLUMN_OPTIONS),
     "npz": _Format("SciPy .npz", "formats.npz", ()),
 }
 _DECLARED = {
-    "gexf": _Format("GEXF", "formats.gexf", ("encoding", "weight"), (".gexf",)),
-    "graphml": _Format("GraphML", "formats.graphml", ("encoding", "weight"), (".graphml",)),
-    "gml": _Format("GML", "formats.gml", ("encoding", "weight"), (".gml",)),
+    "gexf": _Format("GEXF", "formats.gexf", _ATTRIBUTES, (".gexf",)),
+    "graphml": _Format("GraphML", "formats.graphml", _ATTRIBUTES, (".graphml",)),
+    "gml": _Format("GML", "formats.gml", _ATTRIBUTES, (".gml",)),
 }
 _TEXT_FORMATS = _DECLARED | {
     "mtx": _Format("Matrix Market", "formats.mtx", ("encoding",), (".mtx",)),
     "pajek": _Format("Pajek", "formats.pajek", ("encoding",), (".paj",)),
     "metis": _Format("METIS", "formats.metis", ("encoding",), (".graph", ".metis")),
-    "sif": _Format("SIF", "tables.delimited", _LISTS, (".sif",), "sif"),
+    "sif": _Format("SIF", "tables.delimited", (*_LISTS, "layer"), (".sif",), "sif"),
     "adjlist": _Format("Adjacency list", "tables.delimited", _LISTS, (".adjlist",), "adjlist"),
     "matrix": _Format("Matrix", "tables.delimited", (*_LISTS, "decimal")),
     "edges": _Format("Edge list", "tables.delimited", (*COLUMN_OPTIONS, *TEXT_OPTIONS)),

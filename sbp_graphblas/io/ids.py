@@ -1,7 +1,7 @@
 """Numbering: from columns of node ids to the sorted distinct ids and positions among them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -102,6 +102,39 @@ def ids_from_texts(texts: Sequence[str]) -> np.ndarray:
         if (numbers % 1 == 0).all() and len(np.unique(numbers)) == len(set(texts)):
             return numbers.astype(np.int64)
     return np.array(texts, dtype=object)
+
+
+def as_texts(ids: np.ndarray) -> np.ndarray:
+    return np.array([str(node) for node in ids.tolist()], dtype=object)
+
+
+def id_column(column: Any, role: str) -> np.ndarray:
+    """A sequence of ids as an int64 or object array, with none missing."""
+    if hasattr(column, "to_numpy"):
+        column = column.to_numpy()
+    if (
+        isinstance(column, str)
+        or not hasattr(column, "__iter__")
+        or getattr(column, "ndim", 1) != 1
+    ):
+        raise InputError(f"the {role}s must be a sequence of node ids")
+    # Whole ids turn into floats wherever a table has held them beside weights.
+    is_float = isinstance(column, np.ndarray) and column.dtype.kind == "f"
+    if is_float and (np.abs(column) <= 2**53).all() and (column % 1 == 0).all():
+        column = column.astype(np.int64)
+    ids = node_array(column)
+    if ids.dtype == object and set(map(type, ids)) != {str}:
+        for row, node in enumerate(ids):
+            if not isinstance(node, Hashable) or _is_missing(node):
+                raise InputError(f"the {role} in row {row + 1} is missing or no id: {node!r}")
+    return ids
+
+
+def _is_missing(node: object) -> bool:
+    try:
+        return node is None or bool(node != node)
+    except (TypeError, ValueError):  # pandas.NA is neither equal nor unequal to itself.
+        return True
 
 
 def _number_integers(columns: Sequence[np.ndarray]) -> Numbering:

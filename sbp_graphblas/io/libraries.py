@@ -1,21 +1,24 @@
 """Other libraries' graphs, known by their methods, so that none of them has to be installed."""
 
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sbp_graphblas.graph import Graph, node_array
 from sbp_graphblas.io.edges import EdgeList, attribute_weights, weight_array
-from sbp_graphblas.io.options import ReadOptions
+from sbp_graphblas.io.layering import Layering, attribute_layers
+from sbp_graphblas.io.options import ATTRIBUTE_OPTIONS, ReadOptions
 
 
 def library_edges(graph: Any, options: ReadOptions) -> EdgeList | None:
     """The edges of a networkx or igraph graph, whose nodes keep their order; else None."""
     if hasattr(graph, "get_edgelist") and hasattr(graph, "vs"):
-        options.check_applies("igraph", ("weight",))
+        options.check_applies("igraph", ATTRIBUTE_OPTIONS)
         return _from_igraph(graph, options)
     if hasattr(graph, "is_multigraph") and hasattr(graph, "edges"):
-        options.check_applies("networkx", ("weight",))
+        options.check_applies("networkx", ATTRIBUTE_OPTIONS)
         return _from_networkx(graph, options)
     return None
 
@@ -24,35 +27,50 @@ def is_graphblas_algorithms(graph: Any) -> bool:
     return hasattr(graph, "get_property") and hasattr(graph, "id_to_key")
 
 
-def from_graphblas_algorithms(graph: Any, directed: bool | None) -> Graph:
+def from_graphblas_algorithms(graph: Any, directed: bool | None, signed: bool) -> Graph:
     A = graph.get_property("A")
     nodes = [graph.id_to_key.get(place, place) for place in range(A.nrows)]
-    return Graph(A, directed=graph.is_directed() if directed is None else directed, nodes=nodes)
+    directed = graph.is_directed() if directed is None else directed
+    return Graph(A, directed=directed, nodes=nodes, signed=signed)
 
 
 def _from_networkx(graph: Any, options: ReadOptions) -> EdgeList:
     place = {node: position for position, node in enumerate(graph)}
-    edges = list(graph.edges(data=True))
-    ends = np.array([(place[source], place[target]) for source, target, _ in edges], np.int64)
-    weights, note = weights_in_dicts([data for _, _, data in edges], options)
+    edges = list(graph.edges(data=True, **({"keys": True} if graph.is_multigraph() else {})))
+    ends = np.array([(place[edge[0]], place[edge[1]]) for edge in edges], np.int64)
     rows, columns = ends.reshape(-1, 2).T
-    found = EdgeList(node_array(place), rows, columns, weights, graph.is_directed(), (note,), True)
+    found = EdgeList(node_array(place), rows, columns, None, graph.is_directed(), two_way=True)
+    found = with_dicts(found, edges, options)
     return found.with_sides(side for _, side in graph.nodes(data="bipartite"))
 
 
-def weights_in_dicts(edges: list[Any], options: ReadOptions) -> tuple[np.ndarray | None, str]:
-    return attribute_weights(
-        set().union(*edges), lambda name: _weights(e.get(name) for e in edges), options
+def with_dicts(edges: EdgeList, listed: list[Any], options: ReadOptions) -> EdgeList:
+    """Add what networkx lists with the edges: a key if it is a multigraph, and then a dict."""
+    dicts = [edge[-1] for edge in listed]
+    if options.layer == "key" and all(len(edge) == 4 for edge in listed):
+        dicts = [{"key": edge[2]} | edge[3] for edge in listed]
+    return _with_attributes(
+        edges, set().union(*dicts), lambda x: [d.get(x) for d in dicts], options
+    )
+
+
+def _with_attributes(
+    edges: EdgeList, names: Iterable[Any], read: Callable[[Any], list[Any]], options: ReadOptions
+) -> EdgeList:
+    chosen = options.layer if len(edges.rows) else None
+    layers, names, notes = attribute_layers(names, lambda x: Layering.of_values(read(x)), chosen)
+    weights, note = attribute_weights(names, lambda name: _weights(read(name)), options)
+    return replace(edges, weights=weights, layers=layers, signed=options.signed).noting(
+        note, *notes
     )
 
 
 def _from_igraph(graph: Any, options: ReadOptions) -> EdgeList:
-    weights, note = attribute_weights(
-        graph.es.attributes(), lambda x: _weights(graph.es[x]), options
-    )
     nodes, notes = igraph_nodes(graph)
     rows, columns = np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2).T
-    found = EdgeList(nodes, rows, columns, weights, graph.is_directed(), (note, *notes), True)
+    found = EdgeList(nodes, rows, columns, None, graph.is_directed(), two_way=True)
+    found = _with_attributes(found, graph.es.attributes(), graph.es.__getitem__, options)
+    found = found.noting(*notes)
     return found.with_sides(graph.vs["type"] if "type" in graph.vs.attributes() else ())
 
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
+from sbp_graphblas.adjacency import weight_rule
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.text import shown
 
@@ -52,17 +53,17 @@ def detect_decimal(fields: Iterable[str], *, comma_is_likely: bool) -> str | Non
     return None
 
 
-def parse_weight(field: str, decimal: str | None = ".") -> float:
-    """A finite weight that is not negative."""
+def parse_weight(field: str, decimal: str | None = ".", *, signed: bool = False) -> float:
+    """A finite weight, which is not negative unless `signed`."""
     weight = parse_number(field, decimal)
-    if not 0 <= weight < math.inf:
-        raise InputError(f"the weight is {field[:40]}, but weights must be finite and not negative")
+    if not math.isfinite(weight) or (weight < 0 and not signed):
+        raise InputError(f"the weight is {field[:40]}, but {weight_rule(weight, signed)}")
     return weight
 
 
-def parse_entry(field: str, is_weight: bool) -> float:
+def parse_entry(field: str, is_weight: bool, signed: bool) -> float:
     """A matrix's entry. Where it is no weight, any finite number but 0 is an edge."""
-    return parse_weight(field if is_weight else field.removeprefix("-"))
+    return parse_weight(field if is_weight else field.removeprefix("-"), signed=signed)
 
 
 def parse_number(field: str, decimal: str | None = ".") -> float:

@@ -1,5 +1,6 @@
 """What a caller may say about an input, where detection would not do."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from sbp_graphblas.errors import InputError, whole_number
@@ -8,7 +9,8 @@ from sbp_graphblas.errors import InputError, whole_number
 SHAPES = ("edges", "matrix", "adjlist", "sif")
 FORMATS = (*SHAPES, "mtx", "parquet", "xlsx", "npz", "metis", "gml", "graphml", "gexf", "pajek")
 
-COLUMN_OPTIONS = ("source", "target", "weight", "bipartite", "time")
+COLUMN_OPTIONS = ("source", "target", "weight", "bipartite", "time", "layer")
+ATTRIBUTE_OPTIONS = ("weight", "layer")
 TEXT_OPTIONS = ("separator", "decimal", "header", "skip_rows", "comments", "encoding")
 DATE_ORDERS, SPREADSHEET = ("dmy", "mdy", "ymd"), "spreadsheet"
 # In microseconds.
@@ -43,6 +45,8 @@ class ReadOptions:
     time: Column | None = None  # This and the next two are for `replay`.
     date_order: str | None = None
     time_unit: str | None = None
+    layer: Column | None = None
+    signed: bool = False
 
     def __post_init__(self) -> None:
         choices = {
@@ -58,6 +62,10 @@ class ReadOptions:
         for name in ("header", "bipartite"):
             if getattr(self, name) not in (None, True, False):
                 raise InputError(f"{name} must be True, False or None, not {getattr(self, name)!r}")
+        if self.signed not in (True, False):
+            raise InputError(f"signed must be True or False, not {self.signed!r}")
+        if isinstance(self.layer, bool) or not isinstance(self.layer, Hashable):
+            raise InputError(f"layer must be a name, or a number from 1, not {self.layer!r}")
         for name in ("separator", "comments", "encoding"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} must be text, not {getattr(self, name)!r}")
@@ -72,13 +80,14 @@ class ReadOptions:
     @property
     def chooses_columns(self) -> bool:
         """That says that the table is a list of edges."""
-        return self.chooses_ends or self.time is not None
+        return self.chooses_ends or self.time is not None or self.layer is not None
 
     def check_applies(self, kind: str, applicable: tuple[str, ...]) -> None:
         """Refuse an option that this `kind` of input would ignore. Any can go without weights."""
         for name in (*COLUMN_OPTIONS, *TEXT_OPTIONS, "sheet"):
             value = getattr(self, name)
-            if name not in applicable and value not in (None, False):
+            is_given = value is not None if name == "layer" else value not in (None, False)
+            if name not in applicable and is_given:
                 raise InputError(f"{name}={value!r} does not apply to {kind} input")
 
 

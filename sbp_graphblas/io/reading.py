@@ -2,19 +2,21 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from sbp_graphblas.adjacency import is_matrix
+from sbp_graphblas.adjacency import SIGNED_WEIGHTS, is_matrix
 from sbp_graphblas.doubts import warn_of_doubts
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, check_directed
 from sbp_graphblas.io import libraries
 from sbp_graphblas.io.edges import EdgeList, join_parts
 from sbp_graphblas.io.files import read_file
+from sbp_graphblas.io.mappings import is_mapping, matrix_reader, read_mapping
 from sbp_graphblas.io.notes import NO_EDGES
-from sbp_graphblas.io.options import COLUMN_OPTIONS, Column, ReadOptions
+from sbp_graphblas.io.options import ATTRIBUTE_OPTIONS, COLUMN_OPTIONS, Column, ReadOptions
 from sbp_graphblas.io.paths import expand_paths
 from sbp_graphblas.io.tables.frames import as_frame, read_frame, tuples_frame
 from sbp_graphblas.threads import using_threads
@@ -32,6 +34,8 @@ def read_graph(
     source: Column | None = None,
     target: Column | None = None,
     weight: Column | None = None,
+    layer: Column | None = None,
+    signed: bool = False,
     bipartite: bool | None = None,
     separator: str | None = None,
     decimal: str | None = None,
@@ -43,7 +47,8 @@ def read_graph(
 ) -> Graph:
     """Read a graph from a file, several files, a stem, or "-" for standard input.
 
-    It also takes a data frame and a networkx or igraph graph, to choose their columns or weights.
+    It also takes a data frame and a networkx or igraph graph, to choose their columns or weights,
+    and a mapping from each layer's name to its graph.
     What is not given is detected, and `Graph.notes` says how the input was read. A doubt
     that can change the answer is also raised as an `InputWarning`.
 
@@ -52,6 +57,9 @@ def read_graph(
       what a table's rows stand for: "edges", "matrix", "adjlist" or "sif".
     - `source`, `target`, `weight`: a column's name, or its number from 1. `weight` also names an
       edge attribute, and False reads no weights.
+    - `layer`: the column or edge attribute that holds each edge's kind; "key" for the keys of a
+      networkx multigraph.
+    - `signed`: weights may be negative.
     - `bipartite`: sources and targets are different nodes, even where their ids are the same.
     - `separator`, `decimal`, `header`, `skip_rows`, `comments`: the layout of delimited text.
     - `encoding`: of any text format.
@@ -59,23 +67,23 @@ def read_graph(
 
     >>> read_graph([("ann", "bo", 2), ("bo", "cy", 1)])
     <Graph: 3 nodes, 2 directed edges, total weight 3>
+    >>> read_graph([("ann", "bo", "kin"), ("bo", "cy", "work")], layer=3).layers
+    ('kin', 'work')
     """
     layout = separator, decimal, header, skip_rows, comments, encoding, sheet
     options = ReadOptions(format, source, target, weight, bipartite, *layout)
-    directed = check_directed(directed)
-    graph = _from_matrix(path_or_paths, directed)
-    if graph is None:
-        graph = read_edges(path_or_paths, options).to_graph(directed)
+    options, directed = replace(options, layer=layer, signed=signed), check_directed(directed)
+    read = _from_mapping if is_mapping(path_or_paths) else _from_one
+    graph = read(path_or_paths, directed, options)
+    if not isinstance(path_or_paths, Graph):
         is_file = isinstance(path_or_paths, str | os.PathLike)
         warn_of_doubts(graph.notes, os.fspath(path_or_paths) if is_file else "")
-    elif options != ReadOptions():
-        raise InputError("of the reading options, only directed applies to a matrix or a Graph")
     return graph
 
 
 def as_graph(graph: Any, *, directed: bool | None = None, weights: str | None = None) -> Graph:
     """Anything that `partition` accepts, as a Graph that suits a reading of the `weights`."""
-    graph = read_graph(graph, directed=directed)
+    graph = read_graph(graph, directed=directed, signed=weights in SIGNED_WEIGHTS)
     if weights == "signed" or (weights == "auto" and graph._is_signed):
         with using_threads(None):
             return graph._by_sign()
@@ -95,7 +103,7 @@ def read_edges(given: Any, options: ReadOptions | None = None) -> EdgeList:
     if isinstance(given, Iterable) and not isinstance(given, dict) and not hasattr(given, "read"):
         # A networkx multigraph lists a key with each edge, unless its view is called.
         is_keyed = callable(given) and type(given).__name__.endswith("MultiEdgeView")
-        items = list(given() if is_keyed else given)  # type: ignore[operator]
+        items = list(given() if is_keyed and options.layer is None else given)  # type: ignore[operator]
         if all(isinstance(item, tuple) for item in items) and (items or isinstance(given, list)):
             return _from_tuples(items, options)
         if items and all(isinstance(item, str | os.PathLike) for item in items):
@@ -107,6 +115,35 @@ def read_edges(given: Any, options: ReadOptions | None = None) -> EdgeList:
         "NumPy matrix, a networkx or igraph graph, a data frame or (source, target) tuples"
         + (lists if is_nested else "")
     )
+
+
+def _from_one(given: Any, directed: bool | None, options: ReadOptions) -> Graph:
+    graph = _from_matrix(given, directed, options.signed)
+    if graph is None:
+        return read_edges(given, options).to_graph(directed)
+    if options != ReadOptions(signed=options.signed):
+        raise InputError(
+            "of the reading options, only directed applies to a matrix or a Graph, with signed"
+            + "; for layers, pass a mapping of them" * (options.layer is not None)
+        )
+    return graph
+
+
+def _from_mapping(given: Any, directed: bool | None, options: ReadOptions) -> Graph:
+    if options.layer is not None:
+        raise InputError(
+            f"layer={options.layer!r} does not apply to a mapping; its keys are layers"
+        )
+    read_matrix = matrix_reader(directed, options.signed)
+
+    def read(value: Any) -> Graph:
+        if is_matrix(value) and options == ReadOptions(signed=options.signed):
+            _refuse_edge_array(value)
+            return read_matrix(value)
+        return _from_one(value, directed, options)
+
+    with using_threads(None):
+        return read_mapping(given, read)
 
 
 def _from_files(names: list[Any], options: ReadOptions) -> EdgeList:
@@ -124,34 +161,36 @@ def join_files(files: list[EdgeList], n_listed: int) -> EdgeList:
 
 def _from_tuples(edges: list[tuple[Any, ...]], options: ReadOptions) -> EdgeList:
     if edges and all(len(edge) in (3, 4) and isinstance(edge[-1], dict) for edge in edges):
-        options.check_applies("tuple", ("weight",))
-        weights, note = libraries.weights_in_dicts([edge[-1] for edge in edges], options)
+        options.check_applies("tuple", ATTRIBUTE_OPTIONS)
         sources, targets = ([edge[end] for edge in edges] for end in (0, 1))
-        return EdgeList.from_ids(sources, targets, weights).noting(note)
+        return libraries.with_dicts(EdgeList.from_ids(sources, targets), edges, options)
+    is_table = options.time is not None or options.layer is not None
     for number, edge in enumerate(edges, 1):
-        if len(edge) != len(edges[0]) or (options.time is None and len(edge) not in (2, 3)):
+        if len(edge) != len(edges[0]) or not (is_table or len(edge) in (2, 3)):
             forms = "all must be alike, such as (source, target) or (source, target, weight)"
             raise InputError(f"edge {number} has {len(edge)} items; {forms}")
-    options.check_applies("tuple", () if options.time is None else COLUMN_OPTIONS)
-    if options.time is not None and edges:
+    options.check_applies("tuple", COLUMN_OPTIONS if is_table else ())
+    if is_table and edges:
         return read_frame(tuples_frame(edges), options)
     columns = list(zip(*edges, strict=True)) or [(), ()]
-    return EdgeList.from_ids(*columns[: 2 if options.weight is False else 3])
+    return EdgeList.from_ids(*columns[: 2 if options.weight is False else 3], signed=options.signed)
 
 
-def _from_matrix(given: Any, directed: bool | None) -> Graph | None:
+def _from_matrix(given: Any, directed: bool | None, signed: bool) -> Graph | None:
     """The graph of an input that already holds an adjacency matrix, or else None."""
     if isinstance(given, Graph):
         if directed in (None, given.directed):
             return given
-        graph = Graph(given.adjacency, directed=directed, nodes=given.nodes)
+        with using_threads(None):
+            A, nodes = given._signed_layers.dup(), given.nodes.copy()
+            graph = Graph._from_entries(A, nodes, directed, given.layers, signed=given._is_signed)
         graph.kinds = given.kinds
         return graph
     if is_matrix(given):
         _refuse_edge_array(given)
-        return Graph(given, directed=directed)
+        return Graph(given, directed=directed, signed=signed)
     if libraries.is_graphblas_algorithms(given):
-        return libraries.from_graphblas_algorithms(given, directed)
+        return libraries.from_graphblas_algorithms(given, directed, signed)
     return None
 
 

@@ -1,5 +1,6 @@
 """What GML, GraphML and GEXF share: nodes declared under a key, and edges with named attributes."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList, attribute_weights
 from sbp_graphblas.io.formats.lines import at_line
-from sbp_graphblas.io.ids import ids_from_texts
+from sbp_graphblas.io.ids import ids_from_texts, number_ids
+from sbp_graphblas.io.layering import Layering, attribute_layers
 from sbp_graphblas.io.numbers import parse_weight
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.text import shown
@@ -68,16 +70,29 @@ class Declared(NamedTuple):
         def read(name: str) -> np.ndarray:
             if any(INTERVALS in edge.attributes.get(name, "") for edge in edges):
                 notes.append("Where an edge has a weight for each interval, these add up.")
-            return np.array([_weight(edge, name) for edge in edges])
+            return np.array([_weight(edge, name, options.signed) for edge in edges])
 
-        weights, note = attribute_weights(names, read, options, sure="value")
-        linked = EdgeList(ids, rows, columns, weights, self.directed, (*notes, note), two_way=True)
+        chosen = options.layer if edges else None
+        layers, others, layer_notes = attribute_layers(names, self._layers, chosen)
+        weights, note = attribute_weights(others, read, options, sure="value")
+        linked = EdgeList(ids, rows, columns, None, self.directed, (*notes, note, *layer_notes))
+        linked = replace(
+            linked, weights=weights, two_way=True, layers=layers, signed=options.signed
+        )
         sides = (node.attributes.get("bipartite") for node in self.nodes)  # as networkx writes it
         linked = linked.with_sides({"0": 0, "1": 1}.get(side or "") for side in sides)
         return linked.with_directions(np.array([edge.one_way for edge in edges], dtype=bool))
 
+    def _layers(self, name: str) -> Layering:
+        texts = [edge.attributes.get(name, "").strip() for edge in self.edges]
+        for edge, text in zip(self.edges, texts, strict=True):
+            if not text or INTERVALS in text:
+                has = "several values of" if text else "no"
+                raise InputError(f"line {edge.line}: this edge has {has} {name!r} for its layer")
+        return Layering.of_fields(number_ids([ids_from_texts(texts)]))
 
-def _weight(edge: Edge, name: str) -> float:
+
+def _weight(edge: Edge, name: str, signed: bool) -> float:
     with at_line(edge.line):
         values = edge.attributes.get(name, "1").split(INTERVALS)
-        return sum(parse_weight(value.strip()) for value in values)
+        return sum(parse_weight(value.strip(), signed=signed) for value in values)

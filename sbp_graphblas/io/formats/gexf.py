@@ -30,8 +30,7 @@ class _Gexf(Document):
         elif tag == "edge" and parent.tag == "edges":
             ends = element.required("source"), element.required("target")
             one_way = _is_directed(given["type"]) if "type" in given else bool(self.directed)
-            if "weight" in given:
-                data["weight"] = given["weight"]
+            data.update({key: given[key] for key in ("weight", "kind", "label") if key in given})
             self.edges.append(Edge(line, *ends, one_way, data))
         elif tag == "attvalue" and len(self.open) > 1 and self.open[-2].tag in self.defaults:
             owner, own = self.open[-2], given.get("for", given.get("id", ""))

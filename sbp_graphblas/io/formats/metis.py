@@ -3,6 +3,7 @@
 import io
 import re
 from array import array
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,16 +27,16 @@ class _Header(NamedTuple):
 
 def read(text: bytes, options: ReadOptions) -> EdgeList:
     try:
-        edges = _read(text)
+        edges = _read(text, options.signed)
     except InputError as error:
         raise InputError(f"{error}; {_ADVICE}") from None
     once = edges.rows <= edges.columns
     weights = None if options.weight is False or edges.weights is None else edges.weights[once]
     rows, columns = edges.rows[once], edges.columns[once]
-    return EdgeList(edges.nodes, rows, columns, weights, directed=False, two_way=True)
+    return replace(edges, rows=rows, columns=columns, weights=weights, directed=False, two_way=True)
 
 
-def _read(text: bytes) -> EdgeList:
+def _read(text: bytes, signed: bool) -> EdgeList:
     every_line = numbered_words(io.BytesIO(text))
     lines = ((n, words) for n, words in every_line if not (words and words[0][0] in "%#"))
     number, words = next(((n, words) for n, words in lines if words), (1, []))
@@ -50,7 +51,7 @@ def _read(text: bytes) -> EdgeList:
             if header.is_weighted:
                 if len(fields) % 2:
                     raise InputError("the last neighbour has no weight")
-                weights.extend(map(parse_weight, fields[1::2]))
+                weights.extend(parse_weight(field, signed=signed) for field in fields[1::2])
                 fields = fields[::2]
             neighbours.extend(parse_position(word, header.n_nodes) for word in fields)
             degrees.append(len(fields))
@@ -64,7 +65,8 @@ def _read(text: bytes) -> EdgeList:
             f"{len(degrees):,}; a node without edges has an empty line"
         )
     nodes = np.arange(1, header.n_nodes + 1, dtype=np.int64)
-    edges = EdgeList(nodes, rows, columns, np.array(weights) if header.is_weighted else None)
+    values = np.array(weights) if header.is_weighted else None
+    edges = EdgeList(nodes, rows, columns, values, signed=signed)
     _check_both_ways(edges)
     return edges
 

@@ -21,4 +21,5 @@ def read(data: bytes, options: ReadOptions) -> EdgeList:
         raise InputError(f"this is not a matrix from scipy.sparse.save_npz ({error})") from None
     weights = weight_array(entries.data != 0 if options.weight is False else entries.data)
     rows, columns = entries.row.astype(np.int64), entries.col.astype(np.int64)
-    return matrix_edges(rows, columns, weights, numbered_sides((n_rows, n_columns), len(rows), 0))
+    sides = numbered_sides((n_rows, n_columns), len(rows), 0)
+    return matrix_edges(rows, columns, weights, sides, signed=options.signed)

@@ -26,7 +26,7 @@ _NODE_DATA_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster", "*hi
 
 
 def read(text: bytes, options: ReadOptions) -> EdgeList:
-    network = _Network(use_weights=options.weight is not False)
+    network = _Network(use_weights=options.weight is not False, signed=options.signed)
     for number, words in _network_lines(text.decode()):
         with at_line(number):
             network.add_line(words)
@@ -53,8 +53,8 @@ def _network_lines(text: str) -> Iterator[tuple[int, list[str]]]:
 class _Network:
     """A network as far as its lines have been read."""
 
-    def __init__(self, use_weights: bool) -> None:
-        self.use_weights = use_weights
+    def __init__(self, use_weights: bool, signed: bool) -> None:
+        self.use_weights, self.signed = use_weights, signed
         self.section = ""
         self.n_nodes = -1
         self.n_left = 0  # the nodes of a two-mode network's first side
@@ -94,7 +94,8 @@ class _Network:
         nodes = ids_from_texts(labels) if by_label else np.arange(1, self.n_nodes + 1)
         rows, columns, one_way = np.array(self.edges, dtype=np.int64).reshape(-1, 3).T
         note = f"Nodes go by their {'labels' if by_label else 'numbers'}."
-        edges = EdgeList(nodes, rows, columns, np.array(self.weights), notes=(note,), two_way=True)
+        weights = np.array(self.weights)
+        edges = EdgeList(nodes, rows, columns, weights, None, (note,), True, signed=self.signed)
         edges = edges.with_directions(one_way.astype(bool))
         edges = edges.with_sides(np.arange(self.n_nodes) >= self.n_left) if self.n_left else edges
         if self.has_matrix and one_way.all():  # A matrix does not say; its symmetry does.
@@ -120,7 +121,7 @@ class _Network:
     def _add_edge(self, source: str, target: str, weight: str) -> None:
         ends = parse_position(source, self.n_nodes), parse_position(target, self.n_nodes)
         self.edges.append((*ends, self.section.startswith("*arcs")))
-        self.weights.append(parse_weight(weight) if self.use_weights else 1.0)
+        self.weights.append(parse_weight(weight, signed=self.signed) if self.use_weights else 1.0)
 
     def _matrix_shape(self) -> tuple[int, int]:
         return self.n_left or self.n_nodes, self.n_nodes - self.n_left
@@ -129,7 +130,7 @@ class _Network:
         n_rows, n_columns = self._matrix_shape()
         if self.n_cells >= n_rows * n_columns:
             raise InputError(f"the matrix has more than {n_rows:,} by {n_columns:,} values")
-        if weight := parse_entry(word, self.use_weights):
+        if weight := parse_entry(word, self.use_weights, self.signed):
             row, column = divmod(self.n_cells, n_columns)
             self.edges.append((row, self.n_left + column, True))
             self.weights.append(weight if self.use_weights else 1.0)

@@ -51,8 +51,11 @@ def read(data: bytes, options: ReadOptions) -> EdgeList:
         sheet.refuse_formulas()
         raise
     times = np.zeros(0) if edges.times is None else edges.times
-    if sheet.uncomputed and re.search(r"-1e\+?308", str([edges.nodes.tolist(), times.tolist()])):
-        sheet.refuse_formulas()
+    if sheet.uncomputed:
+        least = None if edges.weights is None else edges.weights.min(initial=0)
+        used = [edges.nodes.tolist(), times.tolist(), least, edges.layers and edges.layers.names]
+        if re.search(r"-1e\+?308", str(used)):
+            sheet.refuse_formulas()
     if sheet.counts_from_1904 and options.time_unit == SPREADSHEET and times.dtype != object:
         edges = replace(edges, times=times + _DAYS_TO_1904)
     notes = (note.replace("Tab-separated", "A table") for note in edges.notes[:1])

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.tables import edge_list, neighbors
@@ -30,14 +31,18 @@ def read_other_shape(text: bytes, top: Top, options: ReadOptions) -> EdgeList | 
     shape = options.format
     if shape == "edges" or not top.rows:
         return None
+    if shape is None and options.layer in neighbors.RELATION_COLUMN and neighbors.is_sif(top):
+        shape = None if options.chooses_ends else "sif"
     if shape is None and (options.chooses_columns or options.weight not in (None, False)):
         return None
     if shape in (None, "matrix") and (grid := find_matrix(text, top, options)) is not None:
         return grid_edges(grid, options)
     first_line = top.rows[0].line + bool(options.header)
     if shape == "sif" or (shape is None and neighbors.is_sif(top)):
-        edges = neighbors.read_sif(text, top, first_line)
+        edges = neighbors.read_sif(text, top, first_line, options.layer)
     elif shape == "adjlist" or neighbors.is_adjacency_list(text, top):
+        if options.layer is not None:
+            raise InputError("an adjacency list has no layer column to choose")
         edges = neighbors.read_adjacency_list(text, top, first_line)
     else:
         return None

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import islice
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from sbp_graphblas.io.numbers import is_number
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.tables.evidence import Survey, survey_step
 from sbp_graphblas.io.tables.header import MAX_TITLE_ROWS, TableTop, common_width
-from sbp_graphblas.io.tables.names import Names, name_ends
+from sbp_graphblas.io.tables.names import LAYER, Names, name_ends, plain
 from sbp_graphblas.io.tables.rows import PADDING, WHITESPACE, Row, split_plain, split_rows
 from sbp_graphblas.io.tables.schema import EDGE_ROLES, Schema, Table, infer_schema
 from sbp_graphblas.io.tables.separator import SEPARATORS
@@ -105,7 +105,10 @@ class EdgeLayout(NamedTuple):
 
 def detect_layout(text: bytes, options: ReadOptions, top: Top | None = None) -> EdgeLayout:
     """Judge an edge list by a sample of its rows. `text` is decoded, and may be only its start."""
-    dialect = detect_dialect(text, top or read_top(text, options), options, EDGE_ROLES)
+    top = top or read_top(text, options)
+    if options.header is None and _names_the_layer(top, options.layer):
+        options = replace(options, header=True)
+    dialect = detect_dialect(text, top, options, EDGE_ROLES)
     if not dialect.sample:
         return EdgeLayout(dialect, Schema(0, 1))
     schema = infer_schema(dialect.table(text), options)
@@ -169,6 +172,17 @@ def detect_dialect(
         if row.line < first_line and not top.has_known_names(row.fields):
             dialect.check_comment(row)
     return dialect
+
+
+def _names_the_layer(top: Top, layer: object) -> bool:
+    """Over words alone, as in triples, only the layer column's name shows a header."""
+    if isinstance(layer, str):
+        places = [k for k, row in enumerate(top.rows) if plain(layer) in map(plain, row.fields)]
+        return len(places) == 1 and places[0] <= MAX_TITLE_ROWS
+    if not isinstance(layer, int) or layer < 1:
+        return False
+    first, *others = [plain("".join(row.fields[layer - 1 : layer])) for row in top.rows] or [""]
+    return first in LAYER and first not in others
 
 
 def _with_weight(row: Row) -> Row:

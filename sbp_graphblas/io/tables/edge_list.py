@@ -13,6 +13,7 @@ from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.arrow import from_numpy, from_texts, to_numpy
 from sbp_graphblas.io.edges import EdgeList
 from sbp_graphblas.io.ids import integers_from_texts, number_fields, number_ids, text_ids_note
+from sbp_graphblas.io.layering import Layering
 from sbp_graphblas.io.numbers import parse_weight
 from sbp_graphblas.io.tables.dialect import EdgeLayout
 from sbp_graphblas.io.tables.quick import Batch, parse_quickly
@@ -46,7 +47,8 @@ def second_side(text: bytes) -> float | None:
 def parse_edges(text: bytes, layout: EdgeLayout) -> EdgeList:
     """The edges of the decoded text that `layout` describes."""
     batches = parse_batches(text, layout, layout.dialect.start, layout.dialect.first_line)
-    return layout.schema.applied_to(*_join(batches or [parse_carefully(b"", layout, 1)]))
+    batches = batches or [parse_carefully(b"", layout, 1)]
+    return layout.schema.applied_to(*_join(batches, layout.schema.signed))
 
 
 def parse_batches(text: bytes, layout: EdgeLayout, start: int, first_line: int) -> list[Batch]:
@@ -65,6 +67,7 @@ def parse_carefully(text: bytes, layout: EdgeLayout, first_line: int) -> Batch:
     """Parse row by row, which takes any valid text and names the line of a fault."""
     columns = layout.schema
     sources, targets, weights, one_way, times = [], [], [], [], []
+    layers: dict[int, list[str]] = {place: [] for place in columns.layer}
     for row in layout.dialect.rows(text, first_line):
         if columns.has_node_rows and not any("".join(row.fields[k : k + 1]) for k in columns[:2]):
             continue
@@ -76,12 +79,15 @@ def parse_carefully(text: bytes, layout: EdgeLayout, first_line: int) -> Batch:
             one_way.append(_is_one_way(row, columns.direction))
         if columns.time:
             times.append(" ".join(row.required(place, "time") for place in columns.time))
+        for place, fields in layers.items():
+            fields.append(row.required(place, "layer"))
     return Batch(
         _id_column(sources),
         _id_column(targets),
         None if columns.weight is None else np.array(weights, dtype=float),
         None if columns.direction is None else np.array(one_way, dtype=bool),
         pa.chunked_array([from_texts(times)]) if columns.time else None,
+        tuple(pa.chunked_array([from_texts(fields)]) for fields in layers.values()),
     )
 
 
@@ -106,7 +112,7 @@ def _line_end(text: bytes, position: int) -> int:
 def _weight(row: Row, place: int, layout: EdgeLayout, ends: tuple[str, str]) -> float:
     field = row.required(place, "weight").strip(PADDING)
     try:
-        return parse_weight(field, layout.schema.decimal)
+        return parse_weight(field, layout.schema.decimal, signed=layout.schema.signed)
     except InputError as error:
         edge = f"the edge from {shown(ends[0])} to {shown(ends[1])}"
         raise InputError(f"line {row.line}, {edge}: {error}") from None
@@ -142,18 +148,23 @@ def _fits_32_bits(ids: Any) -> bool:
     return isinstance(ids, np.ndarray) and max(~ids.min(initial=0), ids.max(initial=0)) < 2**31
 
 
-def _join(batches: list[Batch]) -> tuple[EdgeList, np.ndarray | None]:
+def _join(batches: list[Batch], signed: bool) -> tuple[EdgeList, np.ndarray | None]:
     """One list, and any directions. The batches are given up by column, to keep the peak low."""
-    sources, targets, weights, one_way, times = map(list, zip(*batches, strict=True))
+    sources, targets, weights, one_way, times, layers = map(list, zip(*batches, strict=True))
     batches.clear()
     if all(isinstance(ids, np.ndarray) for ids in sources + targets):
         numbering = number_ids([_drained(sources), _drained(targets)])
     else:
         numbering = number_fields([as_text(sources), as_text(targets)])
     all_ones = weights[0] is None or all((part == 1).all() for part in weights)
-    edges = EdgeList.from_numbering(numbering, None if all_ones else _drained(weights))
+    edges = EdgeList.from_numbering(
+        numbering, None if all_ones else _drained(weights), signed=signed
+    )
     if edges.nodes.dtype == object:
         edges = edges.noting(text_ids_note(edges.nodes))
+    if layers[0]:
+        fields = [as_text(list(parts)) for parts in zip(*layers, strict=True)]
+        edges = replace(edges, layers=Layering.of_fields(number_fields(fields)))
     if times[0] is not None:
         edges = replace(edges, times=_time_column(as_text(times)))
     return edges, None if one_way[0] is None else _drained(one_way)

@@ -8,6 +8,7 @@ import numpy as np
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList
+from sbp_graphblas.io.layering import Layering
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.tables import names as known
 from sbp_graphblas.io.tables.evidence import BLANKS, Survey, survey_step
@@ -98,15 +99,20 @@ def read_frame(frame: Frame, options: ReadOptions) -> EdgeList:
     if (grid := _matrix_in(frame, options)) is not None:
         return grid_edges(grid, options)
     schema = infer_schema(frame.table(), options)
-    used = (*schema[:4], *schema.time)
+    used = (*schema[:4], *schema.layer, *schema.time)
     columns = [None if place is None else frame.column(place, ALL) for place in used]
     if schema.has_node_rows:
         kept = [not set(ends) <= BLANKS for ends in zip(*map(_texts, columns[:2]), strict=True)]
         columns = [None if column is None else column[np.array(kept, bool)] for column in columns]
-    sources, targets, weights, kinds, *times = columns
+    sources, targets, weights, kinds, *others = columns
+    layers, times = others[: len(schema.layer)], others[len(schema.layer) :]
     if len(times) > 1:
         times = [np.array([" ".join(row) for row in zip(*map(_texts, times), strict=True)])]
-    edges = replace(EdgeList.from_ids(sources, targets, weights), times=next(iter(times), None))
+    edges = replace(
+        EdgeList.from_ids(sources, targets, weights, signed=schema.signed),
+        times=next(iter(times), None),
+        layers=Layering.of_values(*layers) if layers else None,
+    )
     one_way = [] if kinds is None else [DIRECTIONS.get(str(kind).lower()) for kind in kinds]
     if None in one_way:
         raise InputError(

@@ -96,8 +96,8 @@ def is_adjacency(grid: Grid) -> bool:
 
 def grid_edges(grid: Grid, options: ReadOptions) -> EdgeList:
     """The graph of a matrix. It is bipartite if its rows and columns are different things."""
-    if options.chooses_ends or options.weight not in (None, False):
-        raise InputError("a matrix has no source, target or weight column to choose")
+    if options.chooses_ends or options.weight not in (None, False) or options.layer is not None:
+        raise InputError("a matrix has no layer, source, target or weight column to choose")
     shape, grid = grid.values.shape, grid.without_totals()
     values, left, right = grid
     if (order := grid.order_of_columns()) is not None and not options.bipartite:
@@ -117,9 +117,10 @@ def grid_edges(grid: Grid, options: ReadOptions) -> EdgeList:
         nodes = node_array(dict.fromkeys([*sides[0], *sides[1]]))
         place = {node: position for position, node in enumerate(nodes)}
         columns = np.array([place[node] for node in sides[1]])[columns]
-        edges = EdgeList(nodes, rows, columns, weights)
+        edges = EdgeList(nodes, rows, columns, weights, signed=options.signed)
     else:
-        edges = matrix_edges(rows, columns, weights, sides, apart=bool(options.bipartite))
+        apart = bool(options.bipartite)
+        edges = matrix_edges(rows, columns, weights, sides, apart, signed=options.signed)
     note = f"A matrix of {values.shape[0]:,} by {values.shape[1]:,}."
     notes = [note, *edges.notes] + ["Left out its totals."] * (values.shape != shape)
     has_strays = len(sides[0]) == len(sides[1]) > n_shared and not options.bipartite

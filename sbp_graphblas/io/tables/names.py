@@ -20,6 +20,10 @@ TARGET = _with_endings(
     "target dst dest destination tgt to receiver recipient end cited followee followed"
 )
 WEIGHT = ("weight", "weights", "edgeweight", "wt", "value", "count", "strength", "frequency", "w")
+LAYER = (
+    *("layer", "layerid", "layername", "relation", "relationship", "relationtype", "rel"),
+    *("predicate", "interaction", "edgetype", "type", "kind"),
+)
 KIND = ("type",)  # Gephi's column of Directed and Undirected
 NODE = (*_with_endings("node vertex"), "id", "name", "user", "userid", "member", "key")
 BLOCK = (

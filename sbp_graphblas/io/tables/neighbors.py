@@ -10,7 +10,8 @@ import numpy as np
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList
 from sbp_graphblas.io.escaping import unescape
-from sbp_graphblas.io.ids import ids_from_texts, renumber
+from sbp_graphblas.io.ids import ids_from_texts, number_ids, renumber
+from sbp_graphblas.io.layering import Layering, unused_note
 from sbp_graphblas.io.numbers import is_number
 from sbp_graphblas.io.tables.rows import Row
 from sbp_graphblas.io.tables.top import Top, all_rows
@@ -21,6 +22,7 @@ RELATIONS = {
     **dict.fromkeys(("pp", "gl", "interacts-with", "in-complex-with", "neighbor-of"), False),
     **dict.fromkeys(("pd", "pr", "rc", "cr", "pm", "mp", "controls-expression-of"), True),
 }
+RELATION_COLUMN = (2, "relation", "interaction")
 # In a table with a few faulty rows, more than this share have the same length.
 REGULAR = 0.8
 
@@ -68,9 +70,16 @@ def read_adjacency_list(text: bytes, top: Top, first_line: int) -> EdgeList:
     return _edges(rows).noting("Each row is a node and its neighbours.")
 
 
-def read_sif(text: bytes, top: Top, first_line: int) -> EdgeList:
+def read_sif(text: bytes, top: Top, first_line: int, layer: object) -> EdgeList:
+    if layer not in (None, *RELATION_COLUMN):
+        raise InputError(f"SIF has its relations in column 2, so the layer cannot be {layer!r}")
     rows = list(all_rows(text, top, first_line))
     edges = _edges(map(_without_relation, rows))
+    if layer is not None:
+        texts = [row.required(1, "layer") for row in rows for target in row.fields[2:] if target]
+        edges = replace(edges, layers=Layering.of_fields(number_ids([ids_from_texts(texts)])))
+    elif len({row.fields[1] for row in rows if len(row.fields) > 1}) > 1:
+        edges = edges.noting(unused_note("column 2", 2))
     if any(RELATIONS.get(row.fields[1], True) for row in rows if len(row.fields) > 1):
         return edges.noting("Each row is a node, a relation and its targets, as in SIF.")
     note = "Each row is a node, a relation without direction and its partners, as in SIF."

@@ -21,6 +21,7 @@ class Batch(NamedTuple):
     weights: np.ndarray | None
     one_way: np.ndarray | None = None
     times: Any = None  # as chunked Arrow strings
+    layers: tuple[Any, ...] = ()  # likewise
 
 
 def parse_quickly(text: bytes, layout: EdgeLayout) -> Batch | None:
@@ -47,9 +48,11 @@ def parse_quickly(text: bytes, layout: EdgeLayout) -> Batch | None:
         return None
     weights = None if columns.weight is None else to_numpy(table[str(columns.weight)], np.float64)
     times = _trimmed(table[str(columns.time[0])], False) if columns.time else None
-    if (columns.time and times is None) or not (weights is None or are_valid(weights)):
+    layers = tuple(_trimmed(table[str(k)], is_quoted) for k in columns.layer)
+    if (columns.time and times is None) or any(layer is None for layer in layers):
         return None
-    return Batch(ends[0], ends[1], weights, None, times)
+    is_valid = weights is None or are_valid(weights, columns.signed)
+    return Batch(ends[0], ends[1], weights, None, times, layers) if is_valid else None
 
 
 def _read(text: bytes, layout: EdgeLayout, n_fields: int, id_type: Any) -> Any:
@@ -57,7 +60,7 @@ def _read(text: bytes, layout: EdgeLayout, n_fields: int, id_type: Any) -> Any:
     types = {columns.source: id_type, columns.target: id_type}
     if columns.weight is not None:
         types[columns.weight] = pa.float64()
-    types |= dict.fromkeys(columns.time, pa.large_string())
+    types |= dict.fromkeys(columns.time + columns.layer, pa.large_string())
     used = [str(k) for k in types]
     if n_fields <= max(types):
         return None

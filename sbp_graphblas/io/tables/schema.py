@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,11 +12,12 @@ from sbp_graphblas.doubts import Doubt
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.dates import CLOCK, MIDNIGHT
 from sbp_graphblas.io.edges import EdgeList
+from sbp_graphblas.io.layering import unused_note
 from sbp_graphblas.io.numbers import detect_decimal, is_number
 from sbp_graphblas.io.options import Place, ReadOptions
-from sbp_graphblas.io.tables import judge
+from sbp_graphblas.io.tables import judge, layers
 from sbp_graphblas.io.tables import names as known
-from sbp_graphblas.io.tables.evidence import BLANKS, Survey, is_date
+from sbp_graphblas.io.tables.evidence import BLANKS, MANY_ROWS, Survey, is_date
 
 EDGE_ROLES = (known.SOURCE, known.TARGET, known.WEIGHT)
 # Source, target, weight and time. In a wider table, the first columns need not be the ends.
@@ -48,10 +50,15 @@ class Schema(NamedTuple):
     bipartite: bool = False
     has_node_rows: bool = False  # rows with neither end, as in Neo4j's export
     notes: tuple[str, ...] = ()  # with the doubts
+    layer: tuple[int, ...] = ()  # one column, or one for each end
+    signed: bool = False
 
     def applied_to(self, edges: EdgeList, one_way: np.ndarray | None) -> EdgeList:
         """The edges with their direction, sides and notes. `one_way` is the direction's column."""
         edges = replace(edges, notes=self.notes + edges.notes)
+        if one_way is not None and edges.layers and len(self.layer) > 1:
+            one_way = one_way[np.equal(*edges.layers.codes)]
+        edges = edges.within_layers()
         edges = edges if one_way is None else edges.with_directions(one_way)
         edges = edges if self.directed is None else replace(edges, directed=self.directed)
         return edges.with_sides_apart() if self.bipartite else edges
@@ -65,10 +72,10 @@ def infer_schema(table: Table, options: ReadOptions) -> Schema:
     konect = _KONECT.match(table.comments[0]) if table.comments else None
     kind = konect[1].lower() if konect else None
     if kind and len(table.names) > 2:
-        if options.weight is None and options.time != 3:
+        if options.weight is None and 3 not in (options.time, options.layer):
             options = replace(options, weight=3)
         options = options if options.chooses_ends else replace(options, source=1, target=2)
-    schema = _choose_columns(table, _with_ends_in_index(table, options))
+    schema = _choose_with_layers(table, _with_ends_in_index(table, options))
     notes, decimal, directed = list(schema.notes), options.decimal, None
     if table.separator and options.header is None and _may_start_with_header(table, schema):
         line = f"Line {table.first_line} is read as an edge"
@@ -81,27 +88,47 @@ def infer_schema(table: Table, options: ReadOptions) -> Schema:
         directed = kind == "asym"
         notes.append(f"Its first lines say that it is {'' if directed else 'un'}directed.")
     bipartite = kind == "bip" if options.bipartite is None else options.bipartite
-    return schema._replace(decimal=decimal, directed=directed, bipartite=bipartite, notes=(*notes,))
+    schema = schema._replace(decimal=decimal, directed=directed, signed=options.signed)
+    return schema._replace(bipartite=bipartite, notes=(*notes,))
 
 
-def _choose_columns(table: Table, options: ReadOptions) -> Schema:
+def _choose_with_layers(table: Table, options: ReadOptions) -> Schema:
+    """Unasked, only muxViz's list has layers, and only if it cannot be read without them."""
+    usable, names = usable_columns(table), table.names
+    if (layer := known.choose(names, options.layer, (), "layer")) is not None:
+        chosen = {"source": options.source, "target": options.target, "weight": options.weight}
+        taken = [known.choose(names, c, (), role) for role, c in chosen.items() if c is not False]
+        twin = layers.find_twin(names, usable, layer, table.survey)
+        both = (layer,) if twin is None or twin in taken else tuple(sorted((layer, twin)))
+        return _choose_columns(table, options, both)
+    if options.chooses_columns or not layers.is_extended_list(names, usable, table.survey):
+        return _choose_columns(table, options, ())
+    with suppress(InputError):
+        schema = _choose_columns(table, options, ())
+        if schema[:2] == (usable[0], usable[2]) or len(table.head.columns[0]) < MANY_ROWS:
+            return schema
+    return _choose_columns(table, options, (usable[1], usable[3]))
+
+
+def _choose_columns(table: Table, options: ReadOptions, layer: tuple[int, ...]) -> Schema:
     head, time = table.head, _time_columns(table, options)
     spell_end = known.find_spell_end(table.names, time[0]) if time else None
     asked_for = (options.source, options.target, options.weight)
     if spell_end is not None and table.names[spell_end] in asked_for:
         spell_end = None
-    names = ["" if k in (*time, spell_end) else name for k, name in enumerate(table.names)]
+    names = ["" if k in (*time, spell_end, *layer) else name for k, name in enumerate(table.names)]
     source = known.choose(names, options.source, known.SOURCE, "source")
     target = known.choose(names, options.target, known.TARGET, "target")
     weight = None
     if options.weight is not False:
         weight = known.choose(names, options.weight, known.WEIGHT, "weight")
-    if not {source, target, weight}.isdisjoint(time):
-        raise InputError("the time column cannot also be the source, target or weight")
+    for role, places in (("time", time), ("layer", layer)):
+        if not {source, target, weight}.isdisjoint(places):
+            raise InputError(f"the {role} column cannot also be the source, target or weight")
     direction = known.find(names, known.KIND)
     kinds = [] if direction is None else head.columns[direction]
     direction = direction if any(kind.lower() in DIRECTIONS for kind in kinds) else None
-    taken = (source, target, weight, direction, *time, spell_end)
+    taken = (source, target, weight, direction, *time, spell_end, *layer)
     free = [k for k in usable_columns(table) if k not in taken]
     first, are_named = _first_choice(names, free, source, target)
     if len({*first, weight}) < 3:
@@ -132,12 +159,23 @@ def _choose_columns(table: Table, options: ReadOptions) -> Schema:
     if is_open and judge.may_be_two_kinds(names, ends, table.survey):
         two = f"If {names[ends[0]]!r} and {names[ends[1]]!r} are two kinds of node"
         notes.append(Doubt(f"{two}, whose ids may coincide, pass bipartite=True (--bipartite)."))
+    unused = [k for k in spare if k != weight]
+    if layer:
+        notes.append(
+            f"Layers are in {' and '.join(known.describe(table.names, k) for k in layer)}."
+        )
+    elif not time and (k := layers.find_relation(names, head, ends, unused)) is not None:
+        notes.append(unused_note(known.describe(names, k), names[k] or k + 1))
+    if options.signed and weight is None and options.weight is None:
+        for k in [k for k in numeric if any(f.startswith("-") for f in head.columns[k])][:1]:
+            signs = f"The negative numbers in {known.describe(names, k)} are not used"
+            notes.append(Doubt(f"{signs}; if they are signs, set weight (--weight-column)."))
     if time:
         notes.append(f"Times are in {' and '.join(known.describe(table.names, k) for k in time)}.")
         for k in (k for k in spare if known.is_clock(names[k]) and len(time) == 1):
             if any(map(CLOCK.fullmatch, head.columns[k])):
-                unused = f"The times of day in {names[k]!r} are not used"
-                notes.append(Doubt(f"{unused}; write each beside its date, in one column."))
+                clock = f"The times of day in {names[k]!r} are not used"
+                notes.append(Doubt(f"{clock}; write each beside its date, in one column."))
     if spell_end is not None:
         notes.append(f"The ends of the spells, in {table.names[spell_end]!r}, are not used.")
     has_node_rows = are_named and (
@@ -145,13 +183,16 @@ def _choose_columns(table: Table, options: ReadOptions) -> Schema:
         or {field for k in ends for field in head.columns[k][:1]} <= BLANKS
     )
     notes += ["Rows with neither a source nor a target are passed over."] * has_node_rows
-    return Schema(*ends, weight, direction, time, has_node_rows=has_node_rows, notes=(*notes,))
+    schema = Schema(*ends, weight, direction, time, layer=layer)
+    return schema._replace(has_node_rows=has_node_rows, notes=(*notes,))
 
 
 def _with_ends_in_index(table: Table, options: ReadOptions) -> ReadOptions:
     """A frame's index of two levels holds the ends, unless its columns do."""
     names, index = table.names, table.row_labels
-    body = [k for k in range(len(names)) if k not in index]
+    layer = known.choose(names, options.layer, (), "layer")
+    body = [k for k in range(len(names)) if k not in index and k != layer]
+    index = tuple(k for k in index if k != layer)
     if table.separator or options.chooses_ends or known.name_ends([names[k] for k in body]):
         return options
     source, target = (known.find(names, role) for role in (known.SOURCE, known.TARGET))
