@@ -53,7 +53,7 @@ def entries_of(supra: Matrix, n_nodes: int) -> Entries:
 def summed(supra: Matrix, n_nodes: int) -> Matrix:
     """|A₀| + |A₁| + …"""
     _, sources, targets, weights = entries_of(supra, n_nodes)
-    return build(sources, targets, np.abs(weights), (n_nodes, n_nodes))
+    return build(sources, targets, np.abs(np.asarray(weights)), (n_nodes, n_nodes))
 
 
 def some_layers(supra: Matrix, n_nodes: int, chosen: np.ndarray) -> Matrix:

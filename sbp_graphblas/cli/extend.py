@@ -7,7 +7,7 @@ from typing import Any
 from sbp_graphblas.cli.constraints import matched_to, read_constraint_files
 from sbp_graphblas.cli.files import add_labels_encoding, check_output
 from sbp_graphblas.cli.objectives import add_level_option, check_level
-from sbp_graphblas.cli.reading import add_reading_options, reading_options
+from sbp_graphblas.cli.reading import add_reading_options, graph_to_fit
 from sbp_graphblas.cli.running import add_run_options, run_and_report
 from sbp_graphblas.cli.saving import add_output_option, add_saving_options, check_outputs, publish
 from sbp_graphblas.errors import InputError
@@ -40,7 +40,8 @@ def run(args: argparse.Namespace) -> None:
     if args.output is not None:
         check_output(args.output, [args.result])
 
-    from sbp_graphblas.io import ReadOptions, read_edges
+    from sbp_graphblas.graph import SIGNS
+    from sbp_graphblas.io import as_graph
     from sbp_graphblas.result import Partition
 
     result, files = Partition.load(args.result), read_constraint_files(args)
@@ -48,6 +49,10 @@ def run(args: argparse.Namespace) -> None:
     if args.directed not in (None, directed := result.graph.directed):
         kind = "directed" if directed else "undirected"
         raise InputError(f"the graph of {args.result} is {kind}, and so the larger one must be")
-    graph = read_edges(args.graph, ReadOptions(**reading_options(args))).to_graph(directed)
+    weights = "signed" if result.graph.layers == SIGNS else result.weights
+    graph = graph_to_fit(args, directed, weights)
+    if result.graph.layers not in ((), SIGNS) and not graph.layers:
+        raise InputError(f"the graph of {args.result} has layers; set --layer-column as in its fit")
+    graph = as_graph(graph, weights=weights)
     options = matched_to(graph, files, args) | {"seed": args.seed, "threads": args.threads}
     publish(args, *run_and_report(partial(result.extend, graph, **options), args))

@@ -22,7 +22,7 @@ from sbp_graphblas.cli.objectives import (
     add_objective_options,
     check_level,
 )
-from sbp_graphblas.cli.reading import add_reading_options, reading_options
+from sbp_graphblas.cli.reading import add_reading_options, graph_to_fit, reading_options
 from sbp_graphblas.cli.running import add_run_options, at_least, run_and_report, shows_progress
 from sbp_graphblas.cli.saving import add_output_option, add_saving_options, check_outputs, publish
 
@@ -83,8 +83,9 @@ def _add_search_options(parser: argparse.ArgumentParser) -> None:
         "--weights",
         choices=WEIGHT_MODES,
         default="auto",
-        help="count: parallel edges; amount: scores, prices or similarities; relative: shares of "
-        "an edge; auto (the default): counts, unless amounts describe the graph better",
+        help="count: parallel edges; amount: scores, prices or similarities; signed: a layer for "
+        "each sign; relative: shares of an edge; auto (the default): counts, unless amounts "
+        "describe the graph better. Only signed, amount and ignore take negative weights",
     )
     add(
         "--effort",
@@ -109,21 +110,22 @@ def run(args: argparse.Namespace) -> None:
     method = method_from_arguments(args)
 
     from sbp_graphblas.api import partition
-    from sbp_graphblas.io import ReadOptions, read_edges
 
-    def read() -> "Graph":  # Its doubts are not raised as warnings, since the report has them.
-        return read_edges(args.graph, ReadOptions(**reading_options(args))).to_graph(args.directed)
-
+    read = partial(graph_to_fit, args, args.directed, args.weights)
     publish(args, *_search(args, read, partial(partition, method=method)))
 
 
 def _run_on_ranks(args: argparse.Namespace) -> None:
-    with on_ranks(args) as ranks:
+    from sbp_graphblas.io.plain import check_plain_options, without_signs
+
+    who = "a search on MPI ranks"
+    with without_signs(who), on_ranks(args) as ranks:
         from sbp_graphblas.distributed.spreading import spread
         from sbp_graphblas.io import ReadOptions
         from sbp_graphblas.known import given_among, refuse
 
-        refuse(given_among(vars(args)), "a search on MPI ranks")
+        refuse(given_among(vars(args)), who)
+        check_plain_options(who, args.weights, ReadOptions(layer=args.read_layer))
         ranks.from_leader(partial(_check_outputs, args))
         job = spread(ranks, method_from_arguments(args), args.threads)
         args.threads, args.truth = job.threads, args.truth if ranks.leads else None

@@ -14,6 +14,7 @@ from sbp_graphblas.cli.files import (
     labels_for,
     read_levels,
 )
+from sbp_graphblas.cli.objectives import WEIGHT_MODES
 from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments
 from sbp_graphblas.errors import InputError
 
@@ -43,6 +44,11 @@ def add_parser(subparsers: Any) -> None:
     )
     add("--confidence", action="store_true", help="adjacency, node-link: show that column too")
     add("--title", metavar="TEXT", help="replaces the picture's own title")
+    add(
+        "--weights",
+        choices=WEIGHT_MODES,
+        help="as in the fit: signed, amount and ignore take signs",
+    )
     add_reading_options(parser)
     add_labels_encoding(parser)
     parser.set_defaults(run=run)
@@ -71,10 +77,11 @@ def run(args: argparse.Namespace) -> None:
 
 def _draw_partition(args: argparse.Namespace) -> Any:
     from sbp_graphblas import plot
+    from sbp_graphblas.io import as_graph
 
     *graph_paths, partition_path = args.files
     levels = read_levels(partition_path, args)
-    graph = graph_from_arguments(graph_paths, args)
+    graph = as_graph(graph_from_arguments(graph_paths, args, args.weights), weights=args.weights)
     draw = getattr(plot, (args.kind or "adjacency").replace("-", "_"))
     nodes, options = graph.nodes.tolist(), {"title": args.title}
     if args.confidence:

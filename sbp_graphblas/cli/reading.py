@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from sbp_graphblas.graph import Graph
 
 _OPTIONS = (
-    *("format", "source", "target", "weight", "bipartite"),
+    *("format", "source", "target", "weight", "layer", "bipartite"),
     *("separator", "decimal", "header", "skip_rows", "comments", "encoding", "sheet"),
 )
 
@@ -36,6 +36,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--source-column", "source", "a name, or a number from 1", metavar="COLUMN", type=column)
     add("--target-column", "target", "likewise", metavar="COLUMN", type=column)
     add("--weight-column", "weight", "likewise, or none", metavar="COLUMN", type=_weight_column)
+    add("--layer-column", "layer", "or attribute: each edge's kind", metavar="COLUMN", type=column)
     add("--bipartite", "bipartite", "sources and targets are numbered apart", action=switch)
     add("--separator", "separator", "one character, tab or space", metavar="CHARACTER")
     add("--decimal", "decimal", "the weights' decimal mark: . or ,", metavar="MARK")
@@ -58,10 +59,24 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
     return {option: value for option, value in values.items() if value is not None}
 
 
-def graph_from_arguments(paths: str | Sequence[str], args: argparse.Namespace) -> "Graph":
+def graph_from_arguments(
+    paths: str | Sequence[str], args: argparse.Namespace, weights: str | None = None
+) -> "Graph":
+    """Its doubts are raised as warnings."""
+    from sbp_graphblas.adjacency import SIGNED_WEIGHTS
     from sbp_graphblas.io import read_graph
 
-    return read_graph(paths, directed=args.directed, **reading_options(args))
+    signed = weights in SIGNED_WEIGHTS
+    return read_graph(paths, directed=args.directed, signed=signed, **reading_options(args))
+
+
+def graph_to_fit(args: argparse.Namespace, directed: bool | None, weights: str | None) -> "Graph":
+    """Its doubts are not raised as warnings, since the report has them."""
+    from sbp_graphblas.adjacency import SIGNED_WEIGHTS
+    from sbp_graphblas.io import ReadOptions, read_edges
+
+    options = ReadOptions(signed=weights in SIGNED_WEIGHTS, **reading_options(args))
+    return read_edges(args.graph, options).to_graph(directed)
 
 
 def column(text: str) -> str | int:

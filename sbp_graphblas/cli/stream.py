@@ -75,10 +75,12 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from sbp_graphblas.io import expand_paths
+    from sbp_graphblas.io import ReadOptions, expand_paths
+    from sbp_graphblas.io.plain import check_plain_options
     from sbp_graphblas.known import given_among, refuse
 
     refuse(given_among(vars(args)), "a stream")
+    check_plain_options("a stream", args.weights, ReadOptions(layer=args.read_layer))
     check_time_options(args)
     paths = expand_paths(args.parts)
     _check_outputs(args)
@@ -135,9 +137,10 @@ def _check_outputs(args: argparse.Namespace) -> None:
 
 
 def _read(path: Path, args: argparse.Namespace) -> "EdgeList":
-    from sbp_graphblas.io import ReadOptions, read_edges
+    from sbp_graphblas.io import ReadOptions
+    from sbp_graphblas.io.plain import read_plain_edges
 
-    return read_edges(path, ReadOptions(**reading_options(args)))
+    return read_plain_edges("a stream", path, ReadOptions(**reading_options(args)))
 
 
 def _resume(args: argparse.Namespace, paths: list[Path]) -> "Stream | None":

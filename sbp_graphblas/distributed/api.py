@@ -6,11 +6,13 @@ from dataclasses import fields
 from typing import Any
 
 from sbp_graphblas.distributed.ranks import together
+from sbp_graphblas.distributed.reading import ON_RANKS
 from sbp_graphblas.distributed.spreading import spread
 from sbp_graphblas.doubts import warn_of_doubts
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io import ReadOptions
 from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.io.plain import check_plain_options, without_signs
 from sbp_graphblas.known import take_refused
 from sbp_graphblas.progress import Step
 from sbp_graphblas.result import Partition
@@ -58,14 +60,15 @@ def partition(
     **reading
         The options of `read_graph`, such as `separator`.
 
-    The other parameters are those of `sbp.partition`. Its constraints are refused, but the sides
-    of a bipartite graph stay apart.
+    The other parameters are those of `sbp.partition`. Its constraints, layers and signs are
+    refused, but the sides of a bipartite graph stay apart.
     """
     kinds = False if reading.get("kinds") is False else None
-    take_refused(reading, "a search on MPI ranks")
+    take_refused(reading, ON_RANKS)
     for name in reading.keys() - {option.name for option in fields(ReadOptions)}:
         raise TypeError(f"partition() got an unexpected keyword argument {name!r}")
-    with together(comm) as ranks:
+    with without_signs(ON_RANKS), together(comm) as ranks:
+        check_plain_options(ON_RANKS, weights, ReadOptions(**reading))
         job = spread(ranks, method, threads)
         graph = job.read(_file_names(paths), directed, ReadOptions(**reading))
         if ranks.leads:
@@ -91,6 +94,6 @@ def _file_names(paths: Any) -> list[PathLike]:
     if not names or not all(isinstance(name, str | os.PathLike) for name in names):
         raise InputError(
             "ranks read a graph from files: pass a path, a stem or a list of paths, "
-            f"not this {type(paths).__name__}"
+            f"not this {type(paths).__name__}" + "; they take no layers" * isinstance(paths, dict)
         )
     return names

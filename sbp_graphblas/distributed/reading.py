@@ -13,12 +13,15 @@ from sbp_graphblas.distributed.shares import Table, Uncuttable, blocks_of_lines,
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io import EdgeList, ReadOptions, expand_paths
 from sbp_graphblas.io.files import read_file
+from sbp_graphblas.io.plain import check_plain
 from sbp_graphblas.io.reading import join_files
 from sbp_graphblas.io.source import naming
 from sbp_graphblas.io.tables.edge_list import parse_batches
 from sbp_graphblas.io.tables.quick import Batch
 from sbp_graphblas.io.text import decode
 from sbp_graphblas.wording import counted
+
+ON_RANKS = "a search on MPI ranks"
 
 
 class Listing(NamedTuple):
@@ -87,6 +90,7 @@ def _read_cut(
 
 def _read_whole(path: Path, options: ReadOptions, parts: list[Edges]) -> EdgeList:
     edges = read_file(path, options)
+    check_plain(ON_RANKS, edges)
     parts.append(Edges.of(edges))
     outline = _outline(len(edges.nodes), edges.directed, edges.notes, edges.two_way)
     return (

@@ -106,7 +106,8 @@ def _layout(head: bytes, is_whole: bool, suffix: str, options: ReadOptions) -> E
     except UnclearColumns:  # The rest of the file may clear them up.
         raise Uncuttable from None
     columns, dialect = layout.schema, layout.dialect
-    if not (is_sure and dialect.sample) or columns.bipartite or columns.direction is not None:
+    is_plain = not (columns.bipartite or columns.layer) and columns.direction is None
+    if not (is_sure and dialect.sample and is_plain):
         raise Uncuttable
     return layout._replace(dialect=replace(dialect, sample=[], preamble=[]))
 

@@ -14,10 +14,12 @@ from sbp_graphblas.distributed.graph import Outline, ShardedGraph, read_sharded
 from sbp_graphblas.distributed.level import ShardedLevel
 from sbp_graphblas.distributed.memory import release_free_memory
 from sbp_graphblas.distributed.ranks import Ranks
+from sbp_graphblas.distributed.reading import ON_RANKS
 from sbp_graphblas.distributed.result import DetachedPartition
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, check_directed
-from sbp_graphblas.io import ReadOptions, read_edges
+from sbp_graphblas.io import ReadOptions
+from sbp_graphblas.io.plain import read_plain_edges
 from sbp_graphblas.ops.rows import NO_ROWS
 from sbp_graphblas.ops.sums import row_lengths
 from sbp_graphblas.randomness import resolve_seed
@@ -69,7 +71,8 @@ class ByPieces:
 
     def read(self, paths: Any, directed: bool | None, options: ReadOptions) -> Graph:
         with using_threads(self.threads):
-            graph = read_edges(paths, options).to_graph(directed) if self.ranks.leads else None
+            leads = self.ranks.leads
+            graph = read_plain_edges(ON_RANKS, paths, options).to_graph(directed) if leads else None
             outline = self.ranks.from_leader(lambda: Outline(graph))  # type: ignore[arg-type]
         return graph or outline
 

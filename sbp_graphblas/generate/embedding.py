@@ -12,6 +12,7 @@ from sbp_graphblas.generate.planted import UNKNOWN, Planted
 from sbp_graphblas.generate.wheel import Wheel
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import as_graph
+from sbp_graphblas.io.plain import check_plain, without_signs
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.threads import using_threads
 
@@ -34,10 +35,11 @@ def embed(planted: Planted, real: Any, *, links: float = 0.05, seed: int | None 
     seed = resolve_seed(seed)
     # The graph may have come from the same seed; the second word keeps the draws apart.
     rng = np.random.default_rng([seed, 2])
-    with using_threads(None):
+    with using_threads(None), without_signs("embed"):
         made = planted.graph
         # An undirected graph's A is also that of its edges run both ways.
         given = as_graph(real) if made.directed else as_graph(real, directed=False)
+        check_plain("embed", given)
         if 0 in (made.n_edges, given.n_edges):
             raise InputError("both graphs need an edge: links are drawn in proportion to degree")
         if made.directed:

@@ -10,6 +10,7 @@ from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.generate.presets import DEFAULT_STAGES, STREAM_KINDS
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import as_graph
+from sbp_graphblas.io.plain import check_plain, without_signs
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.threads import fork_safe, using_threads
 
@@ -41,7 +42,9 @@ def stages(
     n_stages = whole_number("n_stages", n_stages, least=1)
     # The graph may have come from the same seed; the second word keeps the draws apart.
     rng = np.random.default_rng([resolve_seed(seed), 1])
-    graph = as_graph(graph)
+    with without_signs("stages"):
+        graph = as_graph(graph)
+    check_plain("stages", graph)
     if n_stages > graph.n_edges:
         raise InputError(f"{graph.n_edges:,} edges cannot fill {n_stages:,} stages")
     sources, targets, weights = edge_list(graph)

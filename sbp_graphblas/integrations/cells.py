@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from sbp_graphblas.adjacency import SIGNED_WEIGHTS
 from sbp_graphblas.api import partition
 from sbp_graphblas.belief import posterior
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, node_array
 from sbp_graphblas.integrations.estimator import seed_from
+from sbp_graphblas.io.mappings import is_mapping
 from sbp_graphblas.metrics.labelings import Hierarchy, as_hierarchy, as_labeling
 from sbp_graphblas.ops.algebra import subgraph
 from sbp_graphblas.result import Partition
@@ -84,12 +86,14 @@ def annotate(
     options = _in_our_words(options, seed, random_state, use_weights)
     plain = {k: v for k, v in options.items() if isinstance(v, str | int | float | np.number)}
     matrix, names = _matrix(adata, neighbors_key, obsp, adjacency), _cell_ids(adata.obs)
-    graph, cells = Graph(matrix, directed=directed, nodes=names), np.arange(len(names))
+    signed, cells = options.get("weights") in SIGNED_WEIGHTS, np.arange(len(names))
+    graph = Graph(matrix, directed=directed, nodes=names, signed=signed)
     if restrict_to is not None:
         others, cells, prefix = _restriction(adata.obs, restrict_to)
         key_added += "_R" * (key_added == "sbp")
         with using_threads(options.get("threads")):
-            graph = Graph._adopt(subgraph(graph.adjacency, cells), names[cells], graph.directed)
+            A = subgraph(graph._signed_layers, cells)
+            graph = Graph._adopt(A, names[cells], graph.directed, signed=signed)
         plain["restrict_to"] = f"{restrict_to[0]}: {prefix}"
     for name in BY_CELL:
         if options.get(name) is not None and options[name] is not False:
@@ -144,6 +148,8 @@ def _in_our_words(
 def _matrix(adata: Any, neighbors_key: str | None, obsp: str | None, adjacency: Any) -> Any:
     if sum(given is not None for given in (neighbors_key, obsp, adjacency)) > 1:
         raise InputError("give only one of neighbors_key, obsp and adjacency")
+    if is_mapping(adjacency) or isinstance(obsp, list | tuple):
+        raise InputError("annotate takes one graph; for a mapping of layers, use partition")
     if adjacency is None:
         if neighbors_key is not None and neighbors_key not in adata.uns:
             raise InputError(f"adata.uns has no {neighbors_key!r}; run scanpy.pp.neighbors first")

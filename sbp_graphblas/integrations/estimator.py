@@ -5,9 +5,11 @@ from typing import Any, Self
 import numpy as np
 from graphblas import Matrix
 
+from sbp_graphblas.adjacency import SIGNED_WEIGHTS
 from sbp_graphblas.api import partition
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph
+from sbp_graphblas.io.mappings import is_mapping
 
 try:
     from sklearn.base import BaseEstimator, ClusterMixin
@@ -91,23 +93,29 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.pairwise = tags.input_tags.sparse = tags.input_tags.positive_only = True
+        tags.input_tags.pairwise = tags.input_tags.sparse = True
+        tags.input_tags.positive_only = self.weights not in SIGNED_WEIGHTS
         return tags
 
     def _more_tags(self) -> dict[str, bool]:  # scikit-learn before 1.6
-        return {"pairwise": True, "requires_positive_X": True}
+        return {"pairwise": True, "requires_positive_X": self.weights not in SIGNED_WEIGHTS}
 
     def _graph(self, X: Any) -> Graph:
+        signed = self.weights in SIGNED_WEIGHTS
+        if is_mapping(X):
+            raise InputError("X must be one matrix; for a mapping of layers, use partition")
         if _BASES and not isinstance(X, Matrix):
             X = check_array(X, accept_sparse="csr", estimator=self)
-            check_non_negative(X, type(self).__name__)
+            if not signed:
+                taking = 'unless its weights are "signed", "amount" or "ignore"'
+                check_non_negative(X, f"{type(self).__name__}, which takes none {taking}")
         X = X if hasattr(X, "shape") else np.asarray(X)
         if len(X.shape) != 2 or X.shape[0] != X.shape[1]:
             raise InputError(
                 f"X must be a square adjacency matrix, not of shape {X.shape}; make one from "
                 "features with sklearn.neighbors.kneighbors_graph"
             )
-        return Graph(X, directed=self.directed)
+        return Graph(X, directed=self.directed, signed=signed)
 
 
 def seed_from(random_state: Any) -> Any:

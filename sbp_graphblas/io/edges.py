@@ -90,8 +90,11 @@ class EdgeList:
             directed=True,
         ).noting("Some edges are directed, so the undirected ones run both ways.")
 
-    def within_layers(self) -> Self:
-        """Where each end has a layer of its own, drop the couplings of a node to itself."""
+    def within_layers(self, flattening: str = "") -> Self:
+        """Where each end has a layer of its own, drop the couplings of a node to itself.
+
+        Any other edge between two layers is refused. `flattening` says how else to read the list.
+        """
         if self.layers is None or len(self.layers.codes) == 1:
             return self
         names, (first, second) = self.layers
@@ -99,7 +102,7 @@ class EdgeList:
             raise InputError(
                 f"{name_edge(self.nodes, self.rows[k], self.columns[k])} runs from layer "
                 f"{names[first[k]]!r} to layer {names[second[k]]!r}, but an edge must lie in one "
-                "layer; drop such edges, or give them a layer of their own"
+                f"layer; drop such edges, or give them a layer of their own{flattening}"
             )
         kept = self._of_edges(first == second)
         return kept.noting(*couplings_note(len(first) - len(kept.rows)))

@@ -58,7 +58,7 @@ _STARTS = {
     "graphml": rb"(?i)\s*+<(?:\?xml|graphml|html|!doctype|!--)",
     "gml": rb"(?i)(?:\s*+(?:#|creator\s|version\s|comment\s)[^\n]*+)*+\s*+graph\s*+\[",
     "pajek": rb"(?i)(?:\s*+[%#][^\n]*+)*+(?:\s*+[^*][^\n]*+){0,3}+\s*+"
-    rb"\*(?:vertices|network|partition|vector)\b",
+    rb"\*(?:vertices|network|partition|vector|intra|inter|multilayer|multiplex)\b",
 }
 # These would pass for an edge list with odd names.
 _UNREAD = {
@@ -68,8 +68,13 @@ _UNREAD = {
     "networkx's multiline adjacency list": (
         rb"(?:#[^\n]*+\n)*+(?:[^\n{ \t,]++[ \t,]0\n)*+[^\n{]++(?<=[0-9])\n[^\n{]++\{['}]"
     ),
+    "multinet's .mpx": (
+        rb"(?i)(?:\s*+--[^\n]*+)*+\s*+#(?:type|version|layers|actors|actor attributes)"
+        rb"[ \t]*+(?:multi\w++|[0-9.]++)?[ \t]*+\n(?s:.*?)(?<=\n)#edges[ \t]*+\n"
+    ),
     "a Git LFS pointer": rb"version https://git-lfs",
 }
+_MPX_ADVICE = "save the rows under #EDGES alone, and pass layer=3 (--layer-column 3)"
 
 
 def read_file(path: Path, options: ReadOptions) -> EdgeList:
@@ -131,5 +136,6 @@ def _text_format(text: bytes, suffix: str, name: str | None) -> _Format:
     for title, start in _UNREAD.items():
         if re.match(start, text):
             advice = "if it is a list of edges, set format (--format) to edges"
+            advice = _MPX_ADVICE if title.endswith(".mpx") else advice
             raise InputError(f"this looks like {title}, which is not read; {advice}")
     return form or _TEXT_FORMATS["edges"]

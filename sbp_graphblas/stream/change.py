@@ -11,6 +11,7 @@ from sbp_graphblas.core.level import weights_of
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph, name_edge
 from sbp_graphblas.io import EdgeList, as_graph
+from sbp_graphblas.io.plain import check_plain, without_signs
 from sbp_graphblas.ops.algebra import subgraph
 from sbp_graphblas.ops.sums import row_lengths, row_sums
 from sbp_graphblas.stream.nodes import UNKNOWN, NodeIndex
@@ -66,6 +67,7 @@ class Change:
         return stays, places[stays]
 
 
+@without_signs("a stream")
 def as_batch(sources: Any, targets: Any, weights: Any, directed: bool) -> EdgeList:
     """Columns of ids, or one graph, as a list that has each undirected edge once."""
     if targets is not None:
@@ -73,6 +75,7 @@ def as_batch(sources: Any, targets: Any, weights: Any, directed: bool) -> EdgeLi
     if weights is not None:
         raise InputError("weights go with sources and targets; a graph brings its own")
     graph = as_graph(sources, directed=directed)
+    check_plain("a stream", graph)
     A = graph.adjacency if directed else select.triu(graph.adjacency).new()
     rows, columns, values = A.to_coo()
     if not directed:

@@ -9,9 +9,10 @@ from typing import Any
 from sbp_graphblas.doubts import warn_of_doubts
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import check_directed
-from sbp_graphblas.io import ReadOptions, check_destination, read_edges
+from sbp_graphblas.io import ReadOptions, check_destination
 from sbp_graphblas.io.options import Column
 from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.io.plain import read_plain_edges
 from sbp_graphblas.io.times import read_times
 from sbp_graphblas.known import take_refused
 from sbp_graphblas.result import Partition
@@ -87,7 +88,7 @@ class Replay(Iterator[Partition]):
         Stream(**settings, threads=threads)  # A slip need not wait for a large file.
 
         reading, resumed = ReadOptions(**options), resume(checkpoint, settings, threads)
-        edges = read_edges(given, reading)
+        edges = read_plain_edges("a stream", given, reading)
         if edges.times is None:
             raise InputError("there are no edges to replay")
         times = schedule.suited(read_times(edges.times, reading.date_order, reading.time_unit))

@@ -10,6 +10,7 @@ from sbp_graphblas import adjacency
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.graph import Graph
+from sbp_graphblas.io.plain import check_plain_options
 from sbp_graphblas.models.binding import bind
 from sbp_graphblas.models.registry import choose_model
 from sbp_graphblas.search.start import levels_for, model_of
@@ -32,6 +33,7 @@ class Settings:
     def __post_init__(self) -> None:
         if not isinstance(self.directed, bool):
             raise InputError(f"directed must be True or False, not {self.directed!r}")
+        check_plain_options("a stream", self.weights)
         choose_model(self.weights, self.objective)
         whole_number("seed", self.seed, least=0)
         least = whole_number("min_blocks", self.min_blocks, least=1)

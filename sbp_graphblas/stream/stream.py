@@ -11,6 +11,7 @@ from sbp_graphblas.doubts import warn_of_doubts
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.io import EdgeList
 from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.io.plain import check_plain
 from sbp_graphblas.known import refuse, take_refused
 from sbp_graphblas.models.registry import choose_model
 from sbp_graphblas.progress import Step
@@ -32,7 +33,7 @@ class Stream:
     Each call of `update` or `remove` is a stage, which starts from the blocks of the last one and
     keeps their numbers. A call that is refused or interrupted leaves the stream as it was.
     A stage's result says what happened in `changes`. The options are those of `partition`, but
-    for its constraints, which are refused.
+    for its constraints, layers and signs, which are refused.
     Under `weights="auto"`, weights are counts until its test finds that they are amounts.
 
     >>> import sbp_graphblas as sbp
@@ -86,7 +87,7 @@ class Stream:
         Raises
         ------
         InputError
-            If the result has constraints or no degree correction, which streams cannot keep.
+            If the result has constraints, layers, signs or no degree correction.
 
         Examples
         --------
@@ -98,6 +99,7 @@ class Stream:
         if not isinstance(result, Partition):
             raise InputError(f"from_result takes a Partition, not {type(result).__name__}")
         refuse(result._constraints.given, "a stream")
+        check_plain("a stream", result.graph)
         if not result.degree_corrected:
             raise InputError(
                 "a stream always corrects degrees, so it cannot keep degree_corrected=False"

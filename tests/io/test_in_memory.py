@@ -96,7 +96,7 @@ def test_tuples_and_graphs():
     [
         (None, "this NoneType"),
         (pd.crosstab(pd.Series(list("aab")), pd.Series(list("xyx"))), "cross table"),
-        ({1: [2]}, "this dict"),
+        ({1: [2]}, "a mapping holds a graph for each layer"),
         ([[0, 1], [1, 0]], "this list"),
         ([(1, 2), (2, 3, 4)], "edge 2 has 3 items"),
         (np.array(nx.karate_club_graph().edges), "list of edges or a bipartite matrix"),

@@ -1,6 +1,7 @@
 """Pajek networks: *Vertices, then sections of *Arcs and *Edges, as pairs, lists or a matrix.
 
-Infomap's *Links and *Bipartite are sections of edges too.
+Infomap's *Links and *Bipartite are sections of edges too, and its *Intra, *Inter and *Multilayer
+give each a layer.
 """
 
 import re
@@ -14,6 +15,7 @@ from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.edges import EdgeList
 from sbp_graphblas.io.formats.lines import at_line, parse_position
 from sbp_graphblas.io.ids import ids_from_texts
+from sbp_graphblas.io.layering import Layering
 from sbp_graphblas.io.numbers import parse_count, parse_entry, parse_weight
 from sbp_graphblas.io.options import ReadOptions
 from sbp_graphblas.io.text import shown
@@ -21,6 +23,13 @@ from sbp_graphblas.io.text import shown
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _RELATION = re.compile("[0-9]+:")  # before an edge, in a network of several relations
 _EDGE_SECTIONS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix", "*links", "*bipartite")
+# The places of the first layer, the source, the second layer and the target. A weight may follow.
+_LAYER_SECTIONS = {
+    "*intra": (0, 1, 0, 2),
+    "*inter": (0, 1, 2, 1),
+    "*multilayer": (0, 1, 2, 3),
+    "*multiplex": (0, 1, 2, 3),
+}
 # In a project file these stand beside the network, and have *Vertices of their own.
 _NODE_DATA_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
@@ -61,6 +70,7 @@ class _Network:
         self.labels: dict[int, str] = {}
         self.edges: list[tuple[int, int, bool]] = []
         self.weights: list[float] = []
+        self.layers: list[tuple[int, int]] = []  # of both ends
         self.n_cells = 0  # read so far of the current matrix
         self.has_matrix = False
 
@@ -74,6 +84,8 @@ class _Network:
         elif self.section == "*matrix":
             for word in words:
                 self._add_cell(word)
+        elif self.section in _LAYER_SECTIONS:
+            self._add_in_layers(words, _LAYER_SECTIONS[self.section])
         elif self.section.endswith("list"):
             for target in words[1:]:
                 self._add_edge(words[0], target, "1")
@@ -96,6 +108,11 @@ class _Network:
         note = f"Nodes go by their {'labels' if by_label else 'numbers'}."
         weights = np.array(self.weights)
         edges = EdgeList(nodes, rows, columns, weights, None, (note,), True, signed=self.signed)
+        if self.layers:
+            if len(self.layers) < len(self.edges):
+                raise InputError("some edges are in Infomap's sections of layers, and some in none")
+            layers = Layering.of_values(*np.array(self.layers).T)
+            return replace(edges, layers=layers).within_layers()
         edges = edges.with_directions(one_way.astype(bool))
         edges = edges.with_sides(np.arange(self.n_nodes) >= self.n_left) if self.n_left else edges
         if self.has_matrix and one_way.all():  # A matrix does not say; its symmetry does.
@@ -113,6 +130,9 @@ class _Network:
                 self.n_left = min(parse_count(words[1], "the first side's size"), self.n_nodes)
         elif section == "*bipartite" and self.n_nodes >= 0 and words and words[0].isdigit():
             self.n_left = parse_count(words[0], "the first node of the second side") - 1
+        elif section in _LAYER_SECTIONS:
+            if self.n_nodes < 0:
+                raise InputError(f"Infomap's {shown(section)} is read only below *Vertices N")
         elif section != "*network" and (section not in _EDGE_SECTIONS or self.n_nodes < 0):
             raise InputError(f"expected *Vertices and then *Arcs or *Edges, not {shown(section)}")
         self.section, self.n_cells = section, 0
@@ -122,6 +142,14 @@ class _Network:
         ends = parse_position(source, self.n_nodes), parse_position(target, self.n_nodes)
         self.edges.append((*ends, self.section.startswith("*arcs")))
         self.weights.append(parse_weight(weight, signed=self.signed) if self.use_weights else 1.0)
+
+    def _add_in_layers(self, words: list[str], places: tuple[int, ...]) -> None:
+        width = max(places) + 1
+        if len(words) not in (width, width + 1):
+            raise InputError(f"expected {width} numbers and a weight, not {shown(' '.join(words))}")
+        first, source, second, target = (words[k] for k in places)
+        self.layers.append((parse_count(first, "a layer"), parse_count(second, "a layer")))
+        self._add_edge(source, target, words[width] if words[width:] else "1")
 
     def _matrix_shape(self) -> tuple[int, int]:
         return self.n_left or self.n_nodes, self.n_nodes - self.n_left

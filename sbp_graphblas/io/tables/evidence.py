@@ -17,6 +17,8 @@ SURVEY_STEP, SMALLEST_SURVEY, LARGEST_SURVEY = 200, 500, 20_000
 # A sample of a large graph has few ids twice. So this many shared ids, in columns whose numbers of
 # ids differ by at most this factor, count for this likeness.
 SOME_SHARED, BALANCED, SOME_LIKENESS = 3, 4, 0.3
+# In a column of layers, each value comes at least this many times on average.
+RECURRENCE = 3
 
 _DAYS = (
     r"\d{4}([-/.])\d\d?\1\d\d?",
@@ -88,6 +90,11 @@ class Column:
         if self.counts_rows or known.is_row_id(self.name):
             return True
         return len(self.ids) >= MANY_ROWS and (self.is_whole or self._is_monotone)
+
+    @property
+    def may_be_layers(self) -> bool:
+        is_measure = self.has_fractions or self.holds_times or self.may_hold_times
+        return not is_measure and RECURRENCE * len(self.ids) <= len(self.filled)
 
     @property
     def _is_monotone(self) -> bool:

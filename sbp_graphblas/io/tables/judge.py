@@ -10,6 +10,7 @@ from itertools import combinations
 from typing import NamedTuple, NoReturn
 
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.io.layering import unused_note
 from sbp_graphblas.io.numbers import NO_WEIGHTS, is_number, look_like_times
 from sbp_graphblas.io.tables import names as known
 from sbp_graphblas.io.tables.evidence import (
@@ -76,7 +77,9 @@ def judge_ends(case: Case, head: Survey, survey: Callable[[], Survey]) -> tuple[
     if rival is None or not (flaw := judge.flaw(rival)):
         return case.ends, ""
     if not judge.is_clear(rival):
-        raise UnclearColumns(f"{flaw}; {advice(case.names, rival, case.ends)}")
+        few = [k for k in case.ends if k not in rival and judge.columns[k].may_be_layers]
+        hint = "".join(f". {unused_note(known.describe(case.names, k), k + 1)}" for k in few[:1])
+        raise UnclearColumns(f"{flaw}; {advice(case.names, rival, case.ends)}{hint.rstrip('.')}")
     return rival, flaw
 
 
@@ -135,16 +138,15 @@ def judge_weight(
 
 def advice(names: Sequence[object], likely: Pair, other: Pair | None = None) -> str:
     """The options that select the `likely` ends, and the `other` ones."""
-
-    def options(pair: Pair) -> str:
-        source, target = (place + 1 for place in pair)
-        flags = f"--source-column {source} --target-column {target}"
-        return f"source={source}, target={target} ({flags})"
-
     first, second = (known.describe(names, place) for place in likely)
-    text = f"the edges likely run from {first} to {second}: pass {options(likely)}"
+    text = f"the edges likely run from {first} to {second}: pass {end_options(likely)}"
     text += ", with weight (--weight-column) if it has weights"
-    return text + (f", or {options(other)} if that is wrong" if other else "")
+    return text + (f", or {end_options(other)} if that is wrong" if other else "")
+
+
+def end_options(pair: Pair) -> str:
+    source, target = (place + 1 for place in pair)
+    return f"source={source}, target={target} (--source-column {source} --target-column {target})"
 
 
 def _has_no_header(first: Column, second: Column) -> bool:

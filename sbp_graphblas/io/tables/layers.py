@@ -9,9 +9,6 @@ from sbp_graphblas.io.tables import names as known
 from sbp_graphblas.io.tables.evidence import MANY_ROWS, Column, Survey, likeness
 from sbp_graphblas.io.tables.judge import ALIKE, MOST_COMPARED, NEARLY_SAME, Pair
 
-# Without a telling name, each relation must come this many times on average.
-RECURRENCE = 3
-
 
 def find_relation(
     names: Sequence[object], head: Survey, ends: Pair, unused: list[int]
@@ -22,12 +19,7 @@ def find_relation(
     columns = {k: c for k, c in columns.items() if len(c.ids) > head.is_whole}
     nodes = {field for k in ends for field in head.columns[k]}
     named = [k for k in columns if known.plain(names[k]) in known.LAYER or _says_layer(names[k])]
-    few = [
-        k
-        for k, c in columns.items()
-        if not (c.numbers or c.holds_times or nodes & c.ids)
-        and RECURRENCE * len(c.ids) <= len(c.filled)
-    ]
+    few = [k for k, c in columns.items() if c.may_be_layers and not (c.numbers or nodes & c.ids)]
     return next(iter(named + few), None)
 
 

@@ -58,7 +58,8 @@ class Schema(NamedTuple):
         edges = replace(edges, notes=self.notes + edges.notes)
         if one_way is not None and edges.layers and len(self.layer) > 1:
             one_way = one_way[np.equal(*edges.layers.codes)]
-        edges = edges.within_layers()
+        ends = judge.end_options((self.source, self.target))
+        edges = edges.within_layers(f"; or read it without layers, by {ends}")
         edges = edges if one_way is None else edges.with_directions(one_way)
         edges = edges if self.directed is None else replace(edges, directed=self.directed)
         return edges.with_sides_apart() if self.bipartite else edges
