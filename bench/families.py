@@ -54,15 +54,21 @@ def draw(seed, number, patterns=tuple(PATTERNS), most_edges=MOST_EDGES):
     rates = PATTERNS[pattern](B, rng)
     rates = rates if directed else np.triu(rates) + np.triu(rates, 1).T
 
-    volumes = np.bincount(truth, theta, B)
-    expected = (rates * np.outer(volumes, volumes)).ravel()
-    pairs = np.divmod(rng.choice(B * B, E, p=expected / expected.sum()), B)
-    order, starts = np.argsort(truth, kind="stable"), np.cumsum(volumes) - volumes
-    running = np.cumsum(theta[order])[:-1]
-    ends = [order[running.searchsorted(starts[r] + volumes[r] * rng.random(E))] for r in pairs]
+    ends = draw_edges(rng, E, truth, theta, rates)
     traits = ["directed"] * int(directed) + ["uneven"] * int(is_uneven) + ["heavy"] * int(is_heavy)
     name = ", ".join([f"{pattern}: {N:,} nodes", f"degree {degree}", f"{B} blocks", *traits])
     return Case(name, simple_graph(*ends, N, bool(directed)), truth)
+
+
+def draw_edges(rng, n_edges, truth, theta, rates):
+    """Sources and targets, by the `rates` between blocks and the nodes' propensities `theta`."""
+    B = len(rates)
+    volumes = np.bincount(truth, theta, B)
+    expected = (rates * np.outer(volumes, volumes)).ravel()
+    pairs = np.divmod(rng.choice(B * B, n_edges, p=expected / expected.sum()), B)
+    order, starts = np.argsort(truth, kind="stable"), np.cumsum(volumes) - volumes
+    running = np.cumsum(theta[order])[:-1]
+    return [order[running.searchsorted(starts[r] + volumes[r] * rng.random(n_edges))] for r in pairs]
 
 
 def simple_graph(sources, targets, n_nodes, directed):

@@ -65,7 +65,7 @@ def flattened(graph: Graph, mode: str, model: Model) -> Form:
 
 def _shares(graph: Graph, level: Level, objective: Objective) -> tuple[Shares, Layers]:
     entries, K = supra.entries_of(graph._signed_layers, graph.n_nodes), len(graph.layers)
-    if objective.weights in ONCE_EACH or np.max(entries.weights) == 1:
+    if objective.weights in ONCE_EACH or np.all(entries.weights == 1):
         entries = entries._replace(weights=None)
     once = slice(None) if graph.directed else entries.sources <= entries.targets
     weights = None if entries.weights is None else entries.weights[once]

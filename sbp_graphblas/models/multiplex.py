@@ -46,7 +46,7 @@ class Multiplex:
         if vars(model).get("_is_shortest"):
             return model
         models = [self._adopt(model, form) for form in self._whole]
-        savings, pools = self._savings(models[0].blocks), {}
+        savings, pools = self._savings(models[0].blocks), dict[bytes, list[Form]]()
         for pool in (savings > share * savings.max() for share in FAINT):
             if pool.any() and not pool.all():
                 key = pool.tobytes()

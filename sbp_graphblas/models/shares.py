@@ -154,7 +154,9 @@ def _add_cells(
     (_, depth, n_sizes), B = often.shape, len(profiles.starts) - 1
     for r in range(B):
         for entry in range(profiles.starts[r], profiles.starts[r + 1]):
-            k, s = divmod(np.uint32(profiles.columns[entry]), np.uint32(2 * B if directed else B))
+            column, stride = np.uint32(profiles.columns[entry]), np.uint32(2 * B if directed else B)
+            k: Any = np.int64(column // stride)
+            s = column % stride
             if k < depth and s < (B if directed else r + 1):
                 kind, n = int(s == r), profiles.weights[entry]
                 n = n / 2 if s == r and not directed else n

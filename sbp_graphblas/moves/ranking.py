@@ -209,7 +209,7 @@ def _estimate_costs(
             n_loops = loops.starts[node + 1] - loops.starts[node]
         for entry in range(first, stop + n_loops):
             if entry < stop:
-                column = np.int64(rows.columns[np.uint64(entry)])
+                column: Any = np.int64(rows.columns[np.uint64(entry)])
                 weight = rows.weights[np.uint64(entry)]
                 if has_loops and column < depth * n_links and column % B == home:
                     weight -= loop_in(state, place, node, column // n_links)
