@@ -68,7 +68,9 @@ def draw_edges(rng, n_edges, truth, theta, rates):
     pairs = np.divmod(rng.choice(B * B, n_edges, p=expected / expected.sum()), B)
     order, starts = np.argsort(truth, kind="stable"), np.cumsum(volumes) - volumes
     running = np.cumsum(theta[order])[:-1]
-    return [order[running.searchsorted(starts[r] + volumes[r] * rng.random(n_edges))] for r in pairs]
+    return [
+        order[running.searchsorted(starts[r] + volumes[r] * rng.random(n_edges))] for r in pairs
+    ]
 
 
 def simple_graph(sources, targets, n_nodes, directed):

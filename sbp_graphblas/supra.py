@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from graphblas import Matrix, binary, monoid
+from graphblas import Matrix, agg, binary, monoid
 
 from sbp_graphblas.adjacency import build, evened
 
@@ -90,7 +90,7 @@ def has_negatives(A: Matrix) -> bool:
     return bool(A.reduce_scalar(monoid.min).new().get(0) < 0)
 
 
-def used_layers(supra: Matrix, n_nodes: int) -> np.ndarray:
-    """The layers that have an edge."""
-    rows = supra.reduce_rowwise(monoid.any).new().to_coo(values=False)[0]
-    return np.flatnonzero(np.bincount(rows.view(np.int64) // n_nodes))
+def layer_sizes(supra: Matrix, n_nodes: int) -> np.ndarray:
+    """The number of entries in each layer."""
+    rows, counts = supra.reduce_rowwise(agg.count).new().to_coo()
+    return np.bincount(rows.view(np.int64) // n_nodes, counts, supra.nrows // n_nodes)

@@ -50,10 +50,13 @@ class Blocks(Protocol):
 class Forms(Protocol):
     """The ways to describe a graph with layers. Each has a level and terms of its own."""
 
-    n_layers: int
+    sizes: np.ndarray  # the entries in each layer
+
+    def ranked(self, model: Any) -> list[Any]:
+        """The same blocks in the forms that may suit them, shortest first."""
 
     def shortest(self, model: Any) -> Any:
-        """The same blocks, in the form that describes the graph in fewest nats."""
+        """The first of those."""
 
     def telling(self, model: Any) -> np.ndarray:
         """A mask of the layers that the blocks say much about."""
@@ -117,6 +120,10 @@ class Term:
     def relaxed(self) -> tuple["Term", ...]:
         """Terms that see roles, to stand in for one that does not."""
         return (self,)
+
+    def presumed(self) -> "Term":
+        """The term as if the blocks had shown its pattern, so that it moves nodes among any."""
+        return self
 
     def admits(self, model: Blocks) -> bool:
         """Whether the search may return these blocks."""

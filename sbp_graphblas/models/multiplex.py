@@ -20,9 +20,9 @@ from sbp_graphblas.models.registry import DEFAULT, Model
 from sbp_graphblas.models.shares import Noise
 from sbp_graphblas.ops.rows import row_indices
 
-# A layer is tried as noise if the blocks save under these shares of the most that they save on an
-# edge of any layer. Blocks that were fitted to noise too seem to save a little on it.
-FAINT = (0.1, 0.01)
+# A layer is tried as noise if the blocks save under this share of the most that they save on an
+# edge of any layer, or under its square. Blocks that were fitted to noise seem to save a little.
+FAINT = 0.1
 # A layer's own pattern is as far from none as so many edges a pair of blocks can tell.
 PSEUDOCOUNTS = 8.0 ** np.arange(-2, 3)
 
@@ -31,10 +31,10 @@ class Multiplex:
     """The `Forms` of a graph that has edges, and at least two layers. Empty ones do not count."""
 
     def __init__(self, graph: Graph, mode: str, model: Model) -> None:
-        used = supra.used_layers(graph._signed_layers, graph.n_nodes)
+        used = np.flatnonzero(sizes := supra.layer_sizes(graph._signed_layers, graph.n_nodes))
         self._emptiness = _choosing(len(graph.layers), len(used))
         self.graph = graph if len(used) == len(graph.layers) else graph._of_layers(used)
-        self.mode, self.model, self.n_layers = mode, model, len(used)
+        self.mode, self.model, self.sizes = mode, model, sizes[used]
         self._whole = self._with_nats(self.graph, _choosing(len(used), len(used)))
         self._pools: dict[bytes, list[Form]] = {}  # those that were tried last
 
@@ -42,24 +42,25 @@ class Multiplex:
         level, objective = self._whole[0]
         return level, replace(objective, forms=self)
 
-    def shortest(self, model: Blockmodel) -> Blockmodel:
-        if vars(model).get("_is_shortest"):
-            return model
+    def ranked(self, model: Blockmodel) -> list[Blockmodel]:
         models = [self._adopt(model, form) for form in self._whole]
-        savings, pools = self._savings(models[0].blocks), dict[bytes, list[Form]]()
-        for pool in (savings > share * savings.max() for share in FAINT):
+        (savings, by_pattern), pools = self._savings(models[0].blocks), dict[bytes, list[Form]]()
+        telling = by_pattern > FAINT * by_pattern.max()
+        for pool in telling, savings > FAINT**2 * savings.max():
             if pool.any() and not pool.all():
                 key = pool.tobytes()
                 pools[key] = pools.get(key) or self._pools.get(key) or self._pooling(pool)
         self._pools = pools or self._pools
         models += [self._adopt(model, form) for forms in pools.values() for form in forms]
-        best = min(models, key=lambda each: round(each.description_length, 6))
-        vars(best).update(_is_shortest=True, _savings=savings)
-        return best
+        models.sort(key=lambda each: round(each.description_length, 6))
+        vars(models[0])["_telling"] = telling
+        return models
+
+    def shortest(self, model: Blockmodel) -> Blockmodel:
+        return model if "_telling" in vars(model) else self.ranked(model)[0]
 
     def telling(self, model: Blockmodel) -> np.ndarray:
-        savings = vars(self.shortest(model))["_savings"]
-        return savings > FAINT[0] * savings.max()
+        return vars(self.shortest(model))["_telling"]
 
     def flattened(self, chosen: np.ndarray) -> Form:
         part = self.graph._of_layers(np.flatnonzero(chosen))
@@ -97,32 +98,46 @@ class Multiplex:
         blocks = level.contract(model.labels, model.n_blocks)
         return Blockmodel(level, objective, model.labels, blocks, model.parents)
 
-    def _savings(self, blocks: Level) -> np.ndarray:
+    def _savings(self, blocks: Level) -> list[np.ndarray]:
         """About the nats that the blocks save on an edge of each layer, or 0.
 
-        That is by a pattern of the layer's own, or by that of all the others.
+        The first are over random edges, and the second over a layer's own degrees in the blocks.
         """
-        if self.n_layers == 1:
-            return np.ones(1)
+        if len(self.sizes) == 1:
+            return [np.ones(1)] * 2
         layers, B, n_sides = blocks.stack[-1], blocks.n_nodes, len(blocks.sides)
         cells, sizes = layers.own_profiles, blocks.totals[:, SIZE] / self.graph.n_nodes
         r, (parts, s) = row_indices(cells), np.divmod(cells.columns, B)
-        once = (parts % n_sides == 0) & (blocks.directed | (s <= r))
-        r, s, k, n = r[once], s[once], parts[once] // n_sides, cells.weights[once]
-        chances = sizes[r] * sizes[s]
+        r, s, k, n = (x[parts % n_sides == 0] for x in (r, s, parts // n_sides, cells.weights))
+        ends = [_sums_by(k * B + side, n) / _sums_by(k, n) for side in (r, s)]
+        chances = np.array([sizes[r] * sizes[s], ends[0] * ends[1]])
         if not blocks.directed:
-            n, chances = n / (1 + (r == s)), chances * (2 - (r == s))
-        totals, pairs = np.bincount(k, n), np.unique(r * B + s, return_inverse=True)[1]
-        rest = (np.bincount(pairs, n)[pairs] - n) / (totals.sum() - totals)[k]
-        trials = [np.bincount(k, n * np.log((1 + rest / chances) / 2))]
-        for alpha in PSEUDOCOUNTS * B**2:
-            drawn = (
-                log_gamma(alpha * chances + n) - log_gamma(alpha * chances) - n * np.log(chances)
-            )
-            trials.append(np.bincount(k, drawn) - log_gamma(alpha + totals) + math.lgamma(alpha))
-        savings = (np.max(trials, axis=0) - math.log(len(trials))).clip(0)
+            r, s, k, n, *chances = (x[s <= r] for x in (r, s, k, n, *chances))
+            n, chances = n / (1 + (r == s)), np.multiply(chances, 2 - (r == s))
         owners = layers.owners if len(blocks.layers) > 1 else np.arange(layers.depth)
-        return np.bincount(owners, savings) / np.bincount(owners, totals)
+        others = (_sums_by(r * B + s, n) - n) / (n.sum() - _sums_by(k, n))
+        savings = (_saved(k, n, each, others, B) for each in chances)
+        return [np.bincount(owners, each) / np.bincount(owners[k], n) for each in savings]
+
+
+def _saved(
+    layers: np.ndarray, counts: np.ndarray, chances: np.ndarray, others: np.ndarray, B: int
+) -> np.ndarray:
+    """Each layer's gain on the `chances` of its cells, by its own pattern or by the `others`'."""
+    trials = [np.bincount(layers, counts * np.log((1 + others / chances) / 2))]
+    totals, plain = np.bincount(layers, counts), np.bincount(layers, counts * np.log(chances))
+    for alpha in PSEUDOCOUNTS * B**2:
+        cells = np.bincount(
+            layers, log_gamma(alpha * chances + counts) - log_gamma(alpha * chances)
+        )
+        trials.append(cells - log_gamma(alpha + totals) + math.lgamma(alpha) - plain)
+    return (np.max(trials, axis=0) - math.log(len(trials))).clip(0)
+
+
+def _sums_by(keys: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each item, the sum over all that have its key."""
+    keys = np.unique(keys, return_inverse=True)[1] if keys.max() > 4 * len(keys) else keys
+    return np.bincount(keys, values)[keys]
 
 
 def _choosing(n_layers: int, n_chosen: int) -> float:

@@ -10,7 +10,7 @@ one bit says that the layers are random, and they cost the same under every part
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -73,6 +73,7 @@ class Shares(Term):
     counts: tuple[tuple[int, ...], ...]  # the edges in each part of each of those
     own_length: float  # the nats for the counts, and for all else that no partition changes
     place: int  # of its layers in a level's stack, if anything is parted
+    is_presumed: bool = field(default=False, kw_only=True)
 
     reads_layers = True
 
@@ -87,6 +88,9 @@ class Shares(Term):
 
     def simpler(self) -> Term:
         return Noise(self.census, self.noise_length)
+
+    def presumed(self) -> Term:
+        return replace(self, is_presumed=True)
 
     def edge_scores(self, model: Blocks) -> list[tuple[int, np.ndarray]]:
         """The bits of each layer's rank, so that any two of the heaviest differ in one."""
@@ -118,6 +122,8 @@ class Shares(Term):
         within = np.bincount(loops.columns, loops.weights, layers.depth) / (2 - blocks.directed)
         counts = np.stack([np.concatenate(self.counts) - within, within]) + 0.5
         means = counts / np.add.reduceat(counts, firsts, axis=1)[:, owners]
+        if self.is_presumed:  # One pseudocount for each layer, on average.
+            return Fit(self.noise_length, means * np.bincount(owners)[owners])
         sums = _sum_cells(before, np.ones((2, len(firsts))))
         sums -= np.add.reduceat(_sum_cells(layers, means), firsts, axis=2)
         best = sums.round(6).argmin(axis=0)

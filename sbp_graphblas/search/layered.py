@@ -1,69 +1,136 @@
 """The search under layered terms, which goes on from blocks that plain fits have found."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import reduce
+from dataclasses import dataclass, replace
+from functools import partial, reduce
 
 import numpy as np
 
 from sbp_graphblas.core.blockmodel import Blockmodel
-from sbp_graphblas.core.terms import Objective
+from sbp_graphblas.core.terms import Forms, Objective
+from sbp_graphblas.moves.split import set_apart
 from sbp_graphblas.search import perturbations as ways
-from sbp_graphblas.search.descent import Descent
+from sbp_graphblas.search.descent import Descent, is_faint
 from sbp_graphblas.search.problem import Problem, ignore
-from sbp_graphblas.search.refinement import Budget, refine
+from sbp_graphblas.search.refinement import Budget, Perturbation, Trial, refine
 
-# Layers that the blocks say little about are fitted on their own, in up to so many bundles.
+# Layers are fitted on their own in up to so many bundles.
 MOST_BUNDLES = 8
+# Patterns that no layer shows alone come out of few random pieces, in about so many warm sweeps.
+N_PIECES, N_SWEEPS = 4, 48
 
 
 def fit_layers(
     problem: Problem, fit_plain: Callable[[Problem], Blockmodel], rng: np.random.Generator
 ) -> Blockmodel:
     """Fit the sum of all layers, then those that it leaves unexplained, then the telling ones."""
-    forms, rules = problem.objective.forms, problem.level.constraints
+    forms, terms = problem.objective.forms, problem.objective.terms
     assert forms is not None
-    quick = replace(problem, effort=min(problem.effort, 1))
+    search, descent = _Search(problem, forms, fit_plain, rng), Descent(problem, rng)
+    summed = reduce(Objective.simpler, (t for t in terms if t.reads_layers), problem.objective)
+    plain = replace(problem.under(replace(summed, forms=None)), effort=min(problem.effort, 1))
+    starts = fit_plain(plain), problem.start
+    model = problem.best(*(search.descend(start.labels) for start in starts if start))
+    # Layers of like size are most often alike.
+    bundles = np.array_split(np.argsort(forms.sizes, kind="stable")[::-1], MOST_BUNDLES)
+    seeds = [Perturbation("layers", partial(search.alone, each), 0) for each in bundles]
+    for perturbation in *seeds, Perturbation("layers", search.without_noise, 0):
+        model = _once(descent, model, perturbation)
+    patterns = Perturbation("layers", search.along_patterns)
+    rounds = [
+        patterns,
+        Perturbation("anneal", search.anneal, 0.5),
+        Perturbation("form", search.reform, 0.5),
+    ]
+    model = _once(descent, model, patterns)
+    if (budget := Budget.of(model).times(problem.effort)).rounds > 1:
+        for perturbation in rounds[1:]:
+            for _ in range(int(budget.rounds)):
+                before, model = model, _once(descent, model, perturbation)
+                if before.description_length - model.description_length <= budget.least_gain(
+                    model, 1
+                ):
+                    break
+                model = _once(descent, model, patterns)
+    return model
 
-    def descend(labels: np.ndarray) -> Blockmodel:
-        model = problem.model(labels).in_shortest_form()
-        return follow_layers(Descent(problem.at(model), rng), model).in_shortest_form()
 
-    def blocks_in(chosen: np.ndarray, min_blocks: int) -> Blockmodel:
-        level, objective = forms.flattened(chosen)
-        settings = min_blocks, problem.max_blocks, None, ignore, quick.effort
-        return fit_plain(Problem(level.constrained(rules), objective, *settings))
+def _once(descent: Descent, model: Blockmodel, perturbation: Perturbation) -> Blockmodel:
+    trial = perturbation.attempt(descent, model)
+    return (
+        model
+        if trial is None
+        else descent.problem.keep_better(model, trial.model, perturbation.phase)
+    )
 
-    terms = [term for term in problem.objective.terms if term.reads_layers]
-    summed = quick.under(replace(reduce(Objective.simpler, terms, problem.objective), forms=None))
-    model = descend(fit_plain(summed).labels)
-    if problem.start is not None:
-        model = problem.best(model, descend(problem.start.labels))
-    faint, fitted = np.flatnonzero(~forms.telling(model)), []
-    for turn in range(min(len(faint), MOST_BUNDLES)):
-        chosen = np.isin(np.arange(forms.n_layers), faint[turn::MOST_BUNDLES])
-        if (chosen := chosen & ~forms.telling(model)).any():
-            found = blocks_in(chosen, 1)
-            fitted.append(chosen.tobytes())
-            if found.n_blocks > rules.fewest_blocks:
-                both = np.unique(
-                    found.labels.astype(int) * model.n_blocks + model.labels, return_inverse=True
-                )[1]
-                model = problem.best(
-                    model, *map(descend, [found.labels, both][: 1 + (model.n_blocks > 1)])
-                )
-                problem.report("layers", model)
-    if (
-        0 < (telling := forms.telling(model)).sum() < len(telling)
-        and telling.tobytes() not in fitted
-    ):
-        model = problem.keep_better(
-            model, descend(blocks_in(telling, problem.min_blocks).labels), "layers"
+
+@dataclass(frozen=True)
+class _Search:
+    """Perturbations after which the layers may be described in another form."""
+
+    problem: Problem
+    forms: Forms
+    fit_plain: Callable[[Problem], Blockmodel]
+    rng: np.random.Generator
+
+    def descend(self, labels: np.ndarray) -> Blockmodel:
+        model = self.problem.model(labels).in_shortest_form()
+        return follow_layers(self._descent(model), model).in_shortest_form()
+
+    def alone(self, layers: np.ndarray, _: Descent, model: Blockmodel) -> Trial | None:
+        """The blocks of some layers that the model says little about, and those within its own."""
+        chosen = np.isin(np.arange(len(self.forms.sizes)), layers)
+        if not (chosen := chosen & (~self.forms.telling(model) | is_faint(model))).any():
+            return None
+        found = self._blocks_in(chosen, 1, 0.0)
+        if found.n_blocks <= found.level.constraints.fewest_blocks:
+            return None
+        both = set_apart(model, np.arange(len(found.labels)), found.labels)
+        trials = (found, both)[: 1 + (found.n_blocks < both.n_blocks)]
+        return Trial(self.problem.best(*(self.descend(trial.labels) for trial in trials)))
+
+    def without_noise(self, _: Descent, model: Blockmodel) -> Trial | None:
+        if (telling := self.forms.telling(model)).all() or not telling.any():
+            return None
+        found = self._blocks_in(telling, self.problem.min_blocks, min(self.problem.effort, 1))
+        return Trial(self.descend(found.labels))
+
+    def along_patterns(self, _: Descent, model: Blockmodel) -> Trial:
+        return Trial(seek_patterns(self._descent(model), model).in_shortest_form())
+
+    def anneal(self, _: Descent, model: Blockmodel) -> Trial | None:
+        """Let random pieces and their shares of the layers find each other."""
+        if (
+            model.n_blocks * N_PIECES > ways.N_PIECES
+            or not model.level.layers
+            or not is_faint(model)
+        ):
+            return None
+        descent, N = self._descent(model), len(model.labels)
+        pieces = set_apart(model, np.arange(N), self.rng.integers(N_PIECES, size=N, dtype=np.int32))
+        terms = tuple(term.presumed() for term in model.objective.terms)
+        warm = descent.anneal(
+            replace(pieces, objective=replace(model.objective, terms=terms)), N_SWEEPS
         )
-    before, model = model, seek_patterns(Descent(problem.at(model), rng), model).in_shortest_form()
-    if model.level.layers != before.level.layers:
-        model = problem.best(model, descend(model.labels))
-    return problem.best(model, before)
+        return Trial(self.descend(warm.labels))
+
+    def reform(self, _: Descent, model: Blockmodel) -> Trial | None:
+        """Descend in the forms that are longer for these blocks, since they favour others."""
+        descents = [(self._descent(rival), rival) for rival in self.forms.ranked(model)]
+        trials = [
+            descent.sweep(descent.run(rival)).in_shortest_form() for descent, rival in descents
+        ]
+        return Trial(self.problem.best(*trials))
+
+    def _descent(self, model: Blockmodel) -> Descent:
+        return Descent(self.problem.at(model), self.rng)
+
+    def _blocks_in(self, chosen: np.ndarray, min_blocks: int, effort: float) -> Blockmodel:
+        (level, objective), own = self.forms.flattened(chosen), self.problem
+        level = level.constrained(own.level.constraints)
+        return self.fit_plain(
+            Problem(level, objective, min_blocks, own.max_blocks, None, ignore, effort)
+        )
 
 
 def follow_layers(descent: Descent, model: Blockmodel) -> Blockmodel:
