@@ -97,3 +97,21 @@ def test_without_mpi4py_the_message_names_the_extra(graph, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "mpi4py", None)
     assert main(["partition", str(graph), "--mpi"]) == 2
     assert "sbp-graphblas[mpi]" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "message"),
+    [
+        ("1 2 a\n", ["--layer-column", 3], "cannot honour layer"),
+        ("1 2 1\n", ["--weights", "signed"], 'cannot honour weights="signed"'),
+        ("1 2 1\n" * 50 + "2 3 -1\n", ["--weights", "amount"], "cannot take signs"),
+        ("1 1 2 1 1\n3 2 4 2 1\n", [], "cannot take a graph with layers"),
+        ("1 1 2 1 1\n3 2 4 2 1\n", ["--method", "divided"], "cannot take a graph with layers"),
+    ],
+    ids=["layer", "signed", "negative", "muxviz", "divided"],
+)
+def test_layers_and_signs_are_refused_once(mpi, tmp_path, text, flags, message):
+    (tmp_path / "g.txt").write_text(text)
+    done = mpi.sbp(2, "partition", tmp_path / "g.txt", *flags)
+    assert done.returncode == 2
+    assert done.stderr.count(f"a search on MPI ranks {message}") == 1

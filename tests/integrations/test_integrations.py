@@ -150,3 +150,12 @@ def test_numpys_global_seed_and_its_integers_are_taken():
         np.random.seed(seed)
         seeds.append(sbp.BlockClustering(n_jobs=np.int64(-1)).fit(CLIQUES).result_.seed)
     assert seeds[0] == seeds[1] != seeds[2]
+
+
+@pytest.mark.parametrize("weights", ["signed", "amount", "ignore"])
+def test_negative_weights_reach_the_search(weights):
+    fitted = sbp.BlockClustering(weights=weights, random_state=1).fit(-CLIQUES)
+    assert adjusted_rand_score(TRUTH, fitted.labels_) == 1
+    adata = cells(-CLIQUES, rough=pd.Categorical(np.where(TRUTH == 0, "x", "y")))
+    sbp.annotate(adata, weights=weights, restrict_to=("rough", ["y"]), seed=1)
+    assert adata.obs["sbp_R"].tolist() == ["x"] * 15 + ["y,0"] * 15 + ["y,1"] * 15

@@ -14,3 +14,15 @@ def both_ways(pairs):
 
 def whole(graph):
     return graph.directed, graph.nodes.tolist(), links(graph)
+
+
+def layered(graph):
+    """(layer, source id, target id) -> weight with its sign. Without layers, the layer is None."""
+    rows, columns, weights = graph._signed_layers.to_coo()
+    nodes, n, names = graph.nodes.tolist(), graph.n_nodes, graph.layers or [None]
+    places = zip(rows.tolist(), columns.tolist(), weights.tolist(), strict=True)
+    return {(names[i // n], nodes[i % n], nodes[j % n]): weight for i, j, weight in places}
+
+
+def as_text(rows, separator="\t"):
+    return "".join(separator.join(map(str, row)) + "\n" for row in rows)

@@ -59,6 +59,13 @@ def is_extended_list(
     return n_layers <= n_nodes or rows.columns[usable[1]] == rows.columns[usable[3]]
 
 
+def has_couplings(usable: list[int], rows: Survey) -> bool:
+    """Whether muxViz's list links a node to itself in another layer, which is no loop."""
+    return any(
+        i == j and a != b for i, a, j, b in zip(*(rows.columns[k] for k in usable[:4]), strict=True)
+    )
+
+
 def _pairs(usable: list[int]) -> list[Pair]:
     return [(usable[0], usable[2]), (usable[1], usable[3])]
 

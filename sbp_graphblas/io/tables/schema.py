@@ -94,7 +94,7 @@ def infer_schema(table: Table, options: ReadOptions) -> Schema:
 
 
 def _choose_with_layers(table: Table, options: ReadOptions) -> Schema:
-    """Unasked, only muxViz's list has layers, and only if it cannot be read without them."""
+    """Unasked, only muxViz's list has layers, and only if it would be refused or misread."""
     usable, names = usable_columns(table), table.names
     if (layer := known.choose(names, options.layer, (), "layer")) is not None:
         chosen = {"source": options.source, "target": options.target, "weight": options.weight}
@@ -106,7 +106,9 @@ def _choose_with_layers(table: Table, options: ReadOptions) -> Schema:
         return _choose_columns(table, options, ())
     with suppress(InputError):
         schema = _choose_columns(table, options, ())
-        if schema[:2] == (usable[0], usable[2]) or len(table.head.columns[0]) < MANY_ROWS:
+        is_flat = schema[:2] == (usable[0], usable[2])
+        is_flat &= known.name_ends(names) or not layers.has_couplings(usable, table.survey())
+        if is_flat or len(table.head.columns[0]) < MANY_ROWS:
             return schema
     return _choose_columns(table, options, (usable[1], usable[3]))
 
