@@ -20,6 +20,8 @@ MAX_NODES = 2**31 - 1
 MAX_ISOLATED_NODES = 2**24
 # A directed graph nearly always has a one-way edge among this many.
 SYMMETRY_PROBES = 16
+# Fewer entries are quicker to transpose than to probe.
+FEW_ENTRIES = 10_000
 # Weights that differ by less than this share are equal but for rounding, even in single precision.
 ROUNDING = 1e-6
 
@@ -179,6 +181,8 @@ def keep_valid(A: Matrix, name_edge: EdgeNamer, *, signed: bool = False) -> Matr
 
 def has_one_way_edge(A: Matrix) -> bool:
     """Whether a few probes prove that A ≠ Aᵀ beyond rounding. False proves nothing."""
+    if A.nvals < FEW_ENTRIES:
+        return False
     for i in range(0, A.nrows, A.nrows // SYMMETRY_PROBES + 1):
         columns, weights = A[i, :].new().to_coo()
         back = A.get(int(columns[-1]), i, 0.0) if len(columns) else None

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from graphblas import Matrix, binary, monoid
+from graphblas import Matrix, binary, monoid, ss, unary
 
-from sbp_graphblas.adjacency import build, evened
+from sbp_graphblas.adjacency import _by_row, build, evened
 
 
 class Entries(NamedTuple):
@@ -30,15 +30,18 @@ def from_entries(entries: Entries, n_nodes: int, n_layers: int) -> Matrix:
 
 def stacked(parts: Sequence[Matrix], places: Sequence[np.ndarray | None], n_nodes: int) -> Matrix:
     """From a matrix for each layer, with its nodes' places among all if they are not the same."""
-    starts = np.cumsum([0, *(A.nvals for A in parts)])
-    ends, weights = np.empty((2, starts[-1]), np.int64), np.empty(starts[-1])
+    strips, size = [], len(parts) * n_nodes
     for k, (A, place) in enumerate(zip(parts, places, strict=True)):
-        span = slice(starts[k], starts[k + 1])
-        ends[0, span], ends[1, span], weights[span] = A.to_coo()
+        rows, columns, weights = A.to_coo()
         if place is not None:
-            ends[:, span] = place[ends[:, span]]
-        ends[:, span] += k * n_nodes
-    return build(ends[0], ends[1], weights, (len(parts) * n_nodes,) * 2)
+            rows, columns = place[rows], place[columns]
+        values = weights[0] if A.nvals and A.ss.is_iso else weights  # Equal ones are stored once.
+        columns = columns.view(np.int64) + k * n_nodes
+        strips.append(Matrix.from_coo(rows, columns, values, float, nrows=n_nodes, ncols=size))
+    supra = ss.concat([[strip] for strip in strips], float)
+    for strip in strips:
+        strip.clear()
+    return _by_row(supra)
 
 
 def entries_of(supra: Matrix, n_nodes: int) -> Entries:
@@ -51,9 +54,16 @@ def entries_of(supra: Matrix, n_nodes: int) -> Entries:
 
 
 def summed(supra: Matrix, n_nodes: int) -> Matrix:
-    """|A₀| + |A₁| + …"""
-    _, sources, targets, weights = entries_of(supra, n_nodes)
-    return build(sources, targets, np.abs(np.asarray(weights)), (n_nodes, n_nodes))
+    """|A₀| + |A₁| + …, by folding the later half of the layers onto the earlier half."""
+    total = supra.apply(unary.abs).new()
+    while total.nrows > n_nodes:
+        half = (total.nrows // n_nodes + 1) // 2 * n_nodes
+        later = total[half:, half:].new()
+        for part in (total, later):
+            part.resize(half, half)
+        total << total.ewise_add(later, binary.plus)
+        later.clear()
+    return _by_row(total)
 
 
 def some_layers(supra: Matrix, n_nodes: int, chosen: np.ndarray) -> Matrix:

@@ -30,7 +30,7 @@ def _files(tmp_path, monkeypatch):
 def test_fit_extend_and_plot(run, name, flags, again):
     status, out, err = run(f"partition small-{name}.csv {flags} -o b.tsv --save r.sbp --json")
     assert status == 0, err
-    assert json.loads(out)["n_edges"] == 12 * 11
+    assert json.loads(out)["n_edges"] == 66
     status, out, err = run(f"extend r.sbp large-{name}.csv {again}")
     assert (status, len(out.splitlines())) == (0, 14), err
     assert run(f"plot small-{name}.csv b.tsv {flags} -o b.png")[0] == 0

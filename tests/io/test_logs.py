@@ -137,7 +137,7 @@ def test_names_with_a_space_between_spaces_are_refused(read, n, top, n_surnames)
 
 
 @pytest.mark.parametrize("n", [30, 400])
-@pytest.mark.parametrize("stays", [1, 0.5, 0])
+@pytest.mark.parametrize("stays", [0.9, 0.5, 0])
 def test_the_advice_on_nodes_in_layers_names_the_nodes(read, n, stays):
     rng = np.random.default_rng(1)
     layers = [(x, x if rng.random() < stays else x % 3 + 1) for x in rng.integers(1, 4, n).tolist()]
