@@ -1,6 +1,8 @@
 """Which layer each listed edge is in, from a column or an attribute."""
 
 import re
+import shlex
+import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, Self
@@ -10,6 +12,7 @@ import numpy as np
 from sbp_graphblas.doubts import Doubt
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.io.ids import Numbering, id_column, number_ids
+from sbp_graphblas.io.notes import look_alikes
 from sbp_graphblas.io.tables import names as known
 from sbp_graphblas.wording import some_of
 
@@ -52,7 +55,11 @@ class Layering(NamedTuple):
     @property
     def doubts(self) -> list[str]:
         advice = "if it marks a missing value, drop its rows"
-        return [Doubt(f"{x!r} is read as a layer; {advice}.") for x in _MISSING if x in self.names]
+        doubts = [f"{x!r} is read as a layer; {advice}." for x in _MISSING if x in self.names]
+        if pair := look_alikes(self.names, _spelling):
+            both = " and ".join(ascii(name)[:60] for name in pair)
+            doubts.append(f"{both} look alike, but are two layers; spell one way.")
+        return list(map(Doubt, doubts))
 
 
 def join_layerings(parts: Sequence[Layering | None]) -> Layering | None:
@@ -84,7 +91,7 @@ def attribute_layers(
 
 
 def unused_note(what: str, choice: object) -> str:
-    option = f"layer={choice!r} (--layer-column {choice})"
+    option = f"layer={choice!r} (--layer-column {shlex.quote(str(choice))})"
     return f"If {what} holds kinds of edge, pass {option} to keep them apart."
 
 
@@ -92,6 +99,11 @@ def plain_value(value: Any) -> Any:
     if isinstance(value, np.datetime64):  # Nanoseconds would become a bare count.
         value = value.astype("M8[us]")
     return value.item() if isinstance(value, np.generic) else value
+
+
+def _spelling(name: object) -> str:
+    """Layers are few and often typed in, so letter case is more likely a slip than in ids."""
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split()).rstrip(".")
 
 
 def _checked(column: Any) -> np.ndarray:

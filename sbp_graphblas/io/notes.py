@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import NamedTuple
 
@@ -59,7 +59,7 @@ def id_doubts(nodes: np.ndarray) -> list[str]:
     ids, doubts = nodes.tolist(), []
     texts = ids if set(map(type, ids)) == {str} else list(map(str, ids))
     joined = "\0".join(["", *texts, ""])
-    if (texts is not ids or not _is_plain(joined)) and (pair := _look_alikes(ids)):
+    if (texts is not ids or not _is_plain(joined)) and (pair := look_alikes(ids, _appearance)):
         first, second = (ascii(node)[:60] for node in pair)
         doubts.append(f"The ids {first} and {second} look alike, but are two nodes; spell one way.")
     if "+" in joined and (rounded := next(filter(ROUNDED.fullmatch, texts), None)):
@@ -80,16 +80,19 @@ def _is_plain(text: str) -> bool:
     return is_normal and not any(odd in text for odd in _ODD_SPACING)
 
 
-def _look_alikes(ids: list[object]) -> tuple[object, object] | None:
-    """Two ids that differ only in type, in spacing, or in how an accent is stored."""
+def look_alikes(
+    ids: Iterable[object], look: Callable[[object], str]
+) -> tuple[object, object] | None:
+    """Two of the distinct `ids` that have the same `look`."""
     seen: dict[str, object] = {}
     for node in ids:
-        if (first := seen.setdefault(_appearance(node), node)) is not node:
+        if (first := seen.setdefault(look(node), node)) is not node:
             return first, node
     return None
 
 
 def _appearance(node: object) -> str:
+    """An id without its type, its spacing, or how its accents are stored."""
     text = str(int(node) if isinstance(node, float) and node.is_integer() else node)
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))

@@ -1,4 +1,4 @@
-"""Numbers as files spell them, with either decimal mark and with grouped thousands."""
+"""Numbers as files spell them, with either decimal mark, grouped thousands or a true minus."""
 
 import math
 import re
@@ -22,13 +22,15 @@ _FORTRAN = re.compile(r"[+-]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=d[+-]))d[+-]?[0-9
 def _spelling(decimal: str, group: str) -> re.Pattern[str]:
     grouped = rf"[1-9][0-9]{{0,2}}(?:[{group}{_GROUP_MARKS}][0-9]{{3}})+"
     digits = rf"(?:{grouped}|[0-9]++)(?:[{decimal}][0-9]*+)?|[{decimal}][0-9]++"
-    return re.compile(rf"[+-]?(?:(?:{digits})(?:e[+-]?[0-9]++)?|nan|inf|infinity)", re.I | re.A)
+    return re.compile(
+        rf"[+\u2212-]?(?:(?:{digits})(?:e[+-]?[0-9]++)?|nan|inf|infinity)", re.I | re.A
+    )
 
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 _TO_PYTHON = {
-    ".": str.maketrans("", "", "," + _GROUP_MARKS),
-    ",": str.maketrans(",", ".", "." + _GROUP_MARKS),
+    ".": str.maketrans("\u2212", "-", "," + _GROUP_MARKS),
+    ",": str.maketrans(",\u2212", ".-", "." + _GROUP_MARKS),
 }
 
 

@@ -134,6 +134,12 @@ def test_a_missing_layer_is_refused_with_its_row(read):
         read("from,to,kind\n1,2,a\n2,3,NA\n", layer="kind")
 
 
+@pytest.mark.parametrize("other", ["CAFÉ", "café.", "cafe\u0301"])
+def test_layers_that_look_alike_are_doubted(other):
+    with pytest.warns(InputWarning, match="look alike, but are two layers"):
+        sbp.read_graph([(1, 2, "café"), (2, 3, other)], layer=3)
+
+
 def multigraph(kind):
     G = kind()
     for layer, source, target, weight in draw():

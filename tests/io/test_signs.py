@@ -40,6 +40,7 @@ IN_MEMORY = {
 FILES = {
     "g.tsv": lambda path: path.write_text(as_text(EDGES)),
     "commented.tsv": lambda path: path.write_text(as_text([*EDGES[:3], ["# more"], *EDGES[3:]])),
+    "typeset.tsv": lambda path: path.write_bytes(as_text(EDGES).replace("-", "\u2212").encode()),
     "g.csv": lambda path: FRAME.to_csv(path, index=False, sep=";", decimal=","),
     "matrix.txt": lambda path: pd.DataFrame(A, list("abcd"), list("abcd")).to_csv(path),
     "g.parquet": FRAME.to_parquet,

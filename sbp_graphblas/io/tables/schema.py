@@ -168,7 +168,7 @@ def _choose_columns(table: Table, options: ReadOptions, layer: tuple[int, ...]) 
             f"Layers are in {' and '.join(known.describe(table.names, k) for k in layer)}."
         )
     elif not time and (k := layers.find_relation(names, head, ends, unused)) is not None:
-        notes.append(unused_note(known.describe(names, k), names[k] or k + 1))
+        notes.append(unused_note(known.describe(names, k), k + 1 if names[k] == "" else names[k]))
     if options.signed and weight is None and options.weight is None:
         for k in [k for k in numeric if any(f.startswith("-") for f in head.columns[k])][:1]:
             signs = f"The negative numbers in {known.describe(names, k)} are not used"
