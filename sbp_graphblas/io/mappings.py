@@ -30,9 +30,10 @@ class _NodeSet(NamedTuple):
 
 
 def is_mapping(given: Any) -> bool:
-    """networkx's views of edges are mappings too, from pairs of nodes."""
-    is_view = type(given).__name__.endswith("EdgeView")
-    return isinstance(given, Mapping) and not is_view
+    """SciPy's DOK matrices and networkx's views of edges are mappings too, but from pairs."""
+    if not isinstance(given, Mapping) or adjacency.is_matrix(given):
+        return False
+    return isinstance(given, dict) or not all(isinstance(key, tuple) for key in given)
 
 
 def read_mapping(given: Mapping[Any, Any], read: Callable[[Any], Graph]) -> Graph:

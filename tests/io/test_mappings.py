@@ -24,6 +24,7 @@ RING = np.roll(np.eye(4), 1, axis=1)
         RING + RING.T,
         np.ones((2, 5)),
         sp.csr_array(RING),
+        sp.dok_array(RING),
         nx.Graph([("z", "b"), ("b", "a")]),
         nx.complete_bipartite_graph(2, 3),
         [("z", "a", 2), ("a", "k", 0.5)],
@@ -119,8 +120,9 @@ def test_refusals(given, options, message):
         sbp.read_graph(given, **options)
 
 
-def test_a_view_of_edges_is_no_mapping_of_layers():
-    assert sbp.read_graph(nx.path_graph(3).edges).layers == ()
+@pytest.mark.parametrize("given", [nx.path_graph(3).edges, sp.dok_array(RING)])
+def test_mappings_from_pairs_have_no_layers(given):
+    assert sbp.read_graph(given).layers == ()
 
 
 def test_the_callers_matrices_and_graphs_are_unchanged():
