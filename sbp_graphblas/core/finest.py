@@ -63,13 +63,14 @@ def degree_classes(degrees: np.ndarray) -> tuple[Rows, int]:
     """H and its width. It has a column for each out-degree, and another for each in-degree."""
     classes, width = np.empty(degrees.shape, np.int32), 0
     for side, values in enumerate(degrees.T):
-        classes[:, side] = width + _ranks(values.astype(np.int64))
+        classes[:, side] = width + ranks_of(values.astype(np.int64))
         width = int(classes[:, side].max()) + 1
     starts = np.arange(0, classes.size + 1, degrees.shape[1])
     return Rows(starts, classes.ravel(), np.ones(classes.size)), width
 
 
-def _ranks(values: np.ndarray) -> np.ndarray:
+def ranks_of(values: np.ndarray) -> np.ndarray:
+    """The place of each whole number among the distinct ones."""
     if values.max() > 8 * len(values):
         return np.unique(values, return_inverse=True)[1]
     return (np.cumsum(np.bincount(values) > 0) - 1)[values]

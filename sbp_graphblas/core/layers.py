@@ -1,19 +1,20 @@
 """A level's edges, parted into layers: by their type, or by the bin of their weight."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from graphblas import Matrix, binary, monoid, semiring
 
 from sbp_graphblas.core.level import Level, free_with
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.ops.grouping import Columns, Groups
+from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
 from sbp_graphblas.ops.rows import NO_ROWS, Rows, room_for, row_indices, take_columns
 from sbp_graphblas.ops.sums import cut_matrix, row_lengths, sum_to_rows
 from sbp_graphblas.ops.tiles import Tiles
+from sbp_graphblas.ops.wide import side_by_side
 from sbp_graphblas.supra import Entries
+from sbp_graphblas.tasks import Tile, task
 
 # The columns of a profile are 32-bit integers.
 MOST_COLUMNS = 2**31 - 1
@@ -30,31 +31,24 @@ class Layers(Level):
     diagonals: Rows  # each node's loops, with a column for each layer
 
     @classmethod
-    def parted(cls, level: Level, sides: Iterable[Entries], owners: np.ndarray) -> "Layers":
+    def parted(cls, level: Level, sides: Sequence[Entries], owners: np.ndarray) -> "Layers":
         """The edges of a finest `level`, from the entries of A and then of Aᵀ if it is directed."""
-        N, n_sides = level.n_nodes, len(level.sides)
-        if (N + 1) * n_sides * len(owners) > MOST_COLUMNS:
+        N, n_sides, K = level.n_nodes, len(level.sides), len(owners)
+        if (N + 1) * n_sides * K > MOST_COLUMNS:
             raise InputError(
-                f"too many layers: {N:,} nodes times {n_sides * len(owners):,} (the layers, their "
+                f"too many layers: {N:,} nodes times {n_sides * K:,} (the layers, their "
                 f"directions and any bins of their weights) pass the limit of {MOST_COLUMNS:,}"
             )
-        wide = Matrix(float, N, N * n_sides * len(owners))
-        for side, (layers, sources, targets, weights) in enumerate(sides):
-            loops = np.flatnonzero(sources == targets)
-            if len(loops) and not level.directed:  # Each counts twice.
-                weights = np.ones(len(sources)) if weights is None else weights.copy()
-                weights[loops] *= 2
-            if side == 0:
-                looped = np.ones(len(loops)) if weights is None else weights[loops]
-                diagonals = sum_to_rows((sources[loops], layers[loops], looped), N, len(owners))
-            columns = (layers * n_sides + side) * N + targets
-            values = 1.0 if weights is None else weights
-            part = Matrix.from_coo(sources, columns, values, float, nrows=N, ncols=wide.ncols)
-            del layers, sources, targets, weights, columns, values
-            wide << wide.ewise_add(part, binary.max)
-            part.clear()
-        wide.ss.config["format"] = "by_row"
-        fields = level.totals, level.loops, row_lengths([wide.wait()]), NO_ROWS, 0, diagonals
+        loops = np.flatnonzero(sides[0].sources == sides[0].targets)
+        weights = sides[0].weights
+        if len(loops) and not level.directed:  # Each counts twice.
+            weights = np.ones(len(sides[0].layers)) if weights is None else weights.copy()
+            weights[loops] *= 2
+            sides = [sides[0]._replace(weights=weights)]
+        looped = sides[0].sources[loops], sides[0].layers[loops]
+        values = np.ones(len(loops)) if weights is None else weights[loops]
+        diagonals, wide = sum_to_rows((*looped, values), N, K), side_by_side(sides, N, K)
+        fields = level.totals, level.loops, row_lengths([wide]), NO_ROWS, 0, diagonals
         made = Layers((wide,) * n_sides, *fields, owners=owners)
         free_with(made, wide)
         return made
@@ -95,21 +89,38 @@ class Layers(Level):
         return super()._columns(B)._replace(shifts=self._shifts(np.arange(self.depth), B))
 
 
-def weighed(level: Level, place: int, values: np.ndarray) -> Level:
-    """The level with Σ values[k]·A_k as its matrix, for the layers at a `place` in its stack."""
+def weighed(level: Level, place: int, values: np.ndarray, labels: np.ndarray) -> Level:
+    """The level in which an edge of node i weighs values[labels[i], k] in the layer k.
+
+    Those are the layers at a `place` in its stack. The two sides need not be transposes.
+    """
     layers, N, n_sides = level.stack[place], level.n_nodes, len(level.sides)
-    wide, sides = layers.sides[0], []
-    used = wide.reduce_columnwise(monoid.any).new().to_coo(values=False)[0].view(np.int64)
-    squares, nodes = np.divmod(used, N)
-    for side in range(n_sides):
-        factors = values[squares // n_sides] * (squares % n_sides == side)
-        at = np.flatnonzero(factors)
-        fold = Matrix.from_coo(used[at], nodes[at], factors[at], float, nrows=wide.ncols, ncols=N)
-        sides.append(wide.mxm(fold, semiring.plus_times).new().wait())
-        fold.clear()
-    own = layers.layer_loops
-    loops = np.bincount(row_indices(own), own.weights * values[own.columns], N)
-    scored = level.view(sides=tuple(sides), loops=loops, layers=())
+    each, own = np.arange(N + 1), layers.layer_loops
+    diagonal, by_square = LabelDiagonal(each[:-1]), values.repeat(n_sides, axis=1)
+
+    def read(tiles: Tiles) -> Parts:
+        edges = layers._sides(tiles, diagonal)
+        tiles.add(_weigh, edges, by_square, labels[tiles.nodes].astype(np.int32))
+        return *edges, NO_ROWS
+
+    columns = Columns(
+        N, (0, 0, 0), n_sides * N, shifts=level._shifts(np.zeros(layers.depth, int), N)
+    )
+    rows = sum_groups(read, Groups(each, each[:-1]), columns, layers.lengths)
+    sides, looped = (
+        tuple(cut_matrix(rows, side * N, N) for side in range(n_sides)),
+        row_indices(own),
+    )
+    loops = np.bincount(looped, own.weights * values[labels[looped], own.columns], N)
+    scored = level.view(sides=sides, loops=loops.astype(float), layers=())
     for matrix in sides:
         free_with(scored, matrix)
     return scored
+
+
+@task
+def _weigh(edges: tuple[Rows, Rows], values: np.ndarray, labels: np.ndarray, tile: Tile) -> None:
+    rows, squares = edges[0], edges[1].columns
+    for at in range(tile.first, tile.stop):
+        for entry in range(rows.starts[at + tile.shift], rows.starts[at + tile.shift + 1]):
+            rows.weights[entry] *= values[labels[at], squares[entry]]

@@ -17,7 +17,7 @@ from graphblas import Matrix
 from sbp_graphblas.arrays import dense
 from sbp_graphblas.core.constraints import UNCONSTRAINED, Constraints
 from sbp_graphblas.jit import kernel
-from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
+from sbp_graphblas.ops.grouping import Columns, Groups, Parts, add_rows, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
 from sbp_graphblas.ops.rows import NO_ROWS, Rows, read_rows, take_columns, weight_at
 from sbp_graphblas.ops.sums import cut_matrix, multiply
@@ -185,6 +185,18 @@ class Level:
         totals = group_totals(self.totals, labels, n_groups)
         return self.of_groups(profiles, totals, self.constraints.contract(labels, n_groups))
 
+    def reclassed(self, blocks: "Level", labels: np.ndarray) -> "Level":
+        """`contract`, given the `blocks` of a level with these edges but other degree classes."""
+        B, profiles = blocks.n_nodes, []
+        order, starts = group_by(labels, B)
+        for own, given in zip(self.stack, blocks.stack, strict=True):
+            parts = [take_columns(given.own_profiles, 0, own.n_parts * B)]
+            if own.n_classes:
+                columns = own._columns(B)._replace(shifts=np.zeros(0, np.int32))
+                parts.append(sum_groups(own._classes, Groups(starts, order), columns, own.work))
+            profiles.append(add_rows(parts, own.width(B)))
+        return self.of_groups(profiles, blocks.totals, blocks.constraints)
+
     def of_groups(
         self, profiles: Iterable[Rows], totals: np.ndarray, constraints: Constraints
     ) -> "Level":
@@ -232,6 +244,9 @@ class Level:
 
     def _parts(self, tiles: Tiles, diagonal: LabelDiagonal) -> Parts:
         return *self._sides(tiles, diagonal), read_rows(tiles, self.classes, tiles.nodes)
+
+    def _classes(self, tiles: Tiles) -> Parts:
+        return NO_ROWS, NO_ROWS, read_rows(tiles, self.classes, tiles.nodes)
 
     def _columns(self, B: int) -> Columns:
         return Columns(B, (0, B, self.n_parts * B), self.width(B), directed=self.directed)

@@ -35,7 +35,7 @@ def _bin_weights(graph: ShardedGraph, level: Level) -> tuple[list[Bins], Layers 
     bins = Bins.of(ranks.gather(Summary.of(runs, sum(sizes[: ranks.rank]), sum(sizes))))
     layers = None
     if bins.thresholds:
-        sides = (weighing.binned(entries_of(A, level.n_nodes), [bins]) for A in raw)
+        sides = [weighing.binned(entries_of(A, level.n_nodes), [bins]) for A in raw]
         own = Layers.parted(level, sides, np.zeros(len(bins.counts), np.int32))
         own.lengths, own.diagonals = level.lengths, sum_everywhere(ranks, own.diagonals, own.depth)
         layers = ShardedLayers.of(own, ranks, cuts)

@@ -67,6 +67,8 @@ def _shares(graph: Graph, level: Level, objective: Objective) -> tuple[Shares, L
     entries, K = supra.entries_of(graph._signed_layers, graph.n_nodes), len(graph.layers)
     if objective.weights in ONCE_EACH or np.all(entries.weights == 1):
         entries = entries._replace(weights=None)
+    else:  # Equal ones come as a read-only view.
+        entries = entries._replace(weights=np.require(entries.weights, requirements=["C", "W"]))
     once = slice(None) if graph.directed else entries.sources <= entries.targets
     weights = None if entries.weights is None else entries.weights[once]
     counts = np.bincount(entries.layers[once], weights, K).astype(np.int64)

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sbp_graphblas.core.finest import ranks_of
 from sbp_graphblas.core.layers import Layers
 from sbp_graphblas.core.level import SIZE, Level
 from sbp_graphblas.core.state import Cell, Mover, State, others_total
@@ -58,7 +59,7 @@ class LayerDegrees(Term):
         columns = (n_sides * urns[:, None] + np.arange(n_sides)).astype(np.int32).ravel()
         n_urns, H = int(columns.max()) + 1, degrees._replace(columns=columns[degrees.columns])
         H = H if len(own) == layers.depth else add_rows([H], n_urns)
-        values, ranks = np.unique(H.weights, return_inverse=True)
+        values, ranks = _histogram(H.weights)[0], ranks_of(H.weights.astype(np.int64))
         urn, rank, often = count_pairs(H.columns, ranks, len(values))
         draws = log_gamma(BETAS[1:, None] + values) - log_gamma(BETAS[1:, None])
         by_beta = [-np.bincount(urn, often * row[rank]) for row in draws]
@@ -120,7 +121,10 @@ def _sharing_degrees(degrees: Rows, depth: int, n_sides: int) -> np.ndarray:
 
 
 def _histogram(degrees: np.ndarray) -> Histogram:
-    return np.unique(degrees, return_counts=True)
+    if degrees.max() > 8 * len(degrees):
+        return np.unique(degrees, return_counts=True)
+    often = np.bincount(degrees.astype(np.int64))
+    return np.flatnonzero(often) * 1.0, often[often > 0]
 
 
 def _changed(histogram: Histogram, before: np.ndarray, after: np.ndarray) -> Histogram:

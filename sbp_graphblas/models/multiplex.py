@@ -43,7 +43,7 @@ class Multiplex:
         return level, replace(objective, forms=self)
 
     def ranked(self, model: Blockmodel) -> list[Blockmodel]:
-        models = [self._adopt(model, form) for form in self._whole]
+        models = self._adopt(model, self._whole)
         (savings, by_pattern), pools = self._savings(models[0].blocks), dict[bytes, list[Form]]()
         telling = by_pattern > FAINT * by_pattern.max()
         for pool in telling, savings > FAINT**2 * savings.max():
@@ -51,7 +51,7 @@ class Multiplex:
                 key = pool.tobytes()
                 pools[key] = pools.get(key) or self._pools.get(key) or self._pooling(pool)
         self._pools = pools or self._pools
-        models += [self._adopt(model, form) for forms in pools.values() for form in forms]
+        models += [each for forms in pools.values() for each in self._adopt(model, forms)]
         models.sort(key=lambda each: round(each.description_length, 6))
         vars(models[0])["_telling"] = telling
         return models
@@ -87,16 +87,22 @@ class Multiplex:
             forms.append((level, replace(objective, terms=(constant, *objective.terms))))
         return forms
 
-    def _adopt(self, model: Blockmodel, form: Form) -> Blockmodel:
-        """The model's blocks and levels in another form, with the same kind of prior on M."""
-        level, objective = form
-        if level.sides is model.level.sides and level.layers == model.level.layers:
-            return replace(model)
-        prior = type(model.objective.terms[-1])(objective.census)
-        objective = replace(objective, terms=(*objective.terms[:-1], prior), forms=self)
-        level = level.constrained(model.level.constraints)
-        blocks = level.contract(model.labels, model.n_blocks)
-        return Blockmodel(level, objective, model.labels, blocks, model.parents)
+    def _adopt(self, model: Blockmodel, forms: list[Form]) -> list[Blockmodel]:
+        """The model's blocks and levels in the forms of one pool, with its kind of prior on M."""
+        models, known = [], model if model.level.sides is forms[0][0].sides else None
+        for level, objective in forms:
+            prior = type(model.objective.terms[-1])(objective.census)
+            objective = replace(objective, terms=(*objective.terms[:-1], prior), forms=self)
+            level = level.constrained(model.level.constraints)
+            if known is None:
+                blocks = level.contract(model.labels, model.n_blocks)
+            elif level.layers == known.level.layers:
+                level, blocks = known.level, known.blocks
+            else:
+                blocks = level.reclassed(known.blocks, model.labels)
+            models.append(Blockmodel(level, objective, model.labels, blocks, model.parents))
+            known = known or models[0]
+        return models
 
     def _savings(self, blocks: Level) -> list[np.ndarray]:
         """About the nats that the blocks save on an edge of each layer, or 0.

@@ -34,14 +34,15 @@ def keep_compressed(handle: Any) -> None:
 
 
 def pack(pointer: Any, starts: Buffer, columns: Buffer, values: Buffer) -> None:
-    """Move three buffers into the matrix at `pointer`."""
+    """Move three buffers into the matrix at `pointer`. One value may stand for all."""
+    is_iso = len(values.array) < len(columns.array)
     sizes = [part.array.nbytes for part in (starts, columns, values)]
     indices = [ffi.cast("GrB_Index*", part.give_up()) for part in (starts, columns)]
     pointers, data = ffi.new("GrB_Index*[2]", indices), ffi.new("void**", values.give_up())
     check(
         pointer,
         lib.GxB_Matrix_pack_CSR(
-            pointer[0], pointers, pointers + 1, data, *sizes, False, False, ffi.NULL
+            pointer[0], pointers, pointers + 1, data, *sizes, is_iso, False, ffi.NULL
         ),
     )
 

@@ -33,34 +33,15 @@ def fit_layers(
     model = problem.best(*(search.descend(start.labels) for start in starts if start))
     # Layers of like size are most often alike.
     bundles = np.array_split(np.argsort(forms.sizes, kind="stable")[::-1], MOST_BUNDLES)
-    seeds = [Perturbation("layers", partial(search.alone, each), 0) for each in bundles]
-    for perturbation in *seeds, Perturbation("layers", search.without_noise, 0):
-        model = _once(descent, model, perturbation)
-    patterns = Perturbation("layers", search.along_patterns)
-    rounds = [
-        patterns,
-        Perturbation("anneal", search.anneal, 0.5),
-        Perturbation("form", search.reform, 0.5),
-    ]
-    model = _once(descent, model, patterns)
-    if (budget := Budget.of(model).times(problem.effort)).rounds > 1:
-        for perturbation in rounds[1:]:
-            for _ in range(int(budget.rounds)):
-                before, model = model, _once(descent, model, perturbation)
-                if before.description_length - model.description_length <= budget.least_gain(
-                    model, 1
-                ):
-                    break
-                model = _once(descent, model, patterns)
-    return model
-
-
-def _once(descent: Descent, model: Blockmodel, perturbation: Perturbation) -> Blockmodel:
-    trial = perturbation.attempt(descent, model)
-    return (
-        model
-        if trial is None
-        else descent.problem.keep_better(model, trial.model, perturbation.phase)
+    seeds = [Perturbation("layers", partial(search.alone, each)) for each in bundles if len(each)]
+    once_each = [*seeds, Perturbation("layers", search.without_noise)]
+    for perturbation in *once_each, Perturbation("layers", search.along_patterns):
+        model = refine(descent, model, [perturbation], Budget(1))
+    # A large graph has spent its one round by now.
+    budget = Budget.of(model).times(problem.effort)
+    rounds = Perturbation("anneal", search.anneal), Perturbation("form", search.reform)
+    return refine(
+        descent, model, rounds, budget._replace(rounds=min(budget.rounds - 1, 2 * problem.effort))
     )
 
 
@@ -112,7 +93,7 @@ class _Search:
         warm = descent.anneal(
             replace(pieces, objective=replace(model.objective, terms=terms)), N_SWEEPS
         )
-        return Trial(self.descend(warm.labels))
+        return self._followed_up(model, self.descend(warm.labels))
 
     def reform(self, _: Descent, model: Blockmodel) -> Trial | None:
         """Descend in the forms that are longer for these blocks, since they favour others."""
@@ -120,7 +101,14 @@ class _Search:
         trials = [
             descent.sweep(descent.run(rival)).in_shortest_form() for descent, rival in descents
         ]
-        return Trial(self.problem.best(*trials))
+        return self._followed_up(model, self.problem.best(*trials))
+
+    def _followed_up(self, model: Blockmodel, trial: Blockmodel) -> Trial:
+        """New blocks, or a new form, may show new patterns."""
+        is_new = trial.n_blocks != model.n_blocks or trial.level.layers != model.level.layers
+        if is_new and trial.description_length < model.description_length:
+            trial = self.problem.best(trial, self.along_patterns(self._descent(trial), trial).model)
+        return Trial(trial)
 
     def _descent(self, model: Blockmodel) -> Descent:
         return Descent(self.problem.at(model), self.rng)
@@ -139,7 +127,10 @@ def follow_layers(descent: Descent, model: Blockmodel) -> Blockmodel:
     is_open = any(term.reads_layers and term.scorer(model, each) is not None for term in terms)
     if not is_open and descent.problem.allows(model):
         return model
-    return descent.shorter(model, descent.sweep(descent.settle(descent.enough_blocks(model))))
+    swept = descent.sweep(descent.enough_blocks(model))
+    if (merged := descent.merge(swept)) is swept:
+        return descent.shorter(model, swept)
+    return descent.shorter(model, swept, descent.sweep(descent.settle(merged)))
 
 
 def seek_patterns(descent: Descent, model: Blockmodel) -> Blockmodel:

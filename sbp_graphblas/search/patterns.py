@@ -23,7 +23,7 @@ from sbp_graphblas.tasks import Task, Tile, task
 Scores = tuple[int, np.ndarray]
 
 # Values lie on this grid, so that their sums are exact in whatever order threads add them.
-GRID = 2.0**-20
+GRID, SCORE_GRID = 2.0**-20, 2.0**-8
 
 
 class Patterns(NamedTuple):
@@ -31,19 +31,12 @@ class Patterns(NamedTuple):
     growth: np.ndarray  # of each walk in each block, in a step; that of noise is about 1
 
 
-class _Scored(NamedTuple):
-    """A level whose edges weigh their scores, and what gives those mean 0 and variance 1."""
-
-    level: Level
-    means: np.ndarray  # of each node's block
-    factors: np.ndarray
-
-
 class _Walks(NamedTuple):
     labels: np.ndarray
     scale: np.ndarray  # D^(-1/2)
     shares: np.ndarray  # for each side, each node's share of its block's edges
     loops: np.ndarray
+    units: np.ndarray  # what the edges of each block's nodes are multiplied by
     echo: np.ndarray
     signs: np.ndarray  # of each walk
     x: np.ndarray
@@ -65,15 +58,15 @@ def find_patterns(
     """
     level, labels, B = model.level, model.labels, model.n_blocks
     sides, sizes = range(len(level.sides)), model.blocks.totals[:, SIZE, None]
-    by_node, by_block = _scored(model, scores) if scores else (None, None)
-    walks = _random_walks(model, rng, n_walks, by_node)
+    nodes, blocks, units = _scored(model, scores) if scores else (level, model.blocks, np.ones(B))
+    walks = _random_walks(model, rng, n_walks, nodes.loops, units)
 
     def step(factors: np.ndarray) -> np.ndarray:
         """The mean square of x′ in each block, where x is first multiplied by `factors`."""
         means = _summed(model, (len(sides), B, n_walks), _rescale, walks, factors)
         means = np.rint(means / GRID) * GRID
-        sums = tuple(_product(level, walks.scaled, side, by_node) for side in sides)
-        expected = tuple(_product(model.blocks, means[~side], side, by_block) for side in sides)
+        sums = tuple(nodes.neighbor_sums(walks.scaled, side) for side in sides)
+        expected = tuple(blocks.neighbor_sums(means[~side], side) for side in sides)
         return _summed(model, (B, n_walks), _advance, walks, sums, expected) / sizes
 
     squares = step(np.ones((B, n_walks)))
@@ -97,7 +90,7 @@ def find_patterns(
 
 
 def _random_walks(
-    model: Blockmodel, rng: np.random.Generator, n_walks: int, scored: _Scored | None
+    model: Blockmodel, rng: np.random.Generator, n_walks: int, loops: np.ndarray, units: np.ndarray
 ) -> _Walks:
     level, labels, shape = model.level, model.labels, (model.level.n_nodes, n_walks)
     # The block's mean degree is added so that chains of leaves do not look like patterns.
@@ -105,35 +98,28 @@ def _random_walks(
     shares = np.array([model.propensities(side) for side in range(len(level.sides))])
     for share in shares:
         share *= inverse(np.bincount(labels, share))[labels]
-    loops = level.loops
-    if scored is not None:
-        loops = (scored.level.loops - scored.means * loops) * scored.factors
     signs = np.where(np.arange(n_walks) % 2 * level.directed, -1.0, 1.0)
     x = rng.integers(2, size=shape, dtype=np.int8) * 2.0 - 1
-    return _Walks(labels, scale, shares, loops, np.zeros(shape), signs, x, x.copy(), x.copy())
+    return _Walks(
+        labels, scale, shares, loops, units, np.zeros(shape), signs, x, x.copy(), x.copy()
+    )
 
 
-def _product(level: Level, X: np.ndarray, side: int, scored: _Scored | None) -> np.ndarray:
-    """A·X or Aᵀ·X, where the edges may weigh their scores."""
-    sums = level.neighbor_sums(X, side)
-    if scored is not None:
-        sums *= -scored.means[:, None]
-        sums += scored.level.neighbor_sums(X, side)
-        sums *= scored.factors[:, None]
-    return sums
+def _scored(model: Blockmodel, scores: Scores) -> tuple[Level, Level, np.ndarray]:
+    """The nodes and the blocks, whose edges weigh their scores less the mean of their block.
 
-
-def _scored(model: Blockmodel, scores: Scores) -> tuple[_Scored, _Scored]:
-    """For the nodes, and for the blocks."""
+    The factors give each block's scores the variance 1.
+    """
     (place, values), blocks, B = scores, model.blocks, model.n_blocks
     cells = blocks.stack[place].own_profiles
     layers, owners = cells.columns // (len(blocks.sides) * B), row_indices(cells)
     counts = cells.weights * (layers < len(values)) * inverse(blocks.degrees)[owners]
     own = values.take(layers, mode="clip").astype(float)
-    means = np.bincount(owners, counts * own, B)
+    means = np.rint(np.bincount(owners, counts * own, B) / SCORE_GRID) * SCORE_GRID
     factors = inverse(np.sqrt(np.bincount(owners, counts * (own - means[owners]) ** 2, B)))
-    by_node = _Scored(weighed(model.level, *scores), means[model.labels], factors[model.labels])
-    return by_node, _Scored(weighed(blocks, *scores), means, factors)
+    centred = values - means[:, None]
+    by_node = weighed(model.level, place, centred, model.labels)
+    return by_node, weighed(blocks, place, centred, np.arange(B)), factors
 
 
 def _summed(model: Blockmodel, shape: tuple[int, ...], adding: Task, *arguments: Any) -> np.ndarray:
@@ -171,6 +157,7 @@ def _advance(walks: _Walks, sums: Any, expected: Any, totals: np.ndarray, tile: 
             if len(sums) == 2:
                 back = sums[-1][node, k] - loop - walks.shares[-1, node] * expected[-1][block, k]
                 value += walks.signs[k] * back
+            value *= walks.units[block]
             value = walks.scale[node] * value - walks.echo[node, k] * walks.before[node, k]
             walks.before[node, k], walks.x[node, k] = walks.x[node, k], value
             squares[block, k] += value * value

@@ -33,7 +33,7 @@ SPARSE = 0.8
 
 
 def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | None = None) -> Trial:
-    """Cut each block along its strongest pattern, or by degree if it has none.
+    """Cut each block along its strongest pattern, or by degree if its links have none.
 
     The work goes on in the blocks that have a pattern, and in those whose cut nearly pays.
     """
@@ -43,7 +43,9 @@ def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | Non
     # A cycle grows in both walks, but only the first one's cut pays, and a lone cut must pay.
     growth[:, 0] **= 2 if level.share_of(has_pattern) <= WIDESPREAD else 1
     strongest = values[np.arange(len(labels)), growth.argmax(axis=1)[labels]]
-    sides = np.where(has_pattern, strongest > 0, level.degrees > model.mean_degrees[labels])
+    by_degree = scores is None and level.degrees > model.mean_degrees[labels]
+    if not (sides := np.where(has_pattern, strongest > 0, by_degree)).any():
+        return Trial(model, 0.0)
     halves = Halves.of(model, scope[sides[scope]])
     nodes = scope[(has_pattern | _is_promising(halves, rng)[halves.model.labels])[scope]]
     share = level.share_of(nodes)
@@ -52,6 +54,8 @@ def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | Non
     if len(nodes) == 0:
         return Trial(model, 0.0)
     halves = halves.swept(rng, WARM[:1], nodes)
+    if scores is not None and not _is_promising(halves, rng).any():  # Clusters follow only links.
+        return Trial(model, share)
     sides = np.sign(halves.siblings - np.arange(len(halves.siblings)))[halves.model.labels]
     paying = halves.rejoined(halves.seconds[halves.gains(rng) <= 0])
     del halves, values  # They would add to the peak of memory.
