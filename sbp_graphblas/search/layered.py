@@ -39,10 +39,9 @@ def fit_layers(
         model = refine(descent, model, [perturbation], Budget(1))
     # A large graph has spent its one round by now.
     budget = Budget.of(model).times(problem.effort)
-    rounds = Perturbation("anneal", search.anneal), Perturbation("form", search.reform)
-    return refine(
-        descent, model, rounds, budget._replace(rounds=min(budget.rounds - 1, 2 * problem.effort))
-    )
+    budget = budget._replace(rounds=min(budget.rounds - 1, 3 * problem.effort))
+    attempts = {"anneal": search.anneal, "halve": search.halve, "form": search.reform}
+    return refine(descent, model, [Perturbation(*each) for each in attempts.items()], budget)
 
 
 @dataclass(frozen=True)
@@ -94,6 +93,10 @@ class _Search:
             replace(pieces, objective=replace(model.objective, terms=terms)), N_SWEEPS
         )
         return self._followed_up(model, self.descend(warm.labels))
+
+    def halve(self, _: Descent, model: Blockmodel) -> Trial:
+        halved = ways.halve_nodes(self._descent(model), model).model
+        return self._followed_up(model, halved.in_shortest_form())
 
     def reform(self, _: Descent, model: Blockmodel) -> Trial | None:
         """Descend in the forms that are longer for these blocks, since they favour others."""
