@@ -1,7 +1,7 @@
 """The result of a search."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property, partial
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
@@ -17,6 +17,8 @@ from sbp_graphblas.graph import Graph
 from sbp_graphblas.known import NOTHING, Known
 from sbp_graphblas.metrics.structure import block_totals, strongest_members
 from sbp_graphblas.models.registry import describe_objective
+from sbp_graphblas.ops.by_layer import layer_block_matrices
+from sbp_graphblas.ops.printing import printable as printable_matrix
 from sbp_graphblas.progress import Step
 from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.threads import using_threads
@@ -27,6 +29,7 @@ from sbp_graphblas.wording import (
     describe_weights,
     level_names,
     printable,
+    some_of,
 )
 
 if TYPE_CHECKING:
@@ -44,7 +47,9 @@ class Partition:
 
     `labels[i]` is the block of `nodes[i]`. `description_length` is in nats, under `objective`,
     which is `degree_corrected` or not.
-    `weights` says how they were read: "count", "amount", "relative" or "ignore".
+    `weights` says how they were read: "count", "amount", "signed", "relative" or "ignore".
+    The blocks of a graph with layers hold for all of them. Under "signed", `graph` has a layer for
+    each sign, which holds the sizes of those weights.
     `history` holds the steps of the search, `seconds` its duration, and `seed` repeats it.
 
     A stream and `extend` keep the blocks' numbers, so some may be unused. `n_blocks` counts the
@@ -160,6 +165,30 @@ class Partition:
         """M = ΓᵀAΓ, the B×B matrix of the weight that runs from block to block."""
         return ops.block_matrix(self.graph.adjacency, self.assignment)
 
+    @cached_property
+    def layer_matrices(self) -> dict[Hashable, Matrix]:
+        """M for each of the graph's layers.
+
+        Returns
+        -------
+        dict
+            For each layer's name, a matrix of the shape of `block_matrix`. They add up to that,
+            unless a layer has negative weights, which keep their signs here. A graph without
+            layers gives an empty dictionary.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> result = sbp.partition({"kin": [(1, 2)], "work": [(1, 3), (2, 3)]}, seed=1)
+        >>> {name: M.get(0, 0) for name, M in result.layer_matrices.items()}
+        {'kin': 1.0, 'work': 2.0}
+        """
+        if not self.graph.layers:
+            return {}
+        with using_threads(None):
+            matrices = layer_block_matrices(self.graph, self.labels)
+            return dict(zip(self.graph.layers, map(printable_matrix, matrices), strict=True))
+
     def to_dict(self) -> dict[Any, int]:
         """The block of each node."""
         return dict(zip(self.nodes.tolist(), self.labels.tolist(), strict=True))
@@ -243,7 +272,8 @@ class Partition:
         from sbp_graphblas.revise.extending import extend
 
         def revise(rng: np.random.Generator) -> "Revision":
-            return extend(self, as_graph(graph, directed=self.graph.directed), kinds, rng)
+            larger = as_graph(graph, directed=self.graph.directed, weights=self.weights)
+            return extend(self, larger, kinds, rng)
 
         return self._revised(revise, seed, threads)
 
@@ -364,7 +394,8 @@ class Partition:
 
         - .sbp: the whole result with its graph, for `Partition.load`.
         - .tsv, .csv, .parquet, .json: the columns of `to_frame`, under a header.
-        - .graphml, .gexf: the graph, with those columns as attributes of its nodes.
+        - .graphml, .gexf: the graph, with those columns as attributes of its nodes. A pair has an
+          edge for each layer that links it.
         - .html: a page to look through the blocks.
 
         `confidence` is this result's posterior, or a number for each node. All but .sbp show it.
@@ -406,11 +437,14 @@ class Partition:
         stage = f"  period              {self.period}\n" if self.period else ""
         stage += f"  changes             {self.changes}\n" if self.changes else ""
         stage += f"  constraints         {known}\n" if (known := str(self._constraints)) else ""
+        layers = some_of(self.graph.layers)
+        layers = layers and f"  layers              {printable(layers)}\n"
         n_isolated = self.graph.n_isolated
         alone = f"  isolated            {describe_isolated(n_isolated)}\n" if n_isolated else ""
         return (
             f"{counted(self.n_blocks, 'block')} in {describe_graph(self.graph)}\n"
-            f"  block sizes         {', '.join(shown) or 'none'}\n{levels}{alone}{reading}{stage}"
+            f"  block sizes         {', '.join(shown) or 'none'}\n"
+            f"{levels}{layers}{alone}{reading}{stage}"
             f"  description length  {self.description_length:,.2f} nats ({objective})\n"
             f"  search              {self.seconds:.2f} s, seed {self.seed}"
         ) + "".join(f"\n  check               {printable(doubt)}" for doubt in self.graph.doubts)
