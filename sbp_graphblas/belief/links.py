@@ -1,6 +1,6 @@
 """How many edges the sampled blockmodels expect between two nodes."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from graphblas import Matrix, binary, semiring
@@ -28,26 +28,32 @@ class _Sample(NamedTuple):
 class Links:
     """In one sample, nodes of propensities d_i and d_j expect d_i · rates[b_i, b_j] · d_j edges."""
 
-    def __init__(self, graph: Graph, kinds: np.ndarray | None, models: list[Blockmodel]) -> None:
-        self.graph, self._kinds = (
-            graph,
-            np.zeros(graph.n_nodes, np.int64) if kinds is None else kinds,
-        )
+    def __init__(
+        self, graph: Graph, kinds: np.ndarray | None, degrees: list[np.ndarray], total: float
+    ) -> None:
+        """`degrees` are the propensities out and in, and `total` is the sum of M."""
+        self.graph, self._degrees = graph, degrees
+        self._kinds = np.zeros(graph.n_nodes, np.int64) if kinds is None else kinds
+        self._floor = FLOOR * max(total, 1) / (degrees[0].sum() * degrees[1].sum() or 1)
         self._samples: list[_Sample] = []
-        for model in models:
-            self.keep(model)
+
+    @classmethod
+    def of_model(cls, graph: Graph, kinds: np.ndarray | None, model: Blockmodel) -> Self:
+        """For samples that `keep` takes from the same level as `model`."""
+        degrees = [model.propensities(k) + PRIOR_DEGREE for k in (0, len(model.level.sides) - 1)]
+        return cls(graph, kinds, degrees, model.level.totals[:, 0].sum())
 
     def keep(self, model: Blockmodel) -> None:
-        level, B = model.level, model.n_blocks
-        if not self._samples:
-            self._degrees = [
-                model.propensities(k) + PRIOR_DEGREE for k in (0, len(level.sides) - 1)
-            ]
-            self._floor = FLOOR * max(level.totals[:, 0].sum(), 1) / self._degrees[0].sum() ** 2
-        M = take_columns(model.blocks.own_profiles, 0, B)
-        out, into = (np.bincount(model.labels, degrees) for degrees in self._degrees)
+        self.add(model.labels, take_columns(model.blocks.own_profiles, 0, model.n_blocks))
+
+    def add(self, labels: np.ndarray, M: Rows) -> None:
+        out, into = (np.bincount(labels, degrees) for degrees in self._degrees)
         rates = M._replace(weights=M.weights / (out[row_indices(M)] * into[M.columns]))
-        self._samples.append(_Sample(model.labels.astype(np.min_scalar_type(B)), rates))
+        self._samples.append(_Sample(labels.astype(np.min_scalar_type(M.n_rows)), rates))
+
+    def of_layer(self, layer: int | None) -> Self:
+        """A plain graph is its own only layer."""
+        return self
 
     def scores(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         """The mean over the samples, for nodes by position."""
@@ -58,20 +64,25 @@ class Links:
             total += np.maximum(_entries(rates, labels[sources], labels[targets]), self._floor)
         return total / len(self._samples) * (self._degrees[0][sources] * self._degrees[1][targets])
 
-    def likeliest(self, k: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The k best absent pairs, from each sample's best pairs (Fagin's threshold algorithm).
+    def likeliest(self, k: int, is_source: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The k best absent pairs that start at a node that `is_source`.
 
-        A pair that is on no sample's list cannot beat the mean of the lists' last scores.
+        They come from each sample's best pairs (Fagin's threshold algorithm). A pair that is on no
+        sample's list cannot beat the mean of the lists' last scores.
         """
         N, depth = self.graph.n_nodes, 4 * k + 1024
-        if not self._samples:
+        if not is_source.any():
             return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
         linked = self._linked_kinds()
         orders = [np.argsort(-degrees, kind="stable") for degrees in self._degrees]
+        orders[0] = orders[0][is_source[orders[0]]]
         while True:
             keys, bound = np.zeros(0, np.int64), 0.0
             for sample in self._samples:
                 sources, targets, last = self._best_in(sample, orders, linked, depth)
+                if not self.graph.directed:  # A pair of two sources stands once.
+                    turns = is_source[targets] & (targets < sources)
+                    sources[turns], targets[turns] = targets[turns], sources[turns]
                 keys, bound = np.sort(np.append(keys, sources * N + targets)), bound + last
                 keys = keys[np.diff(keys, prepend=-1) > 0]  # np.unique takes many times as long.
             sources, targets = self._absent(*np.divmod(keys, N))
@@ -102,12 +113,12 @@ class Links:
         keys, parts = np.arange(B), blocks
         if K > 1:
             keys, parts = np.unique(blocks.astype(np.int64) * K + kinds, return_inverse=True)
-        starts = np.append(0, np.append(np.bincount(parts), np.bincount(kinds)).cumsum())
         sides = []
         for order, degrees in zip(orders, self._degrees, strict=True):
             by_part, by_kind = (np.argsort(x[order], kind="stable") for x in (parts, kinds))
             nodes = order[np.append(by_part, by_kind)]
-            sides.append(Ranked(starts, nodes, degrees[nodes]))
+            sizes = np.bincount(parts[order], None, len(keys)), np.bincount(kinds[order], None, K)
+            sides.append(Ranked(np.append(0, np.append(*sizes).cumsum()), nodes, degrees[nodes]))
         W = sparse.csr_array((rates.weights, rates.columns, rates.starts), (B, B))
         W = W[keys // K][:, keys // K].tocoo()
         is_kept = linked[keys[W.row] % K, keys[W.col] % K] > 0 if W.nnz else np.zeros(0, bool)
@@ -118,8 +129,6 @@ class Links:
             np.append(W.data[is_kept], np.full(floor.nnz, self._floor)),
         )
         sources, targets, last = best_pairs(cells, sides[0], sides[1], depth)
-        if not self.graph.directed:
-            sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
         return sources[sources != targets], targets[sources != targets], last
 
     def _absent(self, sources: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

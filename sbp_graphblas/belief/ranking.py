@@ -31,6 +31,10 @@ def best_pairs(
     cells: Cells, sources: Ranked, targets: Ranked, n: int
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """From n/2 to 2n of the best pairs, and a bound on all others, which is 0 if there are none."""
+    has_sources = np.diff(sources.starts)[cells.rows] > 0
+    if not has_sources.any():
+        return np.zeros(0, np.int64), np.zeros(0, np.int64), 0.0
+    cells = Cells(*(column[has_sources] for column in cells))
     i, j = sources.starts[cells.rows], targets.starts[cells.columns]
     tops = sources.degrees[i] * cells.rates * targets.degrees[j]
     chosen = np.argpartition(-tops, min(n, len(tops) - 1))[: n + 1]

@@ -1,11 +1,13 @@
 """What `posterior` returns."""
 
+from collections.abc import Hashable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from graphblas import Matrix
 
+from sbp_graphblas.belief.layers import LayeredLinks
 from sbp_graphblas.belief.links import Links
 from sbp_graphblas.belief.mixing import FEWEST_SWEEPS, MOST_DISAGREEMENT, MOST_RHAT, Mixing
 from sbp_graphblas.belief.stability import Stability, stability_of
@@ -51,7 +53,7 @@ class Posterior:
         self,
         result: Partition,
         rows: Rows,
-        links: Links,
+        links: Links | LayeredLinks,
         mixing: Mixing,
         *,
         sweeps: int,
@@ -94,28 +96,83 @@ class Posterior:
         """For each node, the mean Jaccard index between its block and its block in those fits."""
         return self._stability.nodes
 
-    def link_scores(self, sources: Any, targets: Any) -> np.ndarray:
-        """For each pair of node ids, the edges that the model expects, averaged over samples."""
+    def link_scores(self, sources: Any, targets: Any, layer: Hashable = None) -> np.ndarray:
+        """The edges that the model expects between pairs of nodes, averaged over samples.
+
+        Parameters
+        ----------
+        sources, targets
+            Node ids, one of each for every pair.
+        layer
+            One of the graph's `layers`, or None for the edges of all. A pair's scores in
+            different layers can be compared.
+
+        Returns
+        -------
+        numpy.ndarray
+            A score for each pair.
+
+        Raises
+        ------
+        InputError
+            If there is no such node or layer, or the two lists differ in length.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> layers = {"kin": [(1, 2), (2, 3)], "work": [(3, 4), (4, 5)]}
+        >>> belief = sbp.posterior(sbp.partition(layers, directed=False, seed=1), seed=1)
+        >>> max(layers, key=lambda layer: belief.link_scores([1], [3], layer)[0])
+        'kin'
+        """
         ends = [id_column(sources, "source"), id_column(targets, "target")]
         if len(ends[0]) != len(ends[1]):
             raise InputError(f"sources and targets differ in length: {list(map(len, ends))}")
-        ids, (own, *asked) = number_ids([self.nodes, *ends])
-        places = np.full(len(ids), -1)
-        places[own] = np.arange(len(own))
-        if len(ids) > len(own):
-            raise InputError(f"the graph has no node {ids.item(int(np.argmin(places)))!r}")
+        places = self._places(*ends)
         with using_threads(self._threads):
-            return self._links.scores(places[asked[0]], places[asked[1]])
+            return self._links_in(layer).scores(*places)
 
-    def likely_links(self, k: int) -> LikelyLinks:
-        """The k absent edges with the highest scores, best first.
+    def likely_links(self, k: int, sources: Any = None, layer: Hashable = None) -> LikelyLinks:
+        """The absent edges with the highest scores.
 
         Loops are left out. So are pairs of two kinds that no edge joins, such as two nodes on one
         side of a bipartite graph.
+
+        Parameters
+        ----------
+        k
+            The most edges to list, for all `sources` together.
+        sources
+            The ids of the nodes at which the edges start, or None for any node. In an undirected
+            graph, the given node comes first in each pair.
+        layer
+            One of the graph's `layers`, for the edges that it lacks. None takes the pairs that
+            no layer links.
+
+        Returns
+        -------
+        LikelyLinks
+            The arrays `sources`, `targets` and `scores`, best first.
+
+        Raises
+        ------
+        InputError
+            If there is no such node or layer.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> layers = {"kin": [(1, 2), (2, 3)], "work": [(1, 3), (3, 4)]}
+        >>> belief = sbp.posterior(sbp.partition(layers, directed=False, seed=1), seed=1)
+        >>> belief.likely_links(1, sources=[1], layer="kin").targets.tolist()
+        [3]
         """
-        k = whole_number("k", k, least=0)
+        k, is_source = whole_number("k", k, least=0), np.full(len(self.nodes), sources is None)
+        if sources is not None:
+            is_source[self._places(id_column(sources, "source"))[0]] = True
         with using_threads(self._threads):
-            sources, targets, scores = self._links.likeliest(min(max(k, 1), len(self.nodes) ** 2))
+            most = min(max(k, 1), len(self.nodes) ** 2)
+            sources, targets, scores = self._links_in(layer).likeliest(most, is_source)
         return LikelyLinks(self.nodes[sources[:k]], self.nodes[targets[:k]], scores[:k])
 
     def to_frame(self) -> "pandas.DataFrame":
@@ -145,6 +202,19 @@ class Posterior:
     @cached_property
     def _stability(self) -> Stability:
         return stability_of(self.result, self.seed, self._threads)
+
+    def _places(self, *columns: np.ndarray) -> list[np.ndarray]:
+        """The positions of node ids."""
+        ids, (own, *asked) = number_ids([self.nodes, *columns])
+        places = np.full(len(ids), -1)
+        places[own] = np.arange(len(own))
+        if len(ids) > len(own):
+            raise InputError(f"the graph has no node {ids.item(int(np.argmin(places)))!r}")
+        return [places[numbers] for numbers in asked]
+
+    def _links_in(self, layer: Hashable) -> Links:
+        number = None if layer is None else self.result.graph._layer_number(layer)
+        return self._links.of_layer(number)
 
     def _support(self, level: int = 0) -> np.ndarray:
         """The probability of each node's block in the result, or of its group at that level."""

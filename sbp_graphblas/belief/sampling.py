@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from sbp_graphblas.api import fitted_model
+from sbp_graphblas.belief.layers import LayeredLinks
 from sbp_graphblas.belief.links import Links
 from sbp_graphblas.belief.mixing import Mixing
 from sbp_graphblas.belief.plan import Plan
@@ -65,18 +66,17 @@ def posterior(
     sweeps = None if sweeps is None else whole_number("sweeps", sweeps, least=1)
     with using_threads(threads), reporting(progress) as show:
         model, numbers = fitted_model(result), np.unique(result.labels)
-        given = result._known.kinds
-        kinds = given.codes if given and result.graph.kinds is None else result.graph.kinds
+        links = _links_for(result, model)
         if model is None or model.n_blocks == 1:  # Only one partition has that many blocks.
             N, mixing, sweeps = len(result.labels), Mixing(1.0, 0.0), 0
             rows = Rows(np.arange(N + 1), np.zeros(N, np.int32), np.ones(N))
-            links = Links(result.graph, kinds, [model] if model else [])
+            if model:
+                links.keep(model)
         else:
             planning, *rngs = np.random.default_rng(seed).spawn(1 + N_CHAINS)
             plan = Plan.of(model, planning)
             sweeps = sweeps or _default_sweeps(plan, model.level)
             samplers = [Sampler(model, plan, rng) for rng in rngs]
-            links = Links(result.graph, kinds, [])
             lengths = _run(samplers, sweeps, links, partial(_report, show, began))
             tallies = [sampler.tally for sampler in samplers]
             del samplers
@@ -90,6 +90,17 @@ def posterior(
     return belief
 
 
+def _links_for(result: Partition, model: Blockmodel | None) -> Links | LayeredLinks:
+    """Link scores that have no sample yet."""
+    graph, given = result.graph, result._known.kinds
+    kinds = given.codes if given and graph.kinds is None else graph.kinds
+    if model is None:
+        return Links(graph, kinds, [np.zeros(0)] * 2, 0)
+    return (
+        Links.of_model(graph, kinds, model) if graph._supra is None else LayeredLinks(result, kinds)
+    )
+
+
 def _default_sweeps(plan: Plan, level: Level) -> int:
     budget = FULL_SWEEPS * (level.n_entries + ROW_WORK * level.n_nodes) + SPARE_WORK
     cost = plan.work(level) + NODE_WORK * level.n_nodes + BATCH_WORK * (int(plan.batches.max()) + 1)
@@ -97,7 +108,10 @@ def _default_sweeps(plan: Plan, level: Level) -> int:
 
 
 def _run(
-    samplers: list[Sampler], sweeps: int, links: Links, report: Callable[[str, Blockmodel], None]
+    samplers: list[Sampler],
+    sweeps: int,
+    links: Links | LayeredLinks,
+    report: Callable[[str, Blockmodel], None],
 ) -> np.ndarray:
     """The description length of each chain's samples."""
     lengths = np.empty((len(samplers), sweeps))
