@@ -31,13 +31,14 @@ from sbp_graphblas.progress import Step
 
 Result = TypeVar("Result", bound=Fitted)
 
+LATER_ARRAYS = {"sides": "<i1", "fixed": "<i4", "kinds": "<i4", "layers": "<i4"}
 FORMAT = Container(
     noun="result",
     kind="a result that was saved as .sbp",
     signature=b"sbp-graphblas result ",
-    version=3,
-    arrays=GRAPH_ARRAYS | {"labels": "<i4", "sides": "<i1", "fixed": "<i4", "kinds": "<i4"},
-    later=("sides", "fixed", "kinds"),
+    version=4,
+    arrays=GRAPH_ARRAYS | {"labels": "<i4"} | LATER_ARRAYS,
+    later=tuple(LATER_ARRAYS),
 )
 PLAIN_CONSTRAINTS = ("min_size", "max_size", "connected", "are_sides")
 
@@ -47,6 +48,8 @@ def write(path: PathLike, result: Fitted, _: Arrays) -> None:
     header, arrays = pack_graph(graph, graph.nodes)
     header |= {
         "directed": bool(graph.directed),
+        "layers": ids_to_json(graph.layers, "layer"),
+        "signed": graph._is_signed,
         "notes": [[note, isinstance(note, Doubt)] for note in graph.notes],
         "description_length": result.description_length,
         "objective": result.objective,
@@ -75,17 +78,13 @@ def read(path: PathLike, kind: Callable[..., Result]) -> Result:
 
 
 def _result(header: Header, arrays: Arrays, kind: Callable[..., Result]) -> Result:
-    labels, directed, seed = arrays["labels"], header["directed"], header["seed"]
-    require(isinstance(directed, bool), "its direction is not true or false")
+    labels, seed = arrays["labels"], header["seed"]
     require((labels >= 0).all(), "a block number is negative")
     corrected = header.get("degree_corrected", True)  # Version 1 knew no other way.
     choose_model(header["weights"] or "auto", header["objective"] or "", corrected)
-    nodes = unpack_nodes(header, arrays, len(labels))
-    graph = Graph._adopt(unpack_adjacency(arrays, len(nodes), directed), nodes, directed)
-    graph.notes = tuple(Doubt(note) if doubt else str(note) for note, doubt in header["notes"])
     steps = (Step(str(a), int(b), float(c), float(d)) for a, b, c, d in header["history"])
     result = kind(
-        graph,
+        _graph(header, arrays),
         labels,
         description_length=header["description_length"],
         objective=header["objective"],
@@ -98,9 +97,6 @@ def _result(header: Header, arrays: Arrays, kind: Callable[..., Result]) -> Resu
     )
     least, most = header["bounds"]
     result._bounds, result._depth = (int(least), most and int(most)), int(header["depth"])
-    if len(sides := arrays["sides"]):
-        require(len(sides) == len(nodes) and np.isin(sides, (0, 1)).all(), "a side is not 0 or 1")
-        graph.kinds = sides.astype(np.int64)
     if "constraints" in header:  # Versions 1 and 2 have none.
         result._known = _known(header["constraints"], arrays)
     if (period := header["period"]) is not None:
@@ -111,6 +107,23 @@ def _result(header: Header, arrays: Arrays, kind: Callable[..., Result]) -> Resu
         require(((flows >= OUTSIDE) & (flows < 2**31)).all(), "a flow of nodes is out of range")
         result.changes = Changes.of(flows, node_array(map(id_from_json, moved)))
     return result
+
+
+def _graph(header: Header, arrays: Arrays) -> Graph:
+    nodes, directed = unpack_nodes(header, arrays, len(arrays["labels"])), header["directed"]
+    require(isinstance(directed, bool), "its direction is not true or false")
+    names, signed = header.get("layers", []), header.get("signed", False)  # from version 4
+    require(isinstance(signed, bool), "whether it has signs is not true or false")
+    layers = tuple(map(id_from_json, names))
+    are_ids = isinstance(names, list) and None not in layers and len(set(layers)) == len(layers)
+    require(are_ids, "its layers are not a list of different names")
+    A = unpack_adjacency(arrays, len(nodes), directed, len(layers), signed=signed)
+    graph = Graph._adopt(A, nodes, directed, layers, signed=signed)
+    graph.notes = tuple(Doubt(note) if doubt else str(note) for note, doubt in header["notes"])
+    if len(sides := arrays["sides"]):
+        require(len(sides) == len(nodes) and np.isin(sides, (0, 1)).all(), "a side is not 0 or 1")
+        graph.kinds = sides.astype(np.int64)
+    return graph
 
 
 def _known(stored: Header, arrays: Arrays) -> Known:

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 from graphblas import Matrix
 
-from sbp_graphblas import adjacency
+from sbp_graphblas import adjacency, supra
 from sbp_graphblas.arrays import to_csr
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.graph import Graph, _distinct
@@ -94,12 +94,23 @@ class Container:
 
 
 def pack_graph(graph: Graph, nodes: np.ndarray) -> tuple[Header, Arrays]:
-    starts, columns, weights = to_csr(graph.adjacency)
+    """The rows of A, or of the layers side by side, [A₀ A₁ …], with the layer of each entry."""
+    N, layers = graph.n_nodes, np.zeros(0)
+    if graph.layers:
+        entries, shape = supra.entries_of(graph._signed_layers, N), (N, len(graph.layers) * N)
+        columns = entries.layers.astype(np.int64) * N + entries.targets
+        wide = adjacency.build(entries.sources, columns, entries.weights, shape)
+        starts, columns, weights = to_csr(wide)
+        layers, columns = np.divmod(columns, max(N, 1))
+        wide.clear()
+    else:
+        starts, columns, weights = to_csr(graph._signed_layers)
     if len(weights) and weights.min() == weights.max():
         weights = weights[:1]
     names = ids_to_json(nodes) if nodes.dtype == object else None
     ids = nodes if names is None else np.zeros(0)
-    return {"names": names}, dict(zip(GRAPH_ARRAYS, (ids, starts, columns, weights), strict=True))
+    arrays = dict(zip(GRAPH_ARRAYS, (ids, starts, columns, weights), strict=True))
+    return {"names": names}, arrays | {"layers": layers}
 
 
 def unpack_nodes(header: Header, arrays: Arrays, n_nodes: int) -> np.ndarray:
@@ -107,21 +118,32 @@ def unpack_nodes(header: Header, arrays: Arrays, n_nodes: int) -> np.ndarray:
     return _distinct(arrays["ids"] if names is None else map(id_from_json, names), n_nodes)
 
 
-def unpack_adjacency(arrays: Arrays, n_nodes: int, directed: bool) -> Matrix:
-    """GraphBLAS and the kernels trust their indices, so each is checked here."""
+def unpack_adjacency(
+    arrays: Arrays, n_nodes: int, directed: bool, n_layers: int = 0, *, signed: bool = False
+) -> Matrix:
+    """A, or the layers' supra. GraphBLAS and the kernels trust indices, so each is checked here."""
     starts, columns, weights = arrays["row_starts"], arrays["columns"], arrays["weights"]
-    N, n_entries = n_nodes, len(columns)
+    N, n_entries, layers = n_nodes, len(columns), arrays.get("layers", np.zeros(0, np.int32))
     require(len(starts) == N + 1 and starts[0] == 0 and starts[-1] == n_entries, "rows are cut")
     require(starts.min() >= 0 and (np.diff(starts) >= 0).all(), "rows are out of order")
     require(((columns >= 0) & (columns < N)).all(), "an edge leads to no node")
-    falls = np.flatnonzero(np.diff(columns) <= 0) + 1
+    require(len(layers) == (n_entries if n_layers else 0), "layers and edges differ in number")
+    require(((layers >= 0) & (layers < n_layers)).all(), "an edge lies in no layer")
+    places = layers.astype(np.int64) * N + columns if n_layers else columns
+    falls = np.flatnonzero(np.diff(places) <= 0) + 1
     require(np.isin(falls, starts).all(), "a row's columns are out of order")
     require(len(weights) in (1, n_entries), "weights and edges differ in number")
-    require(((weights > 0) & (weights < np.inf)).all(), "a weight is not positive and finite")
-    if n_entries == 0:
+    sizes, rule = (np.abs(weights), "nonzero") if signed else (weights, "positive")
+    require(((sizes > 0) & (sizes < np.inf)).all(), f"a weight is not {rule} and finite")
+    if n_layers:
+        sources = np.repeat(np.arange(N), np.diff(starts))
+        entries = supra.Entries(layers, sources, columns, np.broadcast_to(weights, n_entries))
+        A = supra.from_entries(entries, N, n_layers)
+    elif n_entries == 0:
         return adjacency._by_row(Matrix(float, N, N))
-    values = float(weights[0]) if len(weights) == 1 else weights
-    A = adjacency._by_row(Matrix.from_csr(starts, columns, values, float, ncols=N))
+    else:
+        values = float(weights[0]) if len(weights) == 1 else weights
+        A = adjacency._by_row(Matrix.from_csr(starts, columns, values, float, ncols=N))
     if not directed:
         reverse = adjacency.transpose(A)
         require(adjacency.are_equal(A, reverse), "an undirected edge runs only one way")

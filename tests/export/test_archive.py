@@ -8,9 +8,12 @@ import numpy as np
 import pytest
 
 import sbp_graphblas as sbp
+from sbp_graphblas.export.archive import FORMAT
+from tests.layered_results import NAMES, graph_of, layered_result, result_of
 
 # These must load for ever, so never write them again.
 VERSION_1 = Path(__file__).with_name("version-1.sbp")
+VERSION_4 = Path(__file__).with_name("version-4.sbp")
 PICKLED = Path(__file__).parents[1] / "results-0d7074a.pickle"
 
 
@@ -20,6 +23,7 @@ def whole(result):
         *(result.to_dict(), [x.tolist() for x in result.levels], result.history, str(result)),
         *(result.level(-1).description_length, result.seed, result.seconds, result.period),
         *([x.tolist() for x in graph.adjacency.to_coo()], graph.notes, graph.doubts),
+        *(graph.layers, [x.tolist() for x in graph._signed_layers.to_coo()], graph._is_signed),
         changes and (changes.flows.tolist(), changes.moved.tolist()),
     )
 
@@ -67,6 +71,48 @@ def test_the_third_version_still_loads():
     assert sbp.description_length(result.graph, result) == pytest.approx(result.description_length)
 
 
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("signed", [True, False])
+@pytest.mark.parametrize("names", [NAMES, ("one",), ()])
+def test_layers_and_signs_are_kept(tmp_path, directed, signed, names):
+    result, layers = layered_result(1, directed, signed, names)
+    of_one_weight = (result_of(graph_of(w * (layers != 0), names, directed)) for w in (-2.0, 0.0))
+    for each in result, result_of(result.graph._by_sign(), "signed"), *of_one_weight:
+        each.save(tmp_path / "result.sbp")
+        assert whole(sbp.Partition.load(tmp_path / "result.sbp")) == whole(each)
+        assert whole(pickle.loads(pickle.dumps(each))) == whole(each)
+
+
+def test_the_fourth_version_still_loads():
+    graph = sbp.Partition.load(VERSION_4).graph
+    assert (graph.layers, graph.nodes.tolist()) == (("kin", ("year", 2020), 7), list("abcd"))
+    assert graph.layer(("year", 2020))._signed_layers.get(1, 0) == -3
+    assert (graph.adjacency.get(0, 1), graph.n_edges, graph.directed) == (5, 5, False)
+
+
+@pytest.mark.parametrize(
+    ("in_header", "in_arrays", "message"),
+    [
+        ({"layers": ["a", "b"]}, {}, "lies in no layer"),
+        ({"layers": ["a", "a", "b"]}, {}, "different names"),
+        ({"layers": "abc"}, {}, "different names"),
+        ({"layers": [None, 1, 2]}, {}, "different names"),
+        ({"layers": []}, {}, "layers and edges differ"),
+        ({"signed": False}, {}, "not positive"),
+        ({"signed": 1}, {}, "true or false"),
+        ({}, {"layers": np.zeros(11)}, "out of order"),
+        ({}, {"layers": np.full(11, -1)}, "lies in no layer"),
+        ({}, {"weights": np.zeros(1)}, "not nonzero"),
+        ({}, {"weights": np.arange(1, 12)}, "only one way"),
+    ],
+)
+def test_layers_are_checked_on_reading(tmp_path, in_header, in_arrays, message):
+    header, arrays = FORMAT.read(VERSION_4, lambda *parts: parts)
+    FORMAT.write(tmp_path / "file", header | in_header, arrays | in_arrays)
+    with pytest.raises(sbp.InputError, match=message):
+        sbp.Partition.load(tmp_path / "file")
+
+
 def test_a_result_pickled_by_the_first_release_loads_and_saves(tmp_path):
     stored = pickle.loads(PICKLED.read_bytes())
     for result in stored["partition"], stored["stage"]:
@@ -77,7 +123,7 @@ def test_a_result_pickled_by_the_first_release_loads_and_saves(tmp_path):
 
 def test_a_damaged_a_newer_and_another_file_are_named_as_such(tmp_path):
     good, path = VERSION_1.read_bytes(), tmp_path / "file.sbp"
-    cases = [(good.replace(b" 1\n", b" 4\n", 1), "version 4.*upgrade"), (b"1 2\n", "not a result")]
+    cases = [(good.replace(b" 1\n", b" 5\n", 1), "version 5.*upgrade"), (b"1 2\n", "not a result")]
     for at in range(0, len(good), 53):
         cases += [(good[:at], "damaged"), (good[:at] + b"\xff" + good[at + 1 :], "damaged")]
     for content, message in cases:
@@ -86,14 +132,15 @@ def test_a_damaged_a_newer_and_another_file_are_named_as_such(tmp_path):
             sbp.Partition.load(path)
 
 
-def test_nonsense_with_a_right_checksum_is_refused_or_harmless(tmp_path):
-    rng, body, refused = np.random.default_rng(1), VERSION_1.read_bytes()[:-32], 0
+@pytest.mark.parametrize(("path", "nodes"), [(VERSION_1, "24 nodes"), (VERSION_4, "4 nodes")])
+def test_nonsense_with_a_right_checksum_is_refused_or_harmless(tmp_path, path, nodes):
+    rng, body, refused = np.random.default_rng(1), path.read_bytes()[:-32], 0
     for _ in range(300):
         changed = bytearray(body)
         changed[rng.integers(25, len(body))] = rng.choice(list(b"019-\0\xff["))
         (tmp_path / "file").write_bytes(changed + hashlib.sha256(changed).digest())
         try:
-            assert "24 nodes" in str(sbp.Partition.load(tmp_path / "file").level(-1))
+            assert nodes in str(sbp.Partition.load(tmp_path / "file").level(-1))
         except sbp.InputError:
             refused += 1
     assert refused > 100
