@@ -55,27 +55,59 @@ def write_table(
         _write_rows(file, [nodes, *columns.values()], ["node", *columns], separator)
 
 
-def id_texts(nodes: np.ndarray) -> list[str]:
+def id_texts(nodes: np.ndarray, noun: str = "node") -> list[str]:
     """The ids as text that UTF-8 can hold, and that still tells them apart."""
-    _check_texts(nodes, may_be_empty=True)
+    _check_texts(nodes, noun, may_be_empty=True)
     return [str(node).encode(errors="backslashreplace").decode() for node in nodes.tolist()]
 
 
-def write_edges(file: IO[bytes], sources: Any, targets: Any, weights: ArrayLike | None) -> None:
-    """Add source<TAB>target<TAB>weight lines to an open file. Without weights, each is 1."""
+def write_edges(
+    file: IO[bytes], sources: Any, targets: Any, weights: ArrayLike | None, *, layers: Any = None
+) -> None:
+    """Add source<TAB>target<TAB>weight lines to an open file.
+
+    Parameters
+    ----------
+    file
+        Open for bytes.
+    sources, targets
+        Node ids.
+    weights
+        A number for each edge, or None for 1.
+    layers
+        The name of each edge's layer, for a fourth column.
+
+    Raises
+    ------
+    InputError
+        If the columns differ in length, or two layers would be written alike.
+
+    Examples
+    --------
+    >>> from io import BytesIO
+    >>> write_edges(file := BytesIO(), [1], [2], [-3.0], layers=["trust"])
+    >>> file.getvalue().decode().split()
+    ['1', '2', '-3', 'trust']
+    """
     values = np.ones(len(sources), np.int64) if weights is None else np.asarray(weights)
-    whole = values.dtype.kind != "f" or np.all((values == np.floor(values)) & (values < 2**53))
+    whole = values.dtype.kind != "f" or np.all((values == np.floor(values)) & (abs(values) < 2**53))
     values = values.astype(np.int64 if whole else np.float64, copy=False)
-    _write_rows(file, [node_array(sources), node_array(targets), values])
+    columns = [node_array(sources), node_array(targets), values]
+    if layers is not None:
+        columns.append(node_array(layers))
+        _check_texts(node_array(set(columns[-1].tolist())), "layer")
+    _write_rows(file, columns)
 
 
-def _check_texts(ids: np.ndarray, may_be_empty: bool = False) -> None:
+def _check_texts(ids: np.ndarray, noun: str = "node", may_be_empty: bool = False) -> None:
     counts = Counter(map(str, ids if ids.dtype == object else ()))
     if "" in counts and not may_be_empty:
-        raise InputError("a node's id is empty, and in a table would read back as missing; name it")
+        raise InputError(
+            f"a {noun}'s id is empty, and in a table would read back as missing; name it"
+        )
     for text, count in counts.most_common(1):
         if count > 1:
-            raise InputError(f"{count} different nodes would all be written as {text!r}")
+            raise InputError(f"{count} different {noun}s would all be written as {text!r}")
 
 
 def _write_rows(

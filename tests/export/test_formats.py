@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import sbp_graphblas as sbp
 from sbp_graphblas.arrays import dense
 from sbp_graphblas.cli import main
+from tests.layered_results import NAMES, graph_of, layered_result, result_of
 
 TABLES = ["csv", "tsv", "parquet", "json", "csv.gz"]
 CLIQUES = [(a, b) for a in range(24) for b in range(24) if a < b and a // 12 == b // 12]
@@ -61,6 +62,56 @@ def test_networkx_and_read_graph_read_the_graph(odd, tmp_path, suffix):
     assert dict(G.nodes(data="block")) == odd.to_dict()
     assert (nx.to_numpy_array(G, odd.nodes.tolist()) == dense(A)).all()
     assert again.nodes.tolist() == odd.nodes.tolist() and again.adjacency.isequal(A)
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "gexf"])
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("names", [NAMES, ()])
+def test_each_layer_has_its_own_edges_with_their_signs(tmp_path, suffix, directed, names):
+    result, layers = layered_result(1, directed, True, names)
+    result.save(path := tmp_path / f"graph.{suffix}")
+    G, found = getattr(nx, f"read_{suffix}")(path, node_type=int), np.zeros_like(layers)
+    texts = [*map(str, names)] or [None]
+    for i, j, data in G.to_directed().edges(data=True):
+        found[texts.index(data.get("layer")), i, j] += data["weight"]
+    assert (found == layers).all() and dict(G.nodes(data="block")) == result.to_dict()
+    again = sbp.read_graph(path, layer="layer" if names else None, signed=True)
+    assert again.adjacency.isequal(result.graph.adjacency)
+    assert sorted(map(str, again.layers)) == sorted(map(str, names[:3]))
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "gexf"])
+def test_a_signed_fit_writes_the_weights_that_it_was_given(tmp_path, suffix):
+    result, (A,) = layered_result(signed=True, names=())
+    result_of(result.graph._by_sign(), "signed").save(path := tmp_path / f"graph.{suffix}")
+    G = getattr(nx, f"read_{suffix}")(path, node_type=int)
+    assert (nx.to_numpy_array(G, range(30)) == A).all()
+    assert all((d["layer"] == "negative") == (d["weight"] < 0) for *_, d in G.edges(data=True))
+
+
+def test_layers_that_a_format_cannot_hold_are_refused(tmp_path):
+    for names, name, message in [
+        ((1, "1"), "g.gexf", "2 different layers would all be written"),
+        (("a\0", "b"), "g.graphml", "control characters of the layer"),
+        ((frozenset(), "b"), "g.sbp", "cannot save the layer"),
+    ]:
+        with pytest.raises(sbp.InputError, match=message):
+            result_of(graph_of(np.ones((2, 3, 3)), names, True)).save(tmp_path / name)
+    result, _ = layered_result()
+    with pytest.raises(sbp.InputError, match="neither layers nor negative"):
+        sbp.generate.Planted(result.graph, result.labels, 1).write(tmp_path / "graph")
+    with pytest.raises(sbp.InputError, match="neither layers nor negative"):
+        sbp.generate.stages(result.graph)
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_page_shows_the_sum_of_the_layers(tmp_path):
+    result, layers = layered_result(signed=True)
+    result.save(tmp_path / "layers.html")
+    result_of(sbp.Graph(abs(layers).sum(axis=0)), "amount").save(tmp_path / "sum.html")
+    page = (tmp_path / "layers.html").read_text()
+    assert " in 4 layers" in page
+    assert page.replace(" in 4 layers", "") == (tmp_path / "sum.html").read_text()
 
 
 def test_igraph_reads_graphml(odd, tmp_path):

@@ -54,6 +54,14 @@ def test_edges_are_written_chunk_after_chunk_and_weights_exactly(tmp_path):
     assert text == f"1\t2\t1\n2\t3\t1000000000\n3\t4\t{1 / 3}\n"
 
 
+def test_layers_and_signs_read_back(tmp_path):
+    with atomic_write(path := tmp_path / "g.tsv") as file:
+        write_edges(file, [1, 1, 2], [2, 2, 3], [2, -1e300, 1], layers=["kin", "a\tb", "kin"])
+    graph = sbp.read_graph(path, layer=4, signed=True)
+    assert links(graph.layer("kin")) == {(1, 2): 2, (2, 3): 1}
+    assert graph.layer("a\tb")._signed_layers.get(0, 1) == -1e300
+
+
 def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(save, tmp_path):
     path = save("old")
     with pytest.raises(KeyboardInterrupt), atomic_write(path) as file:
