@@ -8,7 +8,9 @@ import pytest
 
 import sbp_graphblas as sbp
 from sbp_graphblas import Graph, InputError, Partition, evaluate
+from sbp_graphblas.arrays import dense
 from sbp_graphblas.progress import Step, reporting
+from tests.layered_results import NAMES, graph_of, random_layers
 
 A = np.array([[0, 2, 0, 0], [1, 0, 1, 0], [0, 0, 5, 0], [0, 0, 0, 0]])
 STEP = Step("merge", 1234, 5678.9, 0.1)
@@ -30,6 +32,30 @@ def test_nodes_keep_their_ids(result):
     assert result.communities() == [{"c"}, {"a", "b"}, {"d"}]
     assert result.to_frame().to_dict("list") == {"node": list("abcd"), "block": [2, 2, 0, 4]}
     assert evaluate({"d": 0, "b": 1, "a": 1}, result).accuracy == 1
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("signed", [True, False])
+def test_each_layer_has_its_block_matrix(directed, signed):
+    layers, labels = random_layers(1, directed, signed=signed), np.arange(30) % 3 * 2
+    result, gamma = result_of(graph_of(layers, NAMES, directed), labels), np.eye(5)[labels]
+    assert tuple(result.layer_matrices) == NAMES
+    matrices = np.array([dense(M) for M in result.layer_matrices.values()])
+    assert (matrices == gamma.T @ layers @ gamma).all()
+    assert signed or (matrices.sum(axis=0) == dense(result.block_matrix)).all()
+    assert "in 4 layers" in str(result) and "7, ('a', 1), 2.5\n" in str(result)
+
+
+def test_a_plain_graph_has_no_layer_matrices(result):
+    assert result.layer_matrices == {} and "layer" not in str(result)
+
+
+def test_a_signed_result_extends_to_a_graph_with_signs():
+    sides = np.arange(40) % 2
+    signs = np.where(sides[:, None] == sides, 1.0, -1.0) - np.eye(40)
+    larger = sbp.partition(signs[:30, :30], weights="signed", seed=1).extend(signs)
+    assert (larger.weights, larger.graph.layers) == ("signed", ("positive", "negative"))
+    assert evaluate(sides, larger).accuracy == 1
 
 
 def test_matrices_are_indexed_by_block_number(result):

@@ -50,11 +50,39 @@ def test_the_likely_links_are_the_best_of_all_absent_pairs(directed, seed, k):
     assert is_absent[pairs].all() and len(set(zip(*pairs, strict=True))) == len(scores)
 
 
+@settings(max_examples=15)
+@given(st.booleans(), st.sets(st.integers(0, 89), max_size=40), st.sampled_from([1, 20, 10**9]))
+def test_the_likely_links_of_some_nodes_are_the_best_of_theirs(directed, given, k):
+    belief, A = sampled(directed, 1)
+    is_given = np.isin(np.arange(90), list(given))
+    is_absent = (A == 0) & ~np.eye(90, dtype=bool) & is_given[:, None]
+    is_absent &= directed | ~(np.tri(90, dtype=bool) & is_given)
+    sources, targets, scores = belief.likely_links(k, sources=given)
+    assert scores == pytest.approx(np.sort(all_scores(belief)[is_absent])[::-1][:k])
+    assert scores == pytest.approx(belief.link_scores(sources, targets))
+    assert is_absent[sources, targets].all()
+    assert len(set(zip(sources, targets, strict=True))) == len(scores)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_the_likely_links_of_a_node_keep_to_the_kinds_that_edges_join(directed):
+    belief = sbp.posterior(sbp.partition(np.eye(4, 5), directed=directed, seed=1), seed=1)
+    assert set(belief.likely_links(9, sources=[0, 0]).targets) == {5, 6, 7, 8}
+    assert set(belief.likely_links(9, sources=[4]).targets) == (set() if directed else {1, 2, 3})
+
+
 def test_pairs_go_by_id():
     belief = sbp.posterior(sbp.partition([("a", "b"), ("b", "c")], directed=False))
     assert [column.tolist() for column in belief.likely_links(5)[:2]] == [["a"], ["c"]]
     with pytest.raises(sbp.InputError, match="no node 'z'"):
         belief.link_scores(["a"], ["z"])
+    assert [column.tolist() for column in belief.likely_links(5, ["c"])[:2]] == [["c"], ["a"]]
+    with pytest.raises(sbp.InputError, match="no node 'z'"):
+        belief.likely_links(1, sources=["z"])
+    with pytest.raises(sbp.InputError, match="must be a sequence"):
+        belief.likely_links(1, sources="a")
+    with pytest.raises(sbp.InputError, match="no layer 'kin'; it has no layers"):
+        belief.link_scores(["a"], ["b"], layer="kin")
     with pytest.raises(sbp.InputError, match="differ in length"):
         belief.link_scores(["a"], [])
 
