@@ -42,6 +42,23 @@ def drifting_log():
     return replay(rows, time=3, every="1mo", window="2mo", seed=1)
 
 
+def three_layers():
+    """The same four blocks, as communities, in a ring, and not at all."""
+    rng, blocks = np.random.default_rng(1), np.arange(600) % 4
+    steps = (blocks - blocks[:, None]) % 4
+    rates = {"friends": 0.004 + 0.1 * (steps == 0), "advice": 0.002 + 0.08 * (steps == 1)}
+    rates["chance"] = np.full(steps.shape, 0.01)
+    return partition({name: rng.random(p.shape) < p for name, p in rates.items()}, seed=1)
+
+
+def correlations():
+    """Of noisy series that follow one of two signals, or its opposite."""
+    rng = np.random.default_rng(1)
+    loadings = np.repeat([[1, 0.3], [-1, 0.2], [0.2, 1], [0, -1]], [40, 30, 30, 20], axis=0)
+    C = np.corrcoef(loadings @ rng.normal(size=(2, 200)) + 1.5 * rng.normal(size=(120, 200)))
+    return partition(C - np.diag(C.diagonal()), weights="signed", max_blocks=4, seed=1)
+
+
 def photograph_page(belief):
     """The page with its largest block open, as Chromium shows it."""
     with TemporaryDirectory() as folder:
@@ -70,6 +87,8 @@ def main():
         "tree": plot.tree(nested),
         "nested-adjacency": plot.adjacency(nested),
         "adjacency": plot.adjacency(hard),
+        "layers": plot.adjacency(three_layers()),
+        "signs": plot.adjacency(correlations()),
         "block-graph": plot.block_graph(found_in(3_000, interaction=cycle, size_variation=0.5)),
         "node-link": plot.node_link(small),
         "history": plot.history(hard),

@@ -47,8 +47,20 @@ def axes_for(ax: "Axes | None", width: float, height: float) -> tuple["Figure", 
 def set_heading(ax: "Axes", title: str, subtitle: str) -> None:
     """A title, and under it a line that says how to read the picture."""
     ax.set_title(printable(title), loc="left", size=12, weight="bold", color=INK, pad=22, **PLAIN)
-    offset: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
-    ax.annotate(subtitle, (0, 1), (0, 8), size=8.5, color=GREY, **offset, **PLAIN)
+    _write_above(ax, subtitle, 8, size=8.5, color=GREY)
+
+
+def set_figure_heading(figure: "Figure", title: str, subtitle: str) -> None:
+    """The same for a grid of panels, above the first one's own title."""
+    figure.set_layout_engine("compressed", rect=(0, 0, 1, 1 - 0.55 / figure.get_figheight()))
+    first = figure.axes[0]
+    # Their width must not push the panels apart, so the layout leaves them out.
+    _write_above(first, printable(title), 40, size=12, weight="bold", color=INK, in_layout=False)
+    _write_above(first, subtitle, 26, size=8.5, color=GREY, in_layout=False)
+
+
+def _write_above(ax: "Axes", text: str, points: float, **style: Any) -> None:
+    ax.annotate(text, (0, 1), (0, points), "axes fraction", "offset points", **style, **PLAIN)
 
 
 def short_name(name: object) -> str:

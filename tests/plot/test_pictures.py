@@ -13,6 +13,7 @@ from scipy.spatial.distance import pdist
 
 from sbp_graphblas import Graph, InputError, Partition, plot
 from sbp_graphblas.progress import Step
+from tests.layered_results import graph_of, layered_result, random_layers
 
 OF_A_GRAPH = [plot.adjacency, plot.block_graph, plot.node_link, plot.tree]
 
@@ -36,6 +37,44 @@ def test_adjacency_cells_are_means_of_the_reordered_matrix(n):
     assert side == min(n, 150)
     expected = A[np.ix_(order, order)].reshape(side, n // side, side, -1).mean(axis=(1, 3))
     np.testing.assert_allclose(cells, expected)
+
+
+def cells_of(ax):
+    """With the red ones below zero."""
+    blue, *red = (image.get_array().filled(0) for image in ax.images)
+    return blue - sum(red)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("signed", [True, False])
+def test_panels_show_the_sum_the_largest_layers_and_the_rest(directed, signed):
+    layers, labels = random_layers(1, directed, 7, signed), np.arange(30) % 3
+    graph, order = graph_of(layers, "abcdefg", directed), np.argsort(labels, kind="stable")
+    edges = np.count_nonzero(layers if directed else np.triu(layers), axis=(1, 2))
+    layers, ranks = layers[:, order][:, :, order], np.argsort(-edges, kind="stable")
+    axes = plot.adjacency(graph, labels).axes
+    expected = [layers.sum(axis=0), *layers[ranks[:4]], layers[ranks[4:]].sum(axis=0)]
+    np.testing.assert_allclose([cells_of(ax) for ax in axes], expected)
+    assert axes[1].get_title("left") == f"{graph.layers[ranks[0]]}: {edges.max()} edges"
+    assert axes[5].get_title("left") == f"3 other layers: {edges[ranks[4:]].sum()} edges"
+    (ax,) = plot.adjacency(graph, labels, layer="c").axes
+    np.testing.assert_allclose(cells_of(ax), layers[2])
+    plot.adjacency(graph, labels, ax=(ax := Figure().add_subplot()))
+    np.testing.assert_allclose(cells_of(ax), expected[0])
+
+
+def test_the_layer_of_negative_weights_is_red():
+    result, (A,) = layered_result(signed=True, names=())
+    both, *signs = map(cells_of, plot.adjacency(result.graph._by_sign(), np.zeros(30, int)).axes)
+    assert (both == A).all() and (sorted(signs, key=np.sum)[0] == np.minimum(A, 0)).all()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("draw", OF_A_GRAPH)
+def test_layered_results_are_drawn(draw):
+    extremes = (graph_of(np.full((2, 3, 3), weight), "ab", True) for weight in (0.0, -1.0))
+    for result in layered_result(signed=True)[0], *(result_of(g, [0, 0, 1]) for g in extremes):
+        assert rendered(draw(result)).startswith(b"<?xml")
 
 
 def test_a_hierarchy_orders_the_matrix_and_the_tree_alike():
@@ -129,6 +168,7 @@ assert "matplotlib.pyplot" not in sys.modules and dict(dict.items(matplotlib.rcP
     [
         (lambda: plot.adjacency(np.eye(2)), "a graph and its labels"),
         (lambda: plot.adjacency(np.eye(2), [0]), "the graph has 2 nodes and the partition 1"),
+        (lambda: plot.adjacency(np.eye(2), [0, 1], layer="a"), "no layer 'a'; it has no layers"),
         (lambda: plot.block_graph(np.eye(2), {"x": 0}), "no node in common"),
         (lambda: plot.block_graph(np.eye(0), []), "no nodes"),
         (lambda: plot.node_link(sparse.eye_array(2001), [0] * 2001), "at most 2,000 nodes"),
