@@ -53,7 +53,7 @@ def entries_of(supra: Matrix, n_nodes: int) -> Entries:
 def summed(supra: Matrix, n_nodes: int) -> Matrix:
     """|A₀| + |A₁| + …"""
     _, sources, targets, weights = entries_of(supra, n_nodes)
-    return build(sources, targets, np.abs(weights), (n_nodes, n_nodes))
+    return build(sources, targets, np.abs(np.asarray(weights)), (n_nodes, n_nodes))
 
 
 def some_layers(supra: Matrix, n_nodes: int, chosen: np.ndarray) -> Matrix:
@@ -88,3 +88,9 @@ def undirected(supra: Matrix, n_nodes: int) -> tuple[Matrix, bool]:
 
 def has_negatives(A: Matrix) -> bool:
     return bool(A.reduce_scalar(monoid.min).new().get(0) < 0)
+
+
+def used_layers(supra: Matrix, n_nodes: int) -> np.ndarray:
+    """The layers that have an edge."""
+    rows = supra.reduce_rowwise(monoid.any).new().to_coo(values=False)[0]
+    return np.flatnonzero(np.bincount(rows.view(np.int64) // n_nodes))
