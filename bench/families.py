@@ -50,7 +50,7 @@ def draw(seed, number, patterns=tuple(PATTERNS), most_edges=MOST_EDGES):
         E = N * degree // 2
     B, (directed, is_uneven, is_heavy) = rng.integers(4, 21), rng.random(3) < 0.5
     truth = rng.choice(B, N, p=rng.dirichlet(np.full(B, 2.0)) if is_uneven else None)
-    theta = np.minimum(1 + rng.pareto(1.5, N), 30) if is_heavy else np.ones(N)
+    theta = heavy_tail(rng, N) if is_heavy else np.ones(N)
     rates = PATTERNS[pattern](B, rng)
     rates = rates if directed else np.triu(rates) + np.triu(rates, 1).T
 
@@ -58,6 +58,10 @@ def draw(seed, number, patterns=tuple(PATTERNS), most_edges=MOST_EDGES):
     traits = ["directed"] * int(directed) + ["uneven"] * int(is_uneven) + ["heavy"] * int(is_heavy)
     name = ", ".join([f"{pattern}: {N:,} nodes", f"degree {degree}", f"{B} blocks", *traits])
     return Case(name, simple_graph(*ends, N, bool(directed)), truth)
+
+
+def heavy_tail(rng, n_nodes):
+    return np.minimum(1 + rng.pareto(1.5, n_nodes), 30)
 
 
 def draw_edges(rng, n_edges, truth, theta, rates):

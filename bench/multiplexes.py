@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 import sbp_graphblas as sbp
-from bench.families import PATTERNS, Case, draw_edges
+from bench.families import PATTERNS, Case, draw_edges, heavy_tail
 
 MOST_EDGES = 150_000
 # What the blocks show in.
@@ -21,13 +21,28 @@ def layered(layers, n_nodes, directed):
     return sbp.read_graph(matrices, directed=directed)
 
 
-def heavy_tail(rng, n_nodes):
-    return np.minimum(1 + rng.pareto(1.5, n_nodes), 30)
-
-
 def noise(rng, n_nodes, n_edges, theta=None):
     theta = np.ones(n_nodes) if theta is None else theta
     return draw_edges(rng, n_edges, np.zeros(n_nodes, int), theta, np.ones((1, 1)))
+
+
+def types_alone(rng, n_nodes, n_blocks, directed, edges_per_node=15):
+    """A random graph. Four edges in five have the one of four types that their blocks favour."""
+    truth = rng.integers(n_blocks, size=n_nodes)
+    i, j = noise(rng, n_nodes, edges_per_node * n_nodes)
+    types = (truth[i] + truth[j] + truth[i] // 4 * (truth[j] // 4)) % 4
+    types = np.where(rng.random(len(i)) < 0.8, types, rng.integers(4, size=len(i)))
+    layers = [(i[types == k], j[types == k]) for k in range(4)]
+    return Case("types alone", layered(layers, n_nodes, directed), truth)
+
+
+def opposites(rng, n_nodes, n_blocks, directed, edges_per_node=30):
+    """Communities in one layer. The other has their opposite, so that the sum is a random graph."""
+    truth, inside = rng.integers(n_blocks, size=n_nodes), np.where(np.eye(n_blocks), 0.95, 0.05)
+    sizes = (rates.mean() * edges_per_node * n_nodes for rates in (inside, 1 - inside))
+    pairs = zip(sizes, (inside, 1 - inside), strict=True)
+    layers = [draw_edges(rng, int(n), truth, np.ones(n_nodes), rates) for n, rates in pairs]
+    return Case("opposites", layered(layers, n_nodes, directed), truth)
 
 
 def rates_for(kind, n_layers, B, rng):

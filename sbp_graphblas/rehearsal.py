@@ -26,7 +26,7 @@ from sbp_graphblas.graph import Graph
 from sbp_graphblas.jit import cache_folder
 from sbp_graphblas.machine.shares import default_threads
 from sbp_graphblas.models.binding import bind
-from sbp_graphblas.models.registry import DEFAULT, TERMS
+from sbp_graphblas.models.registry import DEFAULT, FOR_LEVELS, TERMS
 from sbp_graphblas.moves.candidates import candidates_by_sweep
 from sbp_graphblas.moves.merge import propose_merges
 from sbp_graphblas.moves.proposals import propose_all, rule_for
@@ -53,6 +53,9 @@ def compile_everything(n_processes: int | None, *, progress: bool) -> Path:
     # Neighbours in the list need different kernels, and so seldom wait for each other.
     jobs[1:1] = _later_steps, _generate
     jobs[4:4] = _search_otherwise, _stream, _constrain
+    jobs += (
+        partial(_fit_layers, *each) for each in product(("count", "amount"), (None, FOR_LEVELS))
+    )
     n_processes = min(n_processes or default_threads(), len(jobs))
     pool = ProcessPoolExecutor(n_processes, multiprocessing.get_context("spawn"))
     try:
@@ -98,6 +101,17 @@ def _fit(weights: str, objective: str, degree_corrected: bool) -> None:
     # Only a large graph has so many blocks that its nodes vote for candidates.
     chain = Chain(model_of(*bind(graph, weights, objective, degree_corrected), [labels]))
     propose_all(chain, voted_blocks(chain, n_drawn=1), rule_for(chain), np.arange(len(labels)))
+
+
+def _fit_layers(weights: str, objective: str | None) -> None:
+    """Two layers with other patterns and degrees, so that every form is tried."""
+    (graph, labels), rng = _planted(weights), np.random.default_rng(0)
+    busy = rng.random(len(labels)) ** 2
+    other = rng.random((len(labels),) * 2) < np.outer(busy, busy) * (
+        labels[:, None] % 3 == labels % 2
+    )
+    result = partition({1: graph, 2: other}, weights=weights, objective=objective, seed=1)
+    posterior(result, sweeps=1, seed=1).likely_links(1, layer=1)
 
 
 def _later_steps() -> None:

@@ -7,17 +7,29 @@ from itertools import chain
 import numpy as np
 from scipy import sparse
 
-from sbp_graphblas.models.amounts import CONCENTRATIONS
+from sbp_graphblas.models.shares import CONCENTRATIONS
 
 
 def plain_amounts_length(A, directed, labels, pseudocounts=None):
     """For up to five distinct weights, each in its own bin. The best prior, unless one is given."""
+    is_parted = len(np.unique(A[A > 0])) > 1
+    return min(plain_amounts_lengths(A, directed, labels, pseudocounts)) + math.log(2) * is_parted
+
+
+def plain_amounts_lengths(A, directed, labels, pseudocounts=None):
+    """By the blocks, and as noise."""
     edges = np.argwhere(A if directed else np.triu(A))
-    _, bins, counts = np.unique(A[*edges.T], return_inverse=True, return_counts=True)
-    E, K, pairs = len(edges), len(counts), (defaultdict(list), defaultdict(list))
+    distinct, bins = np.unique(A[*edges.T], return_inverse=True)
+    E, K = len(edges), len(distinct)
     ties = math.log(E * math.comb(E - 1, K - 1)) if E else 0.0
-    if K < 2:
-        return ties
+    shares = plain_shares_lengths(edges, bins, directed, labels, pseudocounts) if K > 1 else (0, 0)
+    return np.add(ties, shares)
+
+
+def plain_shares_lengths(edges, bins, directed, labels, pseudocounts=None):
+    """The nats of each edge's bin or layer, given how many each has: by blocks, and as noise."""
+    counts = np.bincount(bins)
+    E, K, pairs = len(edges), len(counts), (defaultdict(list), defaultdict(list))
     for (r, s), k in zip(labels[edges].tolist(), bins.tolist(), strict=True):
         pairs[r == s][(r, s) if directed else frozenset((r, s))].append(k)
 
@@ -29,7 +41,7 @@ def plain_amounts_length(A, directed, labels, pseudocounts=None):
         )
 
     if pseudocounts is not None:
-        return from_urns(0, pseudocounts[0]) + from_urns(1, pseudocounts[1])
+        return from_urns(0, pseudocounts[0]) + from_urns(1, pseudocounts[1]), math.inf
     length = 0.0
     for kind in (0, 1):
         seen = np.bincount(np.array(list(chain(*pairs[kind].values())), int), minlength=K)
@@ -37,7 +49,7 @@ def plain_amounts_length(A, directed, labels, pseudocounts=None):
         length += min(from_urns(kind, alpha * mean) for alpha in CONCENTRATIONS)
     length += math.log(len(CONCENTRATIONS) ** 2 * math.comb(int(seen.sum()) + K - 1, K - 1))
     orders = math.factorial(E) // math.prod(map(math.factorial, counts.tolist()))
-    return ties + math.log(2) + min(length, math.log(orders))
+    return length, math.log(orders)
 
 
 def symmetric(A):

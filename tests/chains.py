@@ -7,8 +7,9 @@ import numpy as np
 
 import sbp_graphblas as sbp
 from sbp_graphblas.core import table
-from sbp_graphblas.models import amounts
 from sbp_graphblas.models.binding import bind
+from sbp_graphblas.models.layer_degrees import LayerDegrees
+from sbp_graphblas.models.shares import Fit, Shares
 from sbp_graphblas.moves.candidates import given_blocks
 from sbp_graphblas.moves.proposals import propose_all, rule_for
 from sbp_graphblas.ops.rows import Rows
@@ -28,10 +29,19 @@ def tables(hashed):
 
 
 @contextmanager
-def amounts_prior(prior):
-    """Hold the prior of amounts. In graphs so small they would nearly always be noise."""
-    fit = amounts.Fit(0.0, prior if prior.shape[1] > 2 else None)
-    with mock.patch.object(amounts.Amounts, "fit", return_value=fit):
+def held_priors(*priors, betas=None):
+    """Hold the pseudocounts at each place in a level's stack, and the urns' β.
+
+    In graphs so small, amounts and layers would nearly always be noise.
+    """
+
+    def shares(term, blocks):
+        return Fit(0.0, priors[term.place - 1] if term.is_parted else None)
+
+    def urns(term, blocks):
+        return 0.0, betas[: len(term.constants)]
+
+    with mock.patch.object(Shares, "fit", shares), mock.patch.object(LayerDegrees, "fit", urns):
         yield
 
 

@@ -33,4 +33,4 @@ def bind(
     check_countable(graph.total_weight, mode)
     if len(graph.layers) > 1 and graph.n_edges:
         return Multiplex(graph, mode, model).first_form()
-    return next(forms_of(graph, mode, model))
+    return next(forms_of(graph if graph.n_edges else graph._like(graph.adjacency), mode, model))

@@ -8,6 +8,7 @@ from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.constraints import FREE
 from sbp_graphblas.search import perturbations as ways
 from sbp_graphblas.search.descent import Descent
+from sbp_graphblas.search.layered import seek_patterns
 from sbp_graphblas.search.problem import Problem
 from sbp_graphblas.search.refinement import Budget, refine
 from sbp_graphblas.search.repair import enforce
@@ -45,6 +46,7 @@ def divide(
     model = model.constrained(rules.loosened())
     if model.level.degrees[scope].any():
         model = refine(descent, descent.run(model), PERTURBATIONS, Budget(len(PERTURBATIONS), 0.0))
+        model = seek_patterns(descent, model)
     model = enforce(Descent(problem, rng, scope), descent.enough_blocks(model), PERTURBATIONS)
     return problem.best(start, model)
 

@@ -1,7 +1,5 @@
 """The fused products equal the public algebra, through any batches of moves."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,11 +9,13 @@ from sbp_graphblas import ops
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.constraints import Constraints
+from sbp_graphblas.core.layers import weighed
 from sbp_graphblas.moves.merge import force_merges, propose_merges
 from sbp_graphblas.moves.sweep import move_nodes
 from sbp_graphblas.ops.rows import row_indices
-from tests.chains import amounts_prior, deltas_to, fitted, profiles_of, tables
+from tests.chains import fitted, profiles_of, tables
 from tests.multigraphs import labelled_graphs, nested_graphs, plain_length
+from tests.multiplexes import in_form, layered_graphs
 
 seeds = st.integers(0, 99)
 
@@ -55,19 +55,41 @@ def test_profiles_and_the_block_matrix_equal_those_of_ops(graph, hashed, n_spare
         assert chain.model().description_length == pytest.approx(plain)
 
 
-@given(labelled_graphs(), st.booleans(), st.integers(0, 2), seeds)
-def test_batches_keep_the_layers_equal_to_the_product(graph, hashed, n_spare, seed):
-    (A, directed, labels), rng = graph, np.random.default_rng(seed)
-    model = fitted(np.minimum(A, 5), directed, [labels], "amount")
-    for layers in model.level.layers:
-        with tables(hashed):
-            chain = Chain(model, np.zeros(n_spare, int))
-        for _ in range(3):
-            move_at_random(chain, rng)
-            moved = chain.model()
-            gamma = np.eye(moved.n_blocks)[moved.labels]
-            expected = np.kron(gamma, np.eye(layers.depth)).T @ layers.sides[-1].to_dense(0) @ gamma
-            assert np.array_equal(moved.blocks.layers[0].sides[-1].to_dense(0), expected)
+def side_by_side(layers, directed, gamma):
+    """Γᵀ[A₀Γ, A₀ᵀΓ, …]."""
+    sides = ((A, A.T) if directed else (A + np.diag(np.diag(A)),) for A in layers)
+    return np.hstack([gamma.T @ A @ gamma for both in sides for A in both])
+
+
+@given(layered_graphs(), st.booleans(), st.integers(0, 2), seeds)
+def test_batches_keep_the_layers_and_their_bins_equal_to_the_product(graph, hashed, n_spare, seed):
+    (layers, directed, levels), rng = graph, np.random.default_rng(seed)
+    layers, sharing = np.minimum(layers, 5), np.zeros(len(layers), bool)
+    model = in_form(layers, directed, levels, "microcanonical", True, "amount", sharing)
+    by_bin = [1.0 * (weight == A) for A in layers for weight in np.unique(A[A > 0])]
+    with tables(hashed):
+        chain = Chain(model, np.zeros(n_spare, int))
+    for _ in range(3):
+        move_at_random(chain, rng)
+        moved = chain.model()
+        gamma, B = np.eye(moved.n_blocks)[moved.labels], moved.n_blocks
+        for blocks, parts in zip(moved.blocks.layers, (1.0 * (layers > 0), by_bin), strict=False):
+            assert np.array_equal(blocks.sides[0].to_dense(0), side_by_side(parts, directed, gamma))
+        own = moved.blocks.layers[0]
+        degrees = own.sides[0].to_dense(0).reshape(B, -1, B).sum(axis=2)
+        assert np.array_equal(as_dense(own.classes, own.n_classes), degrees)
+
+
+@given(layered_graphs(), seeds)
+def test_weighed_layers_are_their_weighted_sum(graph, seed):
+    (layers, directed, levels), rng = graph, np.random.default_rng(seed)
+    model = in_form(layers, directed, levels, "microcanonical", True, "count", [True] * len(layers))
+    values = rng.integers(-2, 3, (model.n_blocks, len(layers))) / 2
+    scored, N = weighed(model.level, 1, values, model.labels), len(model.labels)
+    wide = side_by_side(layers, directed, np.eye(N)).reshape(N, len(layers), -1, N)
+    expected = np.einsum("ik,iksj->sij", values[model.labels], wide)
+    assert np.array_equal([side.to_dense(0) for side in scored.sides], expected)
+    assert np.array_equal(scored.loops, np.diag(expected[0]))
 
 
 @given(nested_graphs(), seeds)
@@ -78,21 +100,6 @@ def test_blocks_keep_their_groups_through_batches_that_empty_some(graph, seed):
         move_at_random(chain, rng)
         plain = plain_length(*graph[:2], [chain.labels, *model.parents], "nested")
         assert chain.model().description_length == pytest.approx(plain)
-
-
-def test_two_layered_terms_add_up():
-    rng = np.random.default_rng(0)
-    linked, labels = rng.random((12, 12)) < 0.5, np.arange(12) % 3
-    one, other = (
-        fitted(linked * rng.integers(1, 4, (12, 12)), True, [labels], "amount") for _ in range(2)
-    )
-    terms = (replace(other.objective.terms[0], place=2), *one.objective.terms)
-    level = one.level.view(layers=one.level.layers + other.level.layers)
-    both = Blockmodel.of(level, replace(one.objective, terms=terms), labels)
-    links = fitted(linked, True, [labels])
-    with amounts_prior(np.array([[1, 2, 3, 6], [3, 1, 1, 5.0]])):
-        deltas = [deltas_to(Chain(model), 0)[labels > 0] for model in (both, one, other, links)]
-    assert deltas[0] == pytest.approx(deltas[1] + deltas[2] - deltas[3])
 
 
 @given(labelled_graphs(), seeds)

@@ -77,8 +77,9 @@ def test_bins_hold_every_weight_and_depend_on_their_order_alone(weights, unit):
     places = np.searchsorted(bins.thresholds, weights, "right")
     assert np.bincount(places).tolist() == list(bins.counts)
     assert len(bins.counts) == min(len(set(weights)), len(SHARES))
-    for same in (np.multiply(weights, unit), np.exp(weights)):
+    for same in np.multiply(weights, unit), np.exp(weights), np.subtract(weights, 6) * unit:
         assert bins_of(same)[1:3] == bins[1:3]
+        assert np.array_equal(np.searchsorted(bins_of(same).thresholds, same, "right"), places)
 
 
 def test_distinct_weights_fill_the_bins_by_their_shares():

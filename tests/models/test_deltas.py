@@ -1,6 +1,7 @@
 """Every registered term's Δ equals the difference of its length, as written out plainly."""
 
 from dataclasses import replace
+from itertools import product
 
 import networkx as nx
 import numpy as np
@@ -16,8 +17,9 @@ from sbp_graphblas.models.registry import TERMS
 from sbp_graphblas.moves.merge import propose_merges
 from sbp_graphblas.revise.coarsening import MODULARITY
 from tests.amounts import plain_amounts_length
-from tests.chains import amounts_prior, deltas_to, fitted, offering, tables
+from tests.chains import deltas_to, fitted, held_priors, offering, tables
 from tests.multigraphs import labelled_graphs, nested_graphs, plain_length
+from tests.multiplexes import in_form, layered_graphs, plain_layered_length
 
 CASES = [(*key, "count") for key in TERMS] + [
     (name, True, "amount") for name in ("microcanonical", "nested", "assortative")
@@ -43,7 +45,6 @@ def test_every_move_and_merge_on_every_level(
         A, directed = A + A.T - np.diag(np.diag(A)) if directed else A, False
     A = np.minimum(A, 5) / 3 if weights == "amount" else A
     prior = rng.lognormal(0, 2, (2, len(np.unique(A[A > 0]))))
-    prior = np.column_stack([prior, prior.sum(axis=1)])
 
     def length(levels, prior=prior):
         if weights == "count":
@@ -52,10 +53,40 @@ def test_every_move_and_merge_on_every_level(
         return links + plain_amounts_length(A, directed, levels[0], prior)
 
     lowest = fitted(A, directed, levels, weights, objective, degree_corrected)
+    assert_deltas(lowest, length, lambda: held_priors(prior), hashed, rng)
+
+
+@pytest.mark.parametrize(
+    ("objective", "degrees", "weights"),
+    [
+        *product(["microcanonical"], ["shared", "own", "none"], ["count"]),
+        ("microcanonical", "own", "amount"),
+        ("nested", "own", "count"),
+    ],
+)
+@given(layered_graphs(), st.booleans(), st.integers(0, 99))
+def test_every_move_and_merge_with_layers(objective, degrees, weights, graph, hashed, seed):
+    (layers, directed, levels), rng = graph, np.random.default_rng(seed)
+    layers = np.minimum(layers, 5) if weights == "amount" else layers
+    sharing = rng.random(len(layers)) < 0.5 if degrees == "own" else np.ones(len(layers), bool)
+    sharing[0] = degrees != "own"
+    n_bins = sum(len(np.unique(A[A > 0])) for A in layers)
+    priors = rng.lognormal(0, 2, (2, len(layers))), rng.lognormal(0, 2, (2, n_bins))
+    betas = rng.choice([0, 0.01, 1, 100], 2 * len(layers))
+    settings = objective, degrees != "none", weights, sharing
+
+    def length(levels, prior=priors):
+        return plain_layered_length(layers, directed, levels, *settings, prior and (*prior, betas))
+
+    lowest = in_form(layers, directed, levels, *settings)
+    assert_deltas(lowest, length, lambda: held_priors(*priors, betas=betas), hashed, rng)
+
+
+def assert_deltas(lowest, length, holding, hashed, rng):
     for model, length_of in each_level(lowest, length):
         before, B, N = length_of(model.labels), model.n_blocks, len(model.labels)
         for host in range(B):
-            with tables(hashed), amounts_prior(prior):
+            with tables(hashed), holding():
                 moves = deltas_to(Chain(model), host)
                 merges = propose_merges(model, rng, offering([host], B)).deltas
             for node in np.flatnonzero(model.labels != host):
@@ -78,6 +109,9 @@ def test_those_cases_have_every_term_that_a_move_can_change():
     for objective, degree_corrected, weights in CASES:
         own = fitted(A, True, levels, weights, objective, degree_corrected).objective
         tested |= set(map(type, own.terms + own.above(3).terms))
+    sharing = np.zeros(2, bool)
+    layered = in_form(np.array([A, A.T]), True, levels, "nested", True, "count", sharing)
+    tested |= set(map(type, layered.objective.terms))
     tested.add(Modularity)  # It is in no objective, and has the next test.
     assert {kind for kind in kinds(Term) if kind.scorer is not Term.scorer} <= tested
 
