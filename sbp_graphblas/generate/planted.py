@@ -14,6 +14,7 @@ from sbp_graphblas.io import write_edges, write_labels
 from sbp_graphblas.io.destination import check_room
 from sbp_graphblas.io.escaping import escape
 from sbp_graphblas.io.paths import PathLike
+from sbp_graphblas.io.plain import check_plain
 
 # The truth of a real node, in a graph from `embed`.
 UNKNOWN = -1
@@ -44,6 +45,7 @@ class Planted:
         These are STEM.tsv and STEM_truePartition.tsv. With `stream` "emerging" or "snowball" the
         edges go to STEM_1.tsv, STEM_2.tsv and so on instead.
         """
+        check_plain("the challenge's format", self.graph)
         if stream is None:
             layout, parts = Layout(stem), [Stage(*edge_list(self.graph))]
         else:

@@ -62,11 +62,6 @@ def stages(
 @fork_safe()
 def edge_list(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each linked pair once, by position in `graph.nodes`."""
-    if graph._supra is not None:
-        raise InputError(
-            "stages and the challenge's files hold neither layers nor negative weights; take one "
-            "with graph.layer(name), or the sum of their sizes with Graph(graph.adjacency)"
-        )
     A = graph.adjacency if graph.directed else select.triu(graph.adjacency).new()
     sources, targets, weights = A.to_coo()
     return sources.view(np.int64), targets.view(np.int64), weights

@@ -98,10 +98,8 @@ def test_layers_that_a_format_cannot_hold_are_refused(tmp_path):
         with pytest.raises(sbp.InputError, match=message):
             result_of(graph_of(np.ones((2, 3, 3)), names, True)).save(tmp_path / name)
     result, _ = layered_result()
-    with pytest.raises(sbp.InputError, match="neither layers nor negative"):
+    with pytest.raises(sbp.InputError, match="format cannot take a graph with layers"):
         sbp.generate.Planted(result.graph, result.labels, 1).write(tmp_path / "graph")
-    with pytest.raises(sbp.InputError, match="neither layers nor negative"):
-        sbp.generate.stages(result.graph)
     assert not list(tmp_path.iterdir())
 
 
