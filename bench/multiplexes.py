@@ -65,14 +65,16 @@ def rates_for(kind, n_layers, B, rng):
     return np.where(groups[:, :, None] == groups[:, None], 1, 0.05)
 
 
-def draw(seed, number, most_edges=MOST_EDGES):
+def draw(seed, number, most_edges=MOST_EDGES, most_layers=200):
     """Graph `number` of the family under a `seed`. The `KINDS` take turns."""
     rng, kind, N, E = np.random.default_rng([seed, number]), KINDS[number % len(KINDS)], 0, np.inf
     while most_edges < E:
         N, degree = np.exp(rng.uniform(np.log([300, 20]), np.log([8_000, 120]))).astype(int)
         E = N * degree // 2
     B, directed, degrees = rng.integers(2, 21), bool(rng.random() < 0.5), rng.choice(DEGREES)
-    n_layers = int(np.exp(rng.uniform(np.log(2), np.log(200 if rng.random() < 0.3 else 12))))
+    n_layers = int(
+        np.exp(rng.uniform(np.log(2), np.log(most_layers if rng.random() < 0.3 else 12)))
+    )
     n_noisy, truth = rng.integers(1, 6) * (rng.random() < 0.3), rng.integers(B, size=N)
     rates = rates_for(kind, n_layers, B, rng)
     rates = rates if directed else np.triu(rates) + np.triu(rates, 1).transpose(0, 2, 1)

@@ -29,16 +29,25 @@ def layered_graphs(draw):
     return layers, directed, levels
 
 
-def in_form(layers, directed, levels, objective, degree_corrected, weights, sharing):
-    """The model in which no layer is noise, and those in the mask `sharing` share their degrees."""
+def in_form(
+    layers, directed, levels, objective, degree_corrected, weights, sharing, n_undirected=0
+):
+    """The model in which no layer is noise, and those in the mask `sharing` share their degrees.
+
+    The first `n_undirected` urns hold the ends of both directions.
+    """
     graph = sbp.read_graph(dict(enumerate(layers)), directed=directed)
-    with mock.patch.object(layer_degrees, "_sharing_degrees", return_value=np.array(sharing)):
+    choices = {
+        "_sharing_degrees": lambda *_: np.array(sharing),
+        "_sharing_sides": lambda _, n_groups: np.arange(n_groups) < n_undirected,
+    }
+    with mock.patch.multiple(layer_degrees, **choices):
         *_, form = forms_of(graph, weights, Model.named(objective, degree_corrected))
     return model_of(*form, levels)
 
 
 def plain_layered_length(
-    layers, directed, levels, objective, degree_corrected, weights, sharing, priors=None
+    layers, directed, levels, objective, degree_corrected, weights, sharing, n_undirected, priors
 ):
     """Of that model. `priors` may hold the pseudocounts of layers and bins, and the urns' β."""
     of_layers, of_bins, betas = priors or (None,) * 3
@@ -59,11 +68,13 @@ def plain_layered_length(
     degrees = np.stack([ends.sum(axis=2), ends.sum(axis=1)], axis=1)[:, : 1 + directed]
     length -= sum(plain_degrees(side, labels) for side in degrees.sum(axis=0))
     urns = [*degrees[~sharing], *[degrees[sharing].sum(axis=0)] * int(sharing.any())]
+    length += (K + directed * len(urns)) * math.log(2)
+    urns[:n_undirected] = (urn.sum(axis=0, keepdims=True) for urn in urns[:n_undirected])
     for at, urn in enumerate(np.concatenate(urns)):
         trials = layer_degrees.BETAS if betas is None else [betas[at]]
         length += min(_from_urn(urn, labels, beta) for beta in trials)
         length += math.log(len(layer_degrees.BETAS))
-    return length + K * math.log(2)
+    return length
 
 
 def _plain_amounts(layers, directed, labels, pseudocounts):

@@ -28,13 +28,14 @@ ONCE_EACH, AS_AMOUNTS = ("amount", "signed", "ignore"), ("amount", "signed")
 Form = tuple[Level, Objective]
 
 
-def forms_of(graph: Graph, mode: str, model: Model) -> Iterator[Form]:
+def forms_of(graph: Graph, mode: str, model: Model, *, is_part: bool = False) -> Iterator[Form]:
     """First the form in which any layers share their degrees. Then theirs may be their own.
 
-    No layer of several may be empty.
+    No layer may be empty. A graph that `is_part` of another has the second form in any case, or
+    else it might lose to the whole by that alone.
     """
     level, objective = flattened(graph, mode, model)
-    terms, has_layers = [], len(graph.layers) > 1
+    terms, has_layers = [], len(graph.layers) > 1 or is_part
     if has_layers:
         shares, layers = _shares(graph, level, objective)
         terms, level.layers = [shares], (layers,)
@@ -46,7 +47,9 @@ def forms_of(graph: Graph, mode: str, model: Model) -> Iterator[Form]:
     yield level, objective
 
     may_differ = has_layers and objective.degree_corrected
-    if may_differ and (found := LayerDegrees.on(objective.census, layers)):
+    if may_differ and (
+        found := LayerDegrees.on(objective.census, layers, if_differing=not is_part)
+    ):
         own = tuple(found[0] if term.corrects_degrees else term for term in objective.terms)
         stack = found[1], *level.layers[1:]
         yield level.view(classes=NO_ROWS, n_classes=0, layers=stack), replace(objective, terms=own)
@@ -64,7 +67,7 @@ def flattened(graph: Graph, mode: str, model: Model) -> Form:
 
 
 def _shares(graph: Graph, level: Level, objective: Objective) -> tuple[Shares, Layers]:
-    entries, K = supra.entries_of(graph._signed_layers, graph.n_nodes), len(graph.layers)
+    entries, K = supra.entries_of(graph._signed_layers, graph.n_nodes), len(graph.layers) or 1
     if objective.weights in ONCE_EACH or np.all(entries.weights == 1):
         entries = entries._replace(weights=None)
     else:  # Equal ones come as a read-only view.

@@ -1,8 +1,8 @@
 """Degree correction for layers that have degrees of their own.
 
-Each column of the layers' H is an *urn*: the out-ends or the in-ends of one layer, or of those
-layers that share their degrees. An urn deals its d_r ends in a block to the nodes in one of two
-ways, whichever is shorter:
+Each column of the layers' H is an *urn*: the out-ends, the in-ends or all ends of one layer, or of
+those layers that share their degrees. An urn deals its d_r ends in a block to the nodes in one of
+two ways, whichever is shorter:
 
 - by a Dirichlet prior with β for each node, for Σ_r ln (β·n_r)^(d_r) − Σ_i ln β^(k_i). A large β
   is no degree correction at all, so an urn pays for degrees only as far as they differ.
@@ -48,26 +48,32 @@ class LayerDegrees(Term):
     corrects_degrees = reads_layers = True
 
     @classmethod
-    def on(cls, census: Census, layers: Layers) -> "tuple[LayerDegrees, Layers] | None":
-        """The term, and the layers with the H that it reads. None if all share their degrees."""
+    def on(
+        cls, census: Census, layers: Layers, *, if_differing: bool
+    ) -> "tuple[LayerDegrees, Layers] | None":
+        """The term, and the layers with the H that it reads.
+
+        Only `if_differing`, it is None where all layers share their degrees.
+        """
         degrees, n_sides, N = layers.layer_degrees(), len(layers.sides), layers.n_nodes
-        own = np.flatnonzero(~_sharing_degrees(degrees, layers.depth, n_sides))
-        if len(own) == 0:
+        is_sharing = _sharing_degrees(degrees, layers.depth, n_sides)
+        if if_differing and is_sharing.all():
             return None
-        urns = np.full(layers.depth, len(own))
-        urns[own] = np.arange(len(own))
-        columns = (n_sides * urns[:, None] + np.arange(n_sides)).astype(np.int32).ravel()
-        n_urns, H = int(columns.max()) + 1, degrees._replace(columns=columns[degrees.columns])
-        H = H if len(own) == layers.depth else add_rows([H], n_urns)
-        values, ranks = _histogram(H.weights)[0], ranks_of(H.weights.astype(np.int64))
-        urn, rank, often = count_pairs(H.columns, ranks, len(values))
+        groups = ranks_of(np.where(is_sharing, layers.depth, np.arange(layers.depth)))
+        H = _joined(degrees, (n_sides * groups[:, None] + np.arange(n_sides)).ravel())
+        if layers.directed:
+            is_alike = _sharing_sides(H, groups.max() + 1).repeat(2)
+            H = _joined(H, ranks_of(np.arange(len(is_alike)) & ~is_alike.astype(int)))
+        n_urns = int(H.columns.max()) + 1
+        (values, _), histograms = _histogram(H.weights), _histograms(H)
         draws = log_gamma(BETAS[1:, None] + values) - log_gamma(BETAS[1:, None])
-        by_beta = [-np.bincount(urn, often * row[rank]) for row in draws]
-        spans = pairwise(urn.searchsorted(np.arange(n_urns + 1)))
-        given = _given_lengths([(values[rank[a:b]], often[a:b]) for a, b in spans], N)
-        given -= log_gamma(np.bincount(H.columns, H.weights) + 1)
-        choices = math.log(len(BETAS)) + layers.depth * math.log(2) / n_urns
-        constants = np.column_stack([given, *by_beta]) + choices
+        by_beta = [
+            -(draws[:, values.searchsorted(k)] * often).sum(axis=1) for k, often in histograms
+        ]
+        given = _given_lengths(histograms, N) - log_gamma(np.bincount(H.columns, H.weights) + 1)
+        bits = layers.depth + layers.directed * (groups.max() + 1)
+        choices = math.log(len(BETAS)) + bits * math.log(2) / n_urns
+        constants = np.column_stack([given, by_beta]) + choices
         return cls(census, constants), layers.view(classes=H, n_classes=n_urns)
 
     def length(self, model: Blocks) -> float:
@@ -118,6 +124,28 @@ def _sharing_degrees(degrees: Rows, depth: int, n_sides: int) -> np.ndarray:
         # One that differs much makes the others seem to differ, so only the worse half leaves.
         is_sharing &= gains < np.median(gains[gains > 0])
     return np.zeros(depth, bool)
+
+
+def _sharing_sides(H: Rows, n_groups: int) -> np.ndarray:
+    """For each pair of urns, whether its out-ends and in-ends are cheaper to deal from one."""
+    both = _joined(H, np.arange(2 * n_groups) // 2)
+    together, apart = (_given_lengths(_histograms(urns), H.n_rows) for urns in (both, H))
+    return together < apart.reshape(-1, 2).sum(axis=1)
+
+
+def _joined(H: Rows, urns: np.ndarray) -> Rows:
+    """The sums of the columns that have the same urn."""
+    if np.array_equal(urns, np.arange(len(urns))):
+        return H
+    return add_rows([H._replace(columns=urns.astype(np.int32)[H.columns])], urns.max() + 1)
+
+
+def _histograms(H: Rows) -> list[Histogram]:
+    """Of each column, without its zeros."""
+    values, ranks = _histogram(H.weights)[0], ranks_of(H.weights.astype(np.int64))
+    urn, rank, often = count_pairs(H.columns, ranks, len(values))
+    spans = pairwise(urn.searchsorted(np.arange(urn[-1] + 2)))
+    return [(values[rank[a:b]], often[a:b]) for a, b in spans]
 
 
 def _histogram(degrees: np.ndarray) -> Histogram:

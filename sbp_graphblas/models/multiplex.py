@@ -35,7 +35,7 @@ class Multiplex:
         self._emptiness = _choosing(len(graph.layers), len(used))
         self.graph = graph if len(used) == len(graph.layers) else graph._of_layers(used)
         self.mode, self.model, self.sizes = mode, model, sizes[used]
-        self._whole = self._with_nats(self.graph, _choosing(len(used), len(used)))
+        self._whole = self._with_nats(self.graph, _choosing(len(used), len(used)), is_part=False)
         self._pools: dict[bytes, list[Form]] = {}  # those that were tried last
 
     def first_form(self) -> Form:
@@ -74,15 +74,18 @@ class Multiplex:
     def _pooling(self, pool: np.ndarray) -> list[Form]:
         kept, rest = (self.graph._of_layers(np.flatnonzero(mask)) for mask in (pool, ~pool))
         one = np.zeros(self.graph.n_nodes, np.int32)
-        blocks = (Blockmodel.of(*form, one) for form in forms_of(rest, self.mode, self.model))
+        blocks = (
+            Blockmodel.of(*form, one)
+            for form in forms_of(rest, self.mode, self.model, is_part=True)
+        )
         # The one block is not told again. How many edges are noise is.
         noise = min(block.description_length for block in blocks) - math.log(len(one))
         noise += math.log(self._whole[0][1].census.total_weight)
-        return self._with_nats(kept, noise + _choosing(len(pool), int(pool.sum())))
+        return self._with_nats(kept, noise + _choosing(len(pool), int(pool.sum())), is_part=True)
 
-    def _with_nats(self, graph: Graph, nats: float) -> list[Form]:
+    def _with_nats(self, graph: Graph, nats: float, *, is_part: bool) -> list[Form]:
         forms = []
-        for level, objective in forms_of(graph, self.mode, self.model):
+        for level, objective in forms_of(graph, self.mode, self.model, is_part=is_part):
             constant = Noise(objective.census, self._emptiness + nats)
             forms.append((level, replace(objective, terms=(constant, *objective.terms))))
         return forms

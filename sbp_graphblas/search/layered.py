@@ -80,18 +80,15 @@ class _Search:
 
     def anneal(self, _: Descent, model: Blockmodel) -> Trial | None:
         """Let random pieces and their shares of the layers find each other."""
-        if (
-            model.n_blocks * N_PIECES > ways.N_PIECES
-            or not model.level.layers
-            or not is_faint(model)
-        ):
+        if model.n_blocks * N_PIECES > ways.N_PIECES or not is_faint(model):
             return None
-        descent, N = self._descent(model), len(model.labels)
-        pieces = set_apart(model, np.arange(N), self.rng.integers(N_PIECES, size=N, dtype=np.int32))
-        terms = tuple(term.presumed() for term in model.objective.terms)
-        warm = descent.anneal(
-            replace(pieces, objective=replace(model.objective, terms=terms)), N_SWEEPS
-        )
+        # The shortest form that leaves out no layer.
+        whole = max(self.forms.ranked(model), key=lambda each: each.objective.census.total_weight)
+        keys = self.rng.integers(N_PIECES, size=len(model.labels), dtype=np.int32)
+        terms = tuple(term.presumed() for term in whole.objective.terms)
+        presumed = replace(whole, objective=replace(whole.objective, terms=terms))
+        pieces = set_apart(presumed, np.arange(len(keys)), keys)
+        warm = self._descent(whole).anneal(pieces, N_SWEEPS)
         return self._followed_up(model, self.descend(warm.labels))
 
     def halve(self, _: Descent, model: Blockmodel) -> Trial:

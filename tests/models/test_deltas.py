@@ -73,7 +73,7 @@ def test_every_move_and_merge_with_layers(objective, degrees, weights, graph, ha
     n_bins = sum(len(np.unique(A[A > 0])) for A in layers)
     priors = rng.lognormal(0, 2, (2, len(layers))), rng.lognormal(0, 2, (2, n_bins))
     betas = rng.choice([0, 0.01, 1, 100], 2 * len(layers))
-    settings = objective, degrees != "none", weights, sharing
+    settings = objective, degrees != "none", weights, sharing, seed % 3
 
     def length(levels, prior=priors):
         return plain_layered_length(layers, directed, levels, *settings, prior and (*prior, betas))

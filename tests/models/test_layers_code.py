@@ -66,7 +66,7 @@ def test_own_degrees_and_shares_are_a_complete_code_for_one_prior(monkeypatch, d
                 layers, directed, [labels], "microcanonical", True, "count", [False] * 2
             )
             total += math.exp(-model.description_length)
-    partition, bits = 3 * 2 * 3, 2**4 * 2 ** (2 + 2 * directed)
+    partition, bits = 3 * 2 * 3, 2 ** (6 + 4 * directed)
     assert total * partition * bits == pytest.approx(1)
 
 
