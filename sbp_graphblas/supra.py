@@ -5,6 +5,7 @@ are many, so memory follows the edges. A transpose, a mask or a sum acts on all 
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -46,10 +47,12 @@ def stacked(parts: Sequence[Matrix], places: Sequence[np.ndarray | None], n_node
 
 def entries_of(supra: Matrix, n_nodes: int) -> Entries:
     rows, columns, weights = supra.to_coo()
-    rows, columns, n = rows.view(np.int64), columns.view(np.int64), max(n_nodes, 1)
-    layers = (rows // n).astype(np.int32)
-    rows %= n
-    columns %= n
+    rows, columns = rows.view(np.int64), columns.view(np.int64)
+    cuts = rows.searchsorted(np.arange(0, supra.nrows + 1, max(n_nodes, 1)))
+    for layer, (first, stop) in enumerate(pairwise(cuts)):
+        rows[first:stop] -= layer * n_nodes
+        columns[first:stop] -= layer * n_nodes
+    layers = np.arange(len(cuts) - 1, dtype=np.int32).repeat(np.diff(cuts))
     return Entries(layers, rows, columns, weights)
 
 

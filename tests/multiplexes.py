@@ -39,7 +39,7 @@ def in_form(
     graph = sbp.read_graph(dict(enumerate(layers)), directed=directed)
     choices = {
         "_sharing_degrees": lambda *_: np.array(sharing),
-        "_sharing_sides": lambda _, n_groups: np.arange(n_groups) < n_undirected,
+        "_sharing_sides": lambda _, urns: np.arange(urns.max() // 2 + 1) < n_undirected,
     }
     with mock.patch.multiple(layer_degrees, **choices):
         *_, form = forms_of(graph, weights, Model.named(objective, degree_corrected))

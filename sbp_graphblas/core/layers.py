@@ -57,11 +57,11 @@ class Layers(Level):
     def layer_loops(self) -> Rows:
         return self.diagonals
 
-    def layer_degrees(self) -> Rows:
-        """Each node's profile if all were in one block."""
-        each = np.arange(self.n_nodes + 1)
+    def degrees_in(self, urns: np.ndarray, nodes: np.ndarray) -> Rows:
+        """The degrees of `nodes`, where those in the square q count in the column urns[q]."""
+        columns = Columns(1, (0, 0, 0), int(urns.max()) + 1, shifts=urns.astype(np.int32))
         diagonal = LabelDiagonal(np.zeros(self.n_nodes, np.int32))
-        return self.sum_profiles(Groups(each, each[:-1]), diagonal, self._columns(1))
+        return self.sum_profiles(Groups(np.arange(len(nodes) + 1), nodes), diagonal, columns)
 
     def coarser(self, profiles: Rows, totals: np.ndarray) -> "Layers":
         n, n_links = len(totals), self.n_parts * len(totals)

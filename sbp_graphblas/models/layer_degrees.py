@@ -28,13 +28,15 @@ from sbp_graphblas.models.counting import log_gamma
 from sbp_graphblas.models.partitions import log_q
 from sbp_graphblas.ops.grouping import add_rows
 from sbp_graphblas.ops.rows import Rows, row_indices
-from sbp_graphblas.ops.tally import count_pairs, group_by
+from sbp_graphblas.ops.tally import group_by
 from sbp_graphblas.ops.tiles import Tiles
 
 # From urns that favour one node in a thousand to those that favour none. 0 is for given degrees.
 BETAS = np.append(0.0, 3.0 ** np.arange(-6, 9))
 # Of the layers in a level's stack.
 PLACE = 1
+# So many nodes are enough to tell which layers share their degrees.
+MOST_SAMPLED = 20_000
 
 # Distinct degrees, and how many nodes have each.
 Histogram = tuple[np.ndarray, np.ndarray]
@@ -55,20 +57,20 @@ class LayerDegrees(Term):
 
         Only `if_differing`, it is None where all layers share their degrees.
         """
-        degrees, n_sides, N = layers.layer_degrees(), len(layers.sides), layers.n_nodes
+        n_sides, N = len(layers.sides), layers.n_nodes
+        sample = np.arange(0, N, N // MOST_SAMPLED + 1)
+        degrees = layers.degrees_in(np.arange(layers.n_parts), sample)
         is_sharing = _sharing_degrees(degrees, layers.depth, n_sides)
         if if_differing and is_sharing.all():
             return None
         groups = ranks_of(np.where(is_sharing, layers.depth, np.arange(layers.depth)))
-        H = _joined(degrees, (n_sides * groups[:, None] + np.arange(n_sides)).ravel())
+        urns = (n_sides * groups[:, None] + np.arange(n_sides)).ravel()
         if layers.directed:
-            is_alike = _sharing_sides(H, groups.max() + 1).repeat(2)
-            H = _joined(H, ranks_of(np.arange(len(is_alike)) & ~is_alike.astype(int)))
-        n_urns = int(H.columns.max()) + 1
-        (values, _), histograms = _histogram(H.weights), _histograms(H)
-        draws = log_gamma(BETAS[1:, None] + values) - log_gamma(BETAS[1:, None])
+            urns = ranks_of(urns - urns % 2 * _sharing_sides(degrees, urns)[urns // 2])
+        H, n_urns = layers.degrees_in(urns, np.arange(N)), int(urns.max()) + 1
+        histograms, betas = _histograms(H, n_urns), BETAS[1:, None]
         by_beta = [
-            -(draws[:, values.searchsorted(k)] * often).sum(axis=1) for k, often in histograms
+            ((log_gamma(betas) - log_gamma(betas + k)) * n).sum(axis=1) for k, n in histograms
         ]
         given = _given_lengths(histograms, N) - log_gamma(np.bincount(H.columns, H.weights) + 1)
         bits = layers.depth + layers.directed * (groups.max() + 1)
@@ -126,30 +128,23 @@ def _sharing_degrees(degrees: Rows, depth: int, n_sides: int) -> np.ndarray:
     return np.zeros(depth, bool)
 
 
-def _sharing_sides(H: Rows, n_groups: int) -> np.ndarray:
-    """For each pair of urns, whether its out-ends and in-ends are cheaper to deal from one."""
-    both = _joined(H, np.arange(2 * n_groups) // 2)
-    together, apart = (_given_lengths(_histograms(urns), H.n_rows) for urns in (both, H))
-    return together < apart.reshape(-1, 2).sum(axis=1)
+def _sharing_sides(degrees: Rows, urns: np.ndarray) -> np.ndarray:
+    """For each pair of `urns`, whether its out-ends and in-ends are cheaper to deal from one."""
+    lengths = []
+    for columns in (urns // 2).astype(np.int32), urns.astype(np.int32):
+        H = add_rows([degrees._replace(columns=columns[degrees.columns])], columns.max() + 1)
+        lengths.append(_given_lengths(_histograms(H, columns.max() + 1), H.n_rows))
+    return lengths[0] < lengths[1].reshape(-1, 2).sum(axis=1)
 
 
-def _joined(H: Rows, urns: np.ndarray) -> Rows:
-    """The sums of the columns that have the same urn."""
-    if np.array_equal(urns, np.arange(len(urns))):
-        return H
-    return add_rows([H._replace(columns=urns.astype(np.int32)[H.columns])], urns.max() + 1)
-
-
-def _histograms(H: Rows) -> list[Histogram]:
+def _histograms(H: Rows, n_columns: int) -> list[Histogram]:
     """Of each column, without its zeros."""
-    values, ranks = _histogram(H.weights)[0], ranks_of(H.weights.astype(np.int64))
-    urn, rank, often = count_pairs(H.columns, ranks, len(values))
-    spans = pairwise(urn.searchsorted(np.arange(urn[-1] + 2)))
-    return [(values[rank[a:b]], often[a:b]) for a, b in spans]
+    order, starts = group_by(H.columns, n_columns)
+    return [_histogram(H.weights[order[a:b]]) for a, b in pairwise(starts)]
 
 
 def _histogram(degrees: np.ndarray) -> Histogram:
-    if degrees.max() > 8 * len(degrees):
+    if degrees.max(initial=0) > 8 * len(degrees):
         return np.unique(degrees, return_counts=True)
     often = np.bincount(degrees.astype(np.int64))
     return np.flatnonzero(often) * 1.0, often[often > 0]

@@ -5,15 +5,18 @@ every row of every layer.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from graphblas import Matrix
 
-from sbp_graphblas.jit import kernel
 from sbp_graphblas.ops.buffers import Buffer
 from sbp_graphblas.ops.scratch import FP64, INT64, keep_compressed, pack
 from sbp_graphblas.ops.tally import group_by
+from sbp_graphblas.ops.tiles import LARGEST_TILE, Tiles
 from sbp_graphblas.supra import Entries
+from sbp_graphblas.tasks import Tile, task
+from sbp_graphblas.threads import thread_count
 
 
 def side_by_side(sides: Sequence[Entries], n_nodes: int, depth: int) -> Matrix:
@@ -30,36 +33,30 @@ def side_by_side(sides: Sequence[Entries], n_nodes: int, depth: int) -> Matrix:
     )
     by_layer = {id(side.layers): side.layers for side in sides}
     orders = {key: group_by(layers, depth) for key, layers in by_layer.items()}
-    for square in range(depth * len(sides)):
-        k, side = square // len(sides), sides[square % len(sides)]
-        order, cuts = orders[id(side.layers)]
-        given = side.sources, side.targets, none if side.weights is None else side.weights
-        _place(
-            order[cuts[k] : cuts[k + 1]],
-            *given,
-            square * n_nodes,
-            ends,
-            columns.array,
-            values.array,
-        )
+    cuts = starts.searchsorted(np.linspace(0, starts[-1], thread_count() + 1)[1:-1])
+    tiles = Tiles(np.unique([0, *cuts * (starts[-1] > LARGEST_TILE), n_nodes]))
+    given = tuple(
+        (*orders[id(s.layers)], s.sources, s.targets, none if s.weights is None else s.weights)
+        for s in sides
+    )
+    tiles.run(_place, given, ends, columns.array, values.array)
     pack(wide.gb_obj, Buffer.copy_of(starts, INT64), columns, values)
     return wide
 
 
-@kernel
+@task
 def _place(
-    chosen: np.ndarray,
-    sources: np.ndarray,
-    targets: np.ndarray,
-    weights: np.ndarray,
-    offset: int,
-    ends: np.ndarray,
-    columns: np.ndarray,
-    values: np.ndarray,
+    sides: Any, ends: np.ndarray, columns: np.ndarray, values: np.ndarray, tile: Tile
 ) -> None:
-    for entry in chosen:
-        row = np.uint64(sources[np.uint64(entry)])
-        columns[np.uint64(ends[row])] = offset + targets[np.uint64(entry)]
-        if len(weights):
-            values[np.uint64(ends[row])] = weights[np.uint64(entry)]
-        ends[row] += 1
+    """Each tile reads all entries in order, which costs less than to write its own rows'."""
+    for square in range((len(sides[0][1]) - 1) * len(sides)):
+        order, cuts, sources, targets, weights = sides[square % len(sides)]
+        layer, offset = square // len(sides), square * (len(ends) - 1)
+        for at in range(np.uint64(cuts[layer]), np.uint64(cuts[layer + 1])):
+            entry = np.uint64(order[at])
+            if tile.first <= sources[entry] < tile.stop:
+                row = np.uint64(sources[entry])
+                columns[np.uint64(ends[row])] = offset + targets[entry]
+                if len(weights):
+                    values[np.uint64(ends[row])] = weights[entry]
+                ends[row] += 1

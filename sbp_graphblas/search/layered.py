@@ -11,6 +11,7 @@ from sbp_graphblas.core.terms import Forms, Objective
 from sbp_graphblas.moves.split import set_apart
 from sbp_graphblas.search import perturbations as ways
 from sbp_graphblas.search.descent import Descent, is_faint
+from sbp_graphblas.search.patterns import Scores
 from sbp_graphblas.search.problem import Problem, ignore
 from sbp_graphblas.search.refinement import Budget, Perturbation, Trial, refine
 
@@ -135,9 +136,12 @@ def follow_layers(descent: Descent, model: Blockmodel) -> Blockmodel:
 
 def seek_patterns(descent: Descent, model: Blockmodel) -> Blockmodel:
     """A layered term may part blocks in which all nodes link alike."""
-    scores = [each for term in model.objective.terms for each in term.edge_scores(model)]
-    if not scores:
+    found = [each for term in model.objective.terms for each in term.edge_scores(model)]
+    if not found:
         return model
+    # Where a large graph's blocks are clear, a walk on half of its edges is test enough.
+    is_quick = Budget.of(model).times(descent.problem.effort).rounds <= 1 and not is_faint(model)
+    scores = [Scores(place, x, not is_quick or x.min() < 0) for place, x in found]
     once_each = Budget.of(model)._replace(rounds=len(scores))
     model = refine(descent, model, [*map(ways.shattering, scores)], once_each)
     budget = Budget.of(model).times(descent.problem.effort)

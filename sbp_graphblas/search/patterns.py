@@ -19,11 +19,17 @@ from sbp_graphblas.ops.rows import row_indices
 from sbp_graphblas.ops.tiles import LARGEST_TILE, ROW_WORK, Tiles
 from sbp_graphblas.tasks import Task, Tile, task
 
-# One of a level's layers by its place in the stack, and what an edge weighs in each layer there.
-Scores = tuple[int, np.ndarray]
-
 # Values lie on this grid, so that their sums are exact in whatever order threads add them.
 GRID, SCORE_GRID = 2.0**-20, 2.0**-8
+
+
+class Scores(NamedTuple):
+    """What an edge weighs in each of the layers at a `place` in a level's stack."""
+
+    place: int
+    values: np.ndarray
+    # If so, each block's mean is taken off. Else the links add noise, but scores of 0 cost no time.
+    is_centred: bool = True
 
 
 class Patterns(NamedTuple):
@@ -54,7 +60,7 @@ def find_patterns(
 ) -> Patterns:
     """Walk from random values, and measure the growth in the last `n_measured` steps.
 
-    Given `scores`, the edges weigh those, less their block's mean.
+    Given `scores`, the edges weigh those.
     """
     level, labels, B = model.level, model.labels, model.n_blocks
     sides, sizes = range(len(level.sides)), model.blocks.totals[:, SIZE, None]
@@ -106,16 +112,16 @@ def _random_walks(
 
 
 def _scored(model: Blockmodel, scores: Scores) -> tuple[Level, Level, np.ndarray]:
-    """The nodes and the blocks, whose edges weigh their scores less the mean of their block.
+    """The nodes and the blocks, whose edges weigh their scores.
 
-    The factors give each block's scores the variance 1.
+    The factors give each block's scores the mean square 1.
     """
-    (place, values), blocks, B = scores, model.blocks, model.n_blocks
+    (place, values, is_centred), blocks, B = scores, model.blocks, model.n_blocks
     cells = blocks.stack[place].own_profiles
     layers, owners = cells.columns // (len(blocks.sides) * B), row_indices(cells)
     counts = cells.weights * (layers < len(values)) * inverse(blocks.degrees)[owners]
     own = values.take(layers, mode="clip").astype(float)
-    means = np.rint(np.bincount(owners, counts * own, B) / SCORE_GRID) * SCORE_GRID
+    means = np.rint(np.bincount(owners, counts * own, B) / SCORE_GRID) * SCORE_GRID * is_centred
     factors = inverse(np.sqrt(np.bincount(owners, counts * (own - means[owners]) ** 2, B)))
     centred = values - means[:, None]
     by_node = weighed(model.level, place, centred, model.labels)

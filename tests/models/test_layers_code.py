@@ -100,5 +100,7 @@ def test_layers_that_share_their_degrees_are_told_from_those_that_do_not():
         multiplexes.noise(rng, 2_000, 10_000, theta) for theta in (shared, own, shared, shared)
     ]
     level, _ = bind(multiplexes.layered(layers, 2_000, False), "count", None)
-    sharing = layer_degrees._sharing_degrees(level.layers[0].layer_degrees(), 4, 1)
+    sharing = layer_degrees._sharing_degrees(
+        level.layers[0].degrees_in(np.arange(4), np.arange(2_000)), 4, 1
+    )
     assert sharing.tolist() == [True, False, True, True]
