@@ -3,8 +3,8 @@
 import json
 import subprocess
 from collections import Counter
+from itertools import product
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy import sparse
 import sbp_graphblas as sbp
 from bench import multiplexes
 from bench.blockmodels import excess, is_longer
-from bench.common import in_new_process, options, print_table, stand_in, timed
+from bench.common import in_new_process, options, print_table, stand_in
 from bench.families import heavy_tail
 from bench.layer_links import LAYERED, read_triples
 from sbp_graphblas.metrics.cost import peak_memory_bytes
@@ -79,36 +79,42 @@ def layers_by(way, rows, columns, truth):
     return layers
 
 
-def measure(paths, truth, n_seeds):
-    """Seconds, peak memory and F1, from SciPy matrices. A corner of the graph loads the kernels."""
+def load(paths):
     matrices = {k: sparse.load_npz(path) for k, path in enumerate(paths)}
-    corner = {k: A[:20_000, :20_000] for k, A in matrices.items()}
-    sbp.partition(corner if len(paths) > 1 else corner[0], seed=0)
-    graph = matrices if len(paths) > 1 else matrices[0]
-    runs = [timed(lambda s: sbp.partition(graph, seed=s).labels, s) for s in SEEDS[:n_seeds]]
-    scores = [sbp.evaluate(truth, labels).pairwise_f1 for labels, _ in runs]
-    return median(seconds for _, seconds in runs), peak_memory_bytes(), median(scores)
+    return matrices if len(paths) > 1 else matrices[0]
+
+
+def peak_of_fit(paths):
+    sbp.partition(load(paths), seed=1)
+    return peak_memory_bytes()
 
 
 def cost_rows(args):
-    for n_nodes, n_seeds in ((50_000, 3), (500_000, 1))[: 1 if args.quick else None]:
-        planted = stand_in(n_nodes)
+    """From SciPy matrices. The graphs take turns, and each seed counts at its quicker run."""
+    for n_nodes, seeds in ((50_000, range(5)), (500_000, range(1)))[: 1 if args.quick else None]:
+        planted, paths = stand_in(n_nodes), {}
         truth, (rows, columns, weights) = planted.truth, planted.graph.adjacency.to_coo()
-        for way in None, *WAYS:
-            layers = layers_by(way, rows, columns, truth) if way else np.zeros(len(rows), int)
-            with TemporaryDirectory() as folder:
-                paths = [Path(folder, f"{k}.npz") for k in range(layers.max() + 1)]
-                for k, path in enumerate(paths):
+        with TemporaryDirectory() as folder:
+            for way in "flattened", *WAYS:
+                layers = layers_by(way, rows, columns, truth) * (way in WAYS)
+                paths[way] = [Path(folder, f"{way}{k}.npz") for k in range(layers.max() + 1)]
+                for k, path in enumerate(paths[way]):
                     ends = rows[layers == k].astype(np.int32), columns[layers == k].astype(np.int32)
                     A = sparse.csr_array((weights[layers == k], ends), (n_nodes, n_nodes))
                     sparse.save_npz(path, A, compressed=False)
-                seconds, peak, score = in_new_process(measure, paths, truth, n_seeds)
-            if way is None:
-                flat = seconds, peak
+            graphs = {way: load(own) for way, own in paths.items()}
+            times, scores = np.empty((2, len(seeds), len(graphs))), {}
+            for turn, seed, (at, way) in product(range(2), seeds, enumerate(graphs)):
+                result = sbp.partition(graphs[way], seed=seed)
+                times[turn, seed, at] = result.seconds
+                scores[way] = sbp.evaluate(truth, result.labels).pairwise_f1
+            peaks = [in_new_process(peak_of_fit, own) for own in paths.values()]
+        seconds = np.median(times.min(axis=0), axis=0)
+        for way, own, peak in zip(graphs, seconds, peaks, strict=True):
             yield (
-                *(f"{len(rows):,}", WAYS.get(way, "flattened"), f"{score:.3f}"),
-                *(f"{seconds:.2f}", f"{seconds / flat[0]:.2f}"),
-                *(f"{peak / 1e9:.2f}", f"{peak / flat[1]:.2f}"),
+                *(f"{len(rows):,}", WAYS.get(way, way), f"{scores[way]:.3f}"),
+                *(f"{own:.2f}", f"{own / seconds[0]:.2f}"),
+                *(f"{peak / 1e9:.2f}", f"{peak / peaks[0]:.2f}"),
             )
 
 

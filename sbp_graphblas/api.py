@@ -68,13 +68,15 @@ def partition(
     ----------
     graph
         A `graphblas.Matrix`, SciPy sparse or NumPy array, networkx or igraph graph, edge data
-        frame, `Graph`, or path. It is never changed.
+        frame, `Graph`, or path. A mapping of these has a layer for each, matched by node id. It
+        is never changed.
     directed
         None takes it from the input, where a symmetric matrix is undirected.
     weights
         "count" (whole numbers of parallel edges), "amount" (scores, prices or similarities, of
-        which only the order matters), "relative" (shares of an edge, scaled to mean 1), "ignore",
-        or "auto": counts unless amounts describe the graph better. See `result.weights`.
+        which only the order matters), "signed" (amounts in a layer for each sign), "relative"
+        (shares of an edge, scaled to mean 1), "ignore", or "auto": counts unless amounts describe
+        the graph better. See `result.weights`. Only "signed", "amount" and "ignore" take negatives.
     objective
         "microcanonical", the default, or "challenge", the default for relative weights and for
         the baseline method. "nested" finds smaller blocks and their hierarchy; see
