@@ -134,7 +134,7 @@ def partition(
             history[model.objective.weights].append(step)
             show(step)
 
-        graph = as_graph(graph, directed=directed, weights=weights)
+        graph, weights = _read(graph, directed, weights)
         bounds = _bounds(min_blocks, max_blocks, graph.n_nodes)
         is_auto, sizes = isinstance(searcher, Auto), {"min_size": min_size, "max_size": max_size}
         keeps_sides = is_auto and chosen.sees_roles and bounds[1] > 1
@@ -204,7 +204,7 @@ def description_length(
     The nested objective also takes a list of levels, as in `Partition.levels`.
     """
     with using_threads(None):
-        graph = _as_scored(graph, directed, labels, weights)
+        graph, weights = _read(graph, directed, weights, labels)
         model = _model(graph, labels, weights, objective, degree_corrected)
         return model.description_length if model else 0.0
 
@@ -235,7 +235,7 @@ def quality(
 ) -> Quality:
     """Score `labels`, an array, mapping or `Partition`, against the graph alone."""
     with using_threads(None):
-        graph = _as_scored(graph, directed, labels, weights)
+        graph, weights = _read(graph, directed, weights, labels)
         model = _model(graph, labels, weights, objective, degree_corrected)
         if model is None:
             return Quality(0, 0.0, 0.0, 0.0)
@@ -254,9 +254,13 @@ def fitted_model(result: Partition) -> Blockmodel | None:
     return model and model.constrained(constraints_of(result._constraints))
 
 
-def _as_scored(graph: Any, directed: bool | None, labels: Any, weights: str) -> Graph:
-    weights = _as_fitted(labels, weights, None)[0] if isinstance(labels, Partition) else weights
-    return as_graph(graph, directed=directed, weights=weights)
+def _read(graph: Any, directed: bool | None, weights: str, labels: Any = None) -> tuple[Graph, str]:
+    """The graph and `weights`, where "auto" is "signed" if the graph was read with its signs."""
+    reading = _as_fitted(labels, weights, None)[0] if isinstance(labels, Partition) else weights
+    graph = as_graph(graph, directed=directed, weights=reading)
+    if graph._is_signed and reading == "auto":
+        return graph._by_sign(), "signed"
+    return graph, weights
 
 
 def _model(

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from sbp_graphblas.changes import Changes, Period
-from sbp_graphblas.graph import SIGNS, Graph
+from sbp_graphblas.graph import Graph
 from sbp_graphblas.known import Known
 from sbp_graphblas.progress import Step
 
@@ -43,8 +43,5 @@ class Fitted(Protocol):
 
 def layer_signs(graph: Graph) -> np.ndarray:
     """−1 for each layer in which "signed" has put the sizes of negative weights, and else 1."""
-    stems = [str(name).removesuffix(SIGNS[0]) for name in graph.layers[::2]]
-    is_by_sign = graph.layers == tuple(stem + sign for stem in stems for sign in SIGNS)
-    if graph._is_signed or not (stems and is_by_sign):
-        return np.ones(max(len(graph.layers), 1))
-    return np.tile([1.0, -1.0], len(stems))
+    signs = None if graph._is_signed else graph._named_signs
+    return np.ones(max(len(graph.layers), 1)) if signs is None else signs

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from graphblas import Matrix, monoid
+from graphblas import Matrix, monoid, unary
 from numpy.typing import ArrayLike
 
 from sbp_graphblas import adjacency as matrices
@@ -176,6 +176,13 @@ class Graph:
         names = tuple(self.layers[k] for k in chosen) if len(chosen) > 1 else ()
         return self._like(supra.some_layers(self._signed_layers, self.n_nodes, chosen), names)
 
+    @property
+    def _named_signs(self) -> np.ndarray | None:
+        """1 or −1 for each layer, if their names all end in a sign."""
+        words = [str(name).rpartition(" ")[2] for name in self.layers]
+        is_named = words and set(words) <= set(SIGNS)
+        return np.where(np.array(words) == SIGNS[0], 1.0, -1.0) if is_named else None
+
     def _by_sign(self) -> "Graph":
         """The graph with a layer for each sign, or two for each of its layers if it has signs."""
         if self.layers and not self._is_signed:
@@ -183,7 +190,11 @@ class Graph:
         entries = supra.entries_of(self._signed_layers, self.n_nodes)
         weights = np.asarray(entries.weights)
         parted = entries._replace(layers=2 * entries.layers + (weights < 0), weights=abs(weights))
+        if (signs := self._named_signs) is not None and (signs[entries.layers] * weights > 0).all():
+            return self._like(self._signed_layers.apply(unary.abs).new(), self.layers)
         names = tuple(f"{name} {sign}" for name in self.layers for sign in SIGNS) or SIGNS
+        if len(set(names)) < len(names):
+            raise InputError(f"two of the layers {some_of(self.layers)} have one name as text")
         return self._like(supra.from_entries(parted, self.n_nodes, len(names)), names)
 
     def _like(self, A: Matrix, layers: tuple[Hashable, ...] = ()) -> "Graph":

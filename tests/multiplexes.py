@@ -42,8 +42,8 @@ def in_form(
         "_sharing_sides": lambda _, urns: np.arange(urns.max() // 2 + 1) < n_undirected,
     }
     with mock.patch.multiple(layer_degrees, **choices):
-        *_, form = forms_of(graph, weights, Model.named(objective, degree_corrected))
-    return model_of(*form, levels)
+        forms = list(forms_of(graph, weights, Model.named(objective, degree_corrected)))
+    return model_of(*forms[not all(sharing)], levels)
 
 
 def plain_layered_length(

@@ -40,7 +40,6 @@ def run(args: argparse.Namespace) -> None:
     if args.output is not None:
         check_output(args.output, [args.result])
 
-    from sbp_graphblas.graph import SIGNS
     from sbp_graphblas.io import as_graph
     from sbp_graphblas.result import Partition
 
@@ -49,10 +48,6 @@ def run(args: argparse.Namespace) -> None:
     if args.directed not in (None, directed := result.graph.directed):
         kind = "directed" if directed else "undirected"
         raise InputError(f"the graph of {args.result} is {kind}, and so the larger one must be")
-    weights = "signed" if result.graph.layers == SIGNS else result.weights
-    graph = graph_to_fit(args, directed, weights)
-    if result.graph.layers not in ((), SIGNS) and not graph.layers:
-        raise InputError(f"the graph of {args.result} has layers; set --layer-column as in its fit")
-    graph = as_graph(graph, weights=weights)
+    graph = as_graph(graph_to_fit(args, directed, result.weights), weights=result.weights)
     options = matched_to(graph, files, args) | {"seed": args.seed, "threads": args.threads}
     publish(args, *run_and_report(partial(result.extend, graph, **options), args))

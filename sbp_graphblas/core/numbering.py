@@ -47,5 +47,5 @@ def upper_levels(
             numbers = kept_numbers(model.labels, before[len(levels)]).argsort().argsort()
         groups = np.zeros(below.max() + 1, np.int64)
         groups[below] = numbers[labels]
-        levels.append((groups, model.description_length))
+        levels.append((groups, model.in_shortest_form().description_length))
     return levels

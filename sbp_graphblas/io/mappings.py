@@ -57,7 +57,7 @@ def read_mapping(given: Mapping[Any, Any], read: Callable[[Any], Graph]) -> Grap
         notes.append(f"Some layers are directed, so the edges of {some_of(two_way)} run both ways.")
     if kinds is None and any(each.kinds is not None for each in distinct):
         notes.append("The layers do not all have the same two sides, so the graph has none.")
-    notes += _size_doubts(given, len(nodes))
+    notes += _size_doubts(given, len(nodes)) + _neighbor_doubts(given)
     if any(each.nodes is not nodes for each in distinct):
         own_doubts = {note for layer in layers.values() for note in layer.notes}
         notes += [doubt for doubt in id_doubts(nodes) if doubt not in own_doubts]
@@ -148,6 +148,17 @@ def _size_doubts(given: Mapping[Any, Any], n_nodes: int) -> list[str]:
             more = f"but other layers add {counted(n_nodes - own, 'node')}"
             return [Doubt(f"Layer {name!r} has the nodes 0 to {own - 1:,}, {more}; {advice}.")]
     return []
+
+
+def _neighbor_doubts(given: Mapping[Any, Any]) -> list[str]:
+    """{node: [(neighbour, weight), ...]} also reads as a list of edges for each layer."""
+    if not all(isinstance(x, list | set) and all(len(e) == 2 for e in x) for x in given.values()):
+        return []
+    firsts = {pair[0] for pairs in given.values() for pair in pairs}
+    if len(given) < 2 or 2 * len(firsts & given.keys()) <= len(firsts):
+        return []
+    read = "Each key is read as a layer, and its pairs as sources and targets"
+    return [Doubt(f"{read}; if they are neighbours and weights, pass (source, target, weight).")]
 
 
 def _stranger_doubts(sets: list[_NodeSet], places: list[np.ndarray], n_nodes: int) -> list[str]:

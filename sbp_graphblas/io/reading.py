@@ -84,7 +84,7 @@ def read_graph(
 def as_graph(graph: Any, *, directed: bool | None = None, weights: str | None = None) -> Graph:
     """Anything that `partition` accepts, as a Graph that suits a reading of the `weights`."""
     graph = read_graph(graph, directed=directed, signed=weights in SIGNED_WEIGHTS)
-    if weights == "signed" or (weights == "auto" and graph._is_signed):
+    if weights == "signed":
         with using_threads(None):
             return graph._by_sign()
     return graph

@@ -1,6 +1,5 @@
 """The levels and objectives that describe all the edges of a graph by its blocks."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -29,10 +28,10 @@ Form = tuple[Level, Objective]
 
 
 def forms_of(graph: Graph, mode: str, model: Model, *, is_part: bool = False) -> Iterator[Form]:
-    """First the form in which any layers share their degrees. Then theirs may be their own.
+    """First the form with the degrees of the layers' sum, and then the one with degrees by layer.
 
-    No layer may be empty. A graph that `is_part` of another has the second form in any case, or
-    else it might lose to the whole by that alone.
+    No layer may be empty. One layer alone has the second form only if it `is_part` of several,
+    whose forms it must be compared with.
     """
     level, objective = flattened(graph, mode, model)
     terms, has_layers = [], len(graph.layers) > 1 or is_part
@@ -46,12 +45,10 @@ def forms_of(graph: Graph, mode: str, model: Model, *, is_part: bool = False) ->
     objective = replace(objective, terms=(*terms, *objective.terms))
     yield level, objective
 
-    may_differ = has_layers and objective.degree_corrected
-    if may_differ and (
-        found := LayerDegrees.on(objective.census, layers, if_differing=not is_part)
-    ):
-        own = tuple(found[0] if term.corrects_degrees else term for term in objective.terms)
-        stack = found[1], *level.layers[1:]
+    if has_layers and objective.degree_corrected:
+        urns, layers = LayerDegrees.on(objective.census, layers)
+        own = tuple(urns if term.corrects_degrees else term for term in objective.terms)
+        stack = layers, *level.layers[1:]
         yield level.view(classes=NO_ROWS, n_classes=0, layers=stack), replace(objective, terms=own)
 
 
@@ -76,11 +73,10 @@ def _shares(graph: Graph, level: Level, objective: Objective) -> tuple[Shares, L
     weights = None if entries.weights is None else entries.weights[once]
     counts = np.bincount(entries.layers[once], weights, K).astype(np.int64)
     # Parallel edges have no order, so their layers may come in any.
-    orders = objective.census.edge_factorials - LN2 * (
-        0 if graph.directed else level.loops.sum() / 2
-    )
+    orders = objective.census.edge_factorials
+    orders -= 0.0 if graph.directed else LN2 * level.loops.sum() / 2
     orders -= 0.0 if weights is None else sum_cells(factorials(), weights)
     # One bit says whether the layers share their degrees.
-    nats = log_choices(int(counts.sum()) - 1, K - 1) - orders + math.log(2)
+    nats = log_choices(int(counts.sum()) - 1, K - 1) - orders + LN2
     layers = Layers.parted(level, each_side(entries, level), np.zeros(K, np.int32))
     return Shares(objective.census, (tuple(counts.tolist()),), nats, 1), layers

@@ -50,19 +50,12 @@ class LayerDegrees(Term):
     corrects_degrees = reads_layers = True
 
     @classmethod
-    def on(
-        cls, census: Census, layers: Layers, *, if_differing: bool
-    ) -> "tuple[LayerDegrees, Layers] | None":
-        """The term, and the layers with the H that it reads.
-
-        Only `if_differing`, it is None where all layers share their degrees.
-        """
+    def on(cls, census: Census, layers: Layers) -> tuple["LayerDegrees", Layers]:
+        """The term, and the layers with the H that it reads."""
         n_sides, N = len(layers.sides), layers.n_nodes
         sample = np.arange(0, N, N // MOST_SAMPLED + 1)
         degrees = layers.degrees_in(np.arange(layers.n_parts), sample)
         is_sharing = _sharing_degrees(degrees, layers.depth, n_sides)
-        if if_differing and is_sharing.all():
-            return None
         groups = ranks_of(np.where(is_sharing, layers.depth, np.arange(layers.depth)))
         urns = (n_sides * groups[:, None] + np.arange(n_sides)).ravel()
         if layers.directed:

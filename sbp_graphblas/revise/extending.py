@@ -17,6 +17,7 @@ from sbp_graphblas.search.given import constraints_of, read_kinds
 from sbp_graphblas.search.problem import Problem
 from sbp_graphblas.search.scoped import place_free_nodes
 from sbp_graphblas.search.start import UNLABELLED
+from sbp_graphblas.wording import some_of
 
 
 def extend(result: Fitted, graph: Graph, kinds: Any, rng: np.random.Generator) -> Revision:
@@ -24,6 +25,15 @@ def extend(result: Fitted, graph: Graph, kinds: Any, rng: np.random.Generator) -
         raise InputError(
             "the result's graph is bipartite, but this one was not read as such; read it with "
             "bipartite=True (--bipartite), or give its kinds"
+        )
+    own, new = result.graph.layers, graph.layers
+    if (own or new) and not set(own) & set(new):
+        had, has = (
+            f"the layers {some_of(names)}" if names else "no layers" for names in (own, new)
+        )
+        raise InputError(
+            f"the result's graph has {had}, but this one has {has}; read it alike, with the same "
+            "layer (--layer-column)"
         )
     places, old = _places(result.graph, graph), result._constraints
 

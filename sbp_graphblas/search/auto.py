@@ -86,9 +86,8 @@ def _fit_terms(problem: Problem, method: Method, rng: np.random.Generator) -> Bl
     if term.has_levels:
         return _add_levels(Descent(problem.at(model), rng), model, problem.start)
     descent = Descent(problem, rng)
-    return seek_patterns(
-        descent, follow_layers(descent, descent.shorter(model, *filter(None, [problem.start])))
-    )
+    model = descent.shorter(model, *filter(None, [problem.start]))
+    return seek_patterns(descent, follow_layers(descent, model))
 
 
 def suited_to(objective: Objective) -> list[Perturbation]:

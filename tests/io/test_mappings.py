@@ -142,3 +142,8 @@ def test_sparse_layers_cost_their_edges():
     tracemalloc.stop()
     assert (graph.n_edges, len(graph.layers)) == (n_layers, n_layers)
     assert peak < n * n_layers
+
+
+def test_neighbours_with_weights_are_doubted():
+    with pytest.warns(sbp.InputWarning, match="neighbours and weights"):
+        sbp.read_graph({"a": [("b", 1), ("c", 2)], "b": [("c", 3)], "c": [("a", 1)]})

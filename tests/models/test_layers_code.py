@@ -93,6 +93,19 @@ def test_layers_of_noise_cost_no_more_than_their_own_nats(directed):
     assert sbp.description_length(both, planted.truth) <= apart + 10
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_no_node_of_random_layers_pays_for_a_block_of_its_own(seed):
+    """Any such block may make some layers seem noise, so those must gain nothing else by it."""
+    rng = np.random.default_rng(seed)
+    layers = [multiplexes.noise(rng, 150, 800) for _ in range(2 + seed // 2)]
+    form = bind(multiplexes.layered(layers, 150, seed % 2 == 0), "count", None)
+    one, *two = (
+        model_of(*form, [1 * (np.arange(150) == node)]).in_shortest_form().description_length
+        for node in range(-1, 60)
+    )
+    assert one < min(two)
+
+
 def test_layers_that_share_their_degrees_are_told_from_those_that_do_not():
     rng = np.random.default_rng(2)
     shared, own = (multiplexes.heavy_tail(rng, 2_000) for _ in range(2))

@@ -78,6 +78,22 @@ def test_a_result_has_the_length_of_its_labels_at_any_number_of_threads(opposite
     assert 0 < sbp.quality(graph, one).pqs < 1
 
 
+def test_each_level_has_the_length_of_its_own_labels():
+    rng, truth = np.random.default_rng(1), np.arange(120) // 30
+    chances = np.where(truth[:, None] == truth, 0.3, 0.02)
+    layers = {"a": rng.random((120, 120)) < chances, "noise": rng.random((120, 120)) < 0.1}
+    result = sbp.partition(layers, objective="nested", seed=1)
+    for level in map(result.level, range(len(result.levels))):
+        assert level.description_length == pytest.approx(sbp.description_length(layers, level))
+
+
+def test_extend_refuses_a_graph_that_has_lost_its_layers(opposites):
+    result = sbp.partition(opposites.graph, effort="fast", seed=1)
+    for other in opposites.graph.adjacency, {"x": opposites.graph.layer(0)}:
+        with pytest.raises(sbp.InputError, match="has the layers 0, 1, but this one"):
+            result.extend(other)
+
+
 def test_amounts_within_layers_are_each_on_their_own_scale():
     """Each layer's links are random, and its weights tell only one of two halvings."""
     rng, truth, layers = np.random.default_rng(6), np.arange(600) % 4, {}
@@ -105,6 +121,17 @@ def test_signs_are_layers_whose_sizes_are_amounts(correlations):
     as_layers = sbp.description_length(layers, result.labels, weights="amount")
     assert result.description_length == pytest.approx(as_layers)
     assert sbp.description_length(A, result) == pytest.approx(as_layers)
+
+
+def test_a_graph_that_was_read_with_signs_is_fitted_by_them(correlations, tmp_path):
+    graph = sbp.Graph(correlations[0], signed=True)
+    result = sbp.partition(graph, effort="fast", seed=1)
+    result.save(path := tmp_path / "signs.graphml")
+    again = sbp.read_graph(path, layer="layer", signed=True)
+    assert result.weights == "signed"
+    for same in graph, again:
+        assert sbp.description_length(same, result) == pytest.approx(result.description_length)
+    assert result.extend(graph).description_length == pytest.approx(result.description_length)
 
 
 def test_amounts_and_links_take_negative_weights_as_any_others(correlations):
