@@ -46,14 +46,15 @@ def stacked(parts: Sequence[Matrix], places: Sequence[np.ndarray | None], n_node
 
 
 def entries_of(supra: Matrix, n_nodes: int) -> Entries:
-    rows, columns, weights = supra.to_coo()
-    rows, columns = rows.view(np.int64), columns.view(np.int64)
-    cuts = rows.searchsorted(np.arange(0, supra.nrows + 1, max(n_nodes, 1)))
-    for layer, (first, stop) in enumerate(pairwise(cuts)):
-        rows[first:stop] -= layer * n_nodes
-        columns[first:stop] -= layer * n_nodes
+    *ends, weights = supra.to_coo()
+    firsts = np.arange(0, supra.nrows + 1, max(n_nodes, 1), dtype=np.uint64)
+    cuts = ends[0].searchsorted(firsts)
+    for at in range(2):  # One at a time, which halves the memory that they take.
+        for first, (start, stop) in zip(firsts, pairwise(cuts), strict=False):
+            ends[at][start:stop] -= first
+        ends[at] = ends[at].astype(np.int32)
     layers = np.arange(len(cuts) - 1, dtype=np.int32).repeat(np.diff(cuts))
-    return Entries(layers, rows, columns, weights)
+    return Entries(layers, ends[0], ends[1], weights)
 
 
 def summed(supra: Matrix, n_nodes: int) -> Matrix:

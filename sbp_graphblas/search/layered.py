@@ -77,7 +77,19 @@ class _Search:
         return Trial(self.descend(found.labels))
 
     def along_patterns(self, _: Descent, model: Blockmodel) -> Trial:
-        return Trial(seek_patterns(self._descent(model), model).in_shortest_form())
+        """For the one round of a large graph with clear blocks, half of the layers will do."""
+        descent, budget = self._descent(model), Budget.of(model).times(self.problem.effort)
+        telling = self.forms.telling(model)
+        if budget.rounds > 1 or is_faint(model) or telling.sum() < 2:
+            return Trial(seek_patterns(descent, model).in_shortest_form())
+
+        def cut(descent: Descent, model: Blockmodel) -> Trial:
+            half = self.forms.flattened(telling & (telling.cumsum() <= telling.sum() // 2))
+            return ways.cut_along_patterns(descent, model, seen=Blockmodel.of(*half, model.labels))
+
+        return Trial(
+            refine(descent, model, [Perturbation("split", cut)], budget).in_shortest_form()
+        )
 
     def anneal(self, _: Descent, model: Blockmodel) -> Trial | None:
         """Let random pieces and their shares of the layers find each other."""
@@ -136,12 +148,9 @@ def follow_layers(descent: Descent, model: Blockmodel) -> Blockmodel:
 
 def seek_patterns(descent: Descent, model: Blockmodel) -> Blockmodel:
     """A layered term may part blocks in which all nodes link alike."""
-    found = [each for term in model.objective.terms for each in term.edge_scores(model)]
-    if not found:
+    terms = model.objective.terms
+    if not (scores := [Scores(*each) for term in terms for each in term.edge_scores(model)]):
         return model
-    # Where a large graph's blocks are clear, a walk on half of its edges is test enough.
-    is_quick = Budget.of(model).times(descent.problem.effort).rounds <= 1 and not is_faint(model)
-    scores = [Scores(place, x, not is_quick or x.min() < 0) for place, x in found]
     once_each = Budget.of(model)._replace(rounds=len(scores))
     model = refine(descent, model, [*map(ways.shattering, scores)], once_each)
     budget = Budget.of(model).times(descent.problem.effort)

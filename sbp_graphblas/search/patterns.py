@@ -28,8 +28,6 @@ class Scores(NamedTuple):
 
     place: int
     values: np.ndarray
-    # If so, each block's mean is taken off. Else the links add noise, but scores of 0 cost no time.
-    is_centred: bool = True
 
 
 class Patterns(NamedTuple):
@@ -60,7 +58,7 @@ def find_patterns(
 ) -> Patterns:
     """Walk from random values, and measure the growth in the last `n_measured` steps.
 
-    Given `scores`, the edges weigh those.
+    Given `scores`, the edges weigh those, less their block's mean.
     """
     level, labels, B = model.level, model.labels, model.n_blocks
     sides, sizes = range(len(level.sides)), model.blocks.totals[:, SIZE, None]
@@ -112,16 +110,16 @@ def _random_walks(
 
 
 def _scored(model: Blockmodel, scores: Scores) -> tuple[Level, Level, np.ndarray]:
-    """The nodes and the blocks, whose edges weigh their scores.
+    """The nodes and the blocks, whose edges weigh their scores less the mean of their block.
 
-    The factors give each block's scores the mean square 1.
+    The factors give each block's scores the variance 1.
     """
-    (place, values, is_centred), blocks, B = scores, model.blocks, model.n_blocks
+    (place, values), blocks, B = scores, model.blocks, model.n_blocks
     cells = blocks.stack[place].own_profiles
     layers, owners = cells.columns // (len(blocks.sides) * B), row_indices(cells)
     counts = cells.weights * (layers < len(values)) * inverse(blocks.degrees)[owners]
     own = values.take(layers, mode="clip").astype(float)
-    means = np.rint(np.bincount(owners, counts * own, B) / SCORE_GRID) * SCORE_GRID * is_centred
+    means = np.rint(np.bincount(owners, counts * own, B) / SCORE_GRID) * SCORE_GRID
     factors = inverse(np.sqrt(np.bincount(owners, counts * (own - means[owners]) ** 2, B)))
     centred = values - means[:, None]
     by_node = weighed(model.level, place, centred, model.labels)

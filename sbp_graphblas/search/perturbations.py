@@ -32,18 +32,25 @@ N_PIECES = 32
 SPARSE = 0.8
 
 
-def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | None = None) -> Trial:
+def cut_along_patterns(
+    descent: Descent,
+    model: Blockmodel,
+    scores: Scores | None = None,
+    seen: Blockmodel | None = None,
+) -> Trial:
     """Cut each block along its strongest pattern, or by degree if its links have none.
 
-    The work goes on in the blocks that have a pattern, and in those whose cut nearly pays.
+    The work goes on in the blocks that have a pattern, and in those whose cut nearly pays. The
+    patterns may be those of `scores`, or be `seen` in the same blocks of some of the edges.
     """
     rng, level, labels, scope = descent.rng, model.level, model.labels, descent.nodes_of(model)
-    values, growth = find_patterns(model, rng, len(level.sides), N_STEPS, scores)
+    values, growth = find_patterns(seen or model, rng, len(level.sides), N_STEPS, scores)
+    by_links = scores is None and seen is None
     has_pattern = (growth.max(axis=1) > NOISE_GROWTH)[labels]
     # A cycle grows in both walks, but only the first one's cut pays, and a lone cut must pay.
     growth[:, 0] **= 2 if level.share_of(has_pattern) <= WIDESPREAD else 1
     strongest = values[np.arange(len(labels)), growth.argmax(axis=1)[labels]]
-    by_degree = scores is None and level.degrees > model.mean_degrees[labels]
+    by_degree = by_links and level.degrees > model.mean_degrees[labels]
     if not (sides := np.where(has_pattern, strongest > 0, by_degree)).any():
         return Trial(model, 0.0)
     halves = Halves.of(model, scope[sides[scope]])
@@ -54,7 +61,7 @@ def cut_along_patterns(descent: Descent, model: Blockmodel, scores: Scores | Non
     if len(nodes) == 0:
         return Trial(model, 0.0)
     halves = halves.swept(rng, WARM[:1], nodes)
-    if scores is not None and not _is_promising(halves, rng).any():  # Clusters follow only links.
+    if not by_links and not _is_promising(halves, rng).any():  # Clusters follow only links.
         return Trial(model, share)
     sides = np.sign(halves.siblings - np.arange(len(halves.siblings)))[halves.model.labels]
     paying = halves.rejoined(halves.seconds[halves.gains(rng) <= 0])

@@ -7,6 +7,7 @@ from scipy import sparse
 import sbp_graphblas as sbp
 from bench import multiplexes
 from bench.blockmodels import excess, is_longer
+from sbp_graphblas.search import refinement
 
 
 def f1(truth, result):
@@ -24,6 +25,15 @@ def test_blocks_that_the_sum_of_the_layers_hides(make, directed):
     _, graph, truth = make(np.random.default_rng(1), 1_000, 8, directed)
     assert f1(truth, sbp.partition(graph, seed=1)) >= 0.97
     assert f1(truth, sbp.partition(graph.adjacency, seed=1)) < 0.3
+
+
+def test_the_one_round_of_a_large_graph_finds_factions_within_communities(monkeypatch):
+    monkeypatch.setattr(refinement, "ONE_ROUND_WORK", 1)
+    planted = sbp.generate.dcsbm(2_000, n_blocks=6, overlap=0.1, seed=1)
+    factions, (i, j, _) = np.arange(2_000) % 2, planted.graph.adjacency.to_coo()
+    layers = [(i[at], j[at]) for at in (factions[i] == factions[j], factions[i] != factions[j])]
+    result = sbp.partition(multiplexes.layered(layers, 2_000, True), seed=1)
+    assert f1(2 * planted.truth + factions, result) > 0.97
 
 
 @pytest.mark.parametrize("n_layers", [3, 150])
