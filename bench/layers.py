@@ -137,7 +137,7 @@ def graph_tool_rows(args):
         scores = f"{ours.description_length:,.0f}", f"{their_ours:,.0f}"
         yield name, "sbp", ours.n_blocks, f"{ours.seconds:.2f}", 1, *scores
         scores = f"{sbp.description_length(graph, np.array(labels)):,.0f}", f"{their_own:,.0f}"
-        times = f"{seconds:.1f}", f"{seconds / ours.seconds:.0f}"
+        times = f"{seconds:.1f}", f"{seconds / ours.seconds:.1f}"
         yield name, "graph-tool", len(set(labels)), *times, *scores
 
 
