@@ -20,13 +20,17 @@ def add_constraint_options(parser: argparse.ArgumentParser, *, refused: bool = F
         group.add_argument(flag, help=argparse.SUPPRESS if refused else meaning, **details)
 
     count: dict[str, Any] = {"type": at_least(1), "metavar": "N"}
-    add("--fixed", "node and label: equal labels share a block, unequal never", metavar="FILE")
-    add("--kinds", "node and kind, for every node: no block mixes kinds", metavar="FILE")
+    fixed = (
+        "a file of node and label, for some nodes: those with equal labels share a block, and "
+        "those with different labels never do"
+    )
+    add("--fixed", fixed, metavar="FILE")
+    add("--kinds", "a file of node and kind, for every node: no block mixes kinds", metavar="FILE")
     sides = "let blocks mix the sides of a bipartite graph"
     add("--no-kinds", sides, dest="kinds", action="store_const", const=False)
     add("--min-size", "the fewest nodes in a block", default=1, **count)
     add("--max-size", "the most nodes in a block", **count)
-    add("--connected", "each block's nodes reach each other within it", action="store_true")
+    add("--connected", "make each block a connected subgraph", action="store_true")
 
 
 def read_constraint_files(args: argparse.Namespace) -> dict[str, dict[Any, Any]]:

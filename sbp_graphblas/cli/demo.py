@@ -16,7 +16,11 @@ def add_parser(subparsers: Any) -> None:
     summary = "generate a graph with known blocks, partition it and print the scores"
     parser = subparsers.add_parser("demo", help=summary, description=f"{summary.capitalize()}.")
     parser.add_argument(
-        "--nodes", type=at_least(1), default=DEMO_NODES, metavar="N", help="default: %(default)s"
+        "--nodes",
+        type=at_least(1),
+        default=DEMO_NODES,
+        metavar="N",
+        help="the number of nodes (default: %(default)s)",
     )
     add_run_options(parser, seed=1)
     parser.set_defaults(run=run)

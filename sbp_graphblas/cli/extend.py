@@ -22,10 +22,14 @@ def add_parser(subparsers: Any) -> None:
         "old nodes keep their blocks and numbers. The report goes to standard error.",
     )
     add = parser.add_argument
-    add("result", metavar="RESULT.sbp", help="from 'sbp partition --save RESULT.sbp'")
-    add("graph", nargs="+", metavar="GRAPH", help="the whole larger graph: old edges and new")
+    add("result", metavar="RESULT.sbp", help="a result that 'sbp partition --save' wrote")
+    add("graph", nargs="+", metavar="GRAPH", help="the whole larger graph, with its old edges")
     add_output_option(parser)
-    add("--kinds", metavar="FILE", help="node and kind for the new nodes, if the fit had --kinds")
+    add(
+        "--kinds",
+        metavar="FILE",
+        help="a file of node and kind for the new nodes, if the result was fitted with --kinds",
+    )
     add_level_option(parser)
     add_saving_options(parser)
     add_run_options(parser, seed_default="the result's")

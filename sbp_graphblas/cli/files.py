@@ -22,12 +22,15 @@ def check_output(output: str, inputs: Iterable[str | None]) -> None:
 
 
 def add_labels_encoding(parser: argparse.ArgumentParser, *aliases: str) -> None:
-    meaning = "of files of labels that are not in Unicode, such as cp1251"
+    meaning = "the encoding of any file of labels that is not in Unicode, such as cp1251"
     parser.add_argument("--labels-encoding", *aliases, metavar="NAME", help=meaning)
 
 
 def add_truth_attribute(parser: argparse.ArgumentParser, more: str = "") -> None:
-    meaning = f"the truth's column, or the node attribute of a GML, GraphML or GEXF file{more}"
+    meaning = (
+        "the column that holds the true blocks, or their node attribute in a GML, GraphML or "
+        f"GEXF file{more}"
+    )
     parser.add_argument("--truth-attribute", metavar="NAME", type=column, help=meaning)
 
 

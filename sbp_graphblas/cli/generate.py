@@ -46,7 +46,12 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     files = "write STEM.tsv and STEM_truePartition.tsv"
     add("-o", "--output", required=True, metavar="STEM", help=files)
-    add("--seed", type=at_least(0), metavar="N", help="default: a new one, which is printed")
+    add(
+        "--seed",
+        type=at_least(0),
+        metavar="N",
+        help="the random seed (default: a new one, which is printed)",
+    )
     add_threads_option(parser)
     add("--json", action="store_true", help="print the summary as JSON")
     add("-q", "--quiet", action="store_true", help="print no summary")
@@ -55,24 +60,59 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
 def _add_dcsbm_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the model").add_argument
     add("--nodes", type=at_least(2), required=True, metavar="N", help="the number of nodes")
-    add("--preset", choices=list(PRESETS), help="a 2022 class (overlap-size variation), or hard")
-    add("--blocks", dest="n_blocks", type=at_least(1), metavar="B", help="default: N^0.35")
-    add("--block-sizes", type=at_least(1), nargs="+", metavar="N", help="the nodes in each block")
+    add(
+        "--preset",
+        choices=list(PRESETS),
+        help="a class of the 2022 Graph Challenge, named by its overlap and then by its variation "
+        "in block size; hard is like the large high-high graphs at any size",
+    )
+    add(
+        "--blocks",
+        dest="n_blocks",
+        type=at_least(1),
+        metavar="B",
+        help="the number of blocks (default: N^0.35)",
+    )
+    add(
+        "--block-sizes",
+        type=at_least(1),
+        nargs="+",
+        metavar="N",
+        help="the number of nodes in each block",
+    )
     for flag, meaning in (
-        ("--size-variation", "the block sizes' deviation over their mean (0.32); 0: equal"),
-        ("--overlap", "the share of edges between equal blocks (0.17)"),
-        ("--edges-per-node", "edges over nodes (20)"),
-        ("--degree-exponent", "of the degrees' power law (2.5); inf: equal degrees"),
-        ("--degree-ratio", "the largest expected degree in a block over the least (10)"),
+        (
+            "--size-variation",
+            "the standard deviation of the block sizes over their mean; 0 gives equal sizes "
+            "(default: 0.32)",
+        ),
+        ("--overlap", "the share of the edges between blocks, if all had one size (default: 1/6)"),
+        ("--edges-per-node", "the number of edges divided by the number of nodes (default: 20)"),
+        (
+            "--degree-exponent",
+            "the exponent of the degrees' power law; inf gives equal expected degrees in a block "
+            "(default: 2.5)",
+        ),
+        ("--degree-ratio", "the largest expected degree in a block over the least (default: 10)"),
     ):
         add(flag, type=float, metavar="X", help=meaning)
     add("--weighted", action="store_true", help="keep repeated edges as weights")
 
     add = parser.add_argument_group("streaming and embedding").add_argument
-    add("--stream", choices=STREAM_KINDS, help="write stages: STEM_1.tsv, STEM_2.tsv, ...")
-    add("--stages", type=at_least(1), metavar="K", help="the number of stages (10)")
+    add(
+        "--stream",
+        choices=STREAM_KINDS,
+        help="write the edges in stages, to STEM_1.tsv, STEM_2.tsv and so on: emerging deals them "
+        "out at random, and snowball explores the graph breadth first",
+    )
+    add("--stages", type=at_least(1), metavar="K", help="the number of stages (default: 10)")
     add("--embed", nargs="+", metavar="GRAPH", help="join the graph to this real one")
-    add("--links", type=float, metavar="X", help="joining edges per generated edge (0.05)")
+    add(
+        "--links",
+        type=float,
+        metavar="X",
+        help="the edges that join the two, as a share of the generated ones (default: 0.05)",
+    )
     parser.epilog = (
         "The graph is directed unless --undirected is given. "
         "The options for reading apply to the graph of --embed."
@@ -83,14 +123,38 @@ def _add_abter_options(parser: argparse.ArgumentParser) -> None:
     model = parser.add_argument_group("the model")
     add = model.add_mutually_exclusive_group(required=True).add_argument
     add("--like", nargs="+", metavar="GRAPH", help="the graph to imitate")
-    columns = "lines of 'degree count clustering', or two files with one value a degree"
+    columns = (
+        "a profile to imitate: one file with lines of 'degree count clustering', or one of "
+        "'degree count' and one of 'degree clustering'"
+    )
     add("--profile", nargs="+", metavar="FILE", help=columns)
     add = model.add_argument
-    add("--mu", type=float, help="a node's mean share of edges that leave its block")
-    add("--scale", type=float, metavar="X", help="a factor on both nodes and edges")
-    add("--nodes", dest="n_nodes", type=at_least(2), metavar="N", help="in place of --scale")
-    add("--edges", dest="n_edges", type=at_least(1), metavar="E", help="in place of --scale")
-    add("--clip", action="store_true", help="keep only degrees from 5 to sqrt(n) log10(n)")
+    add(
+        "--mu",
+        type=float,
+        help="the mean share of a node's edges that leave its block (default: whatever the "
+        "input's clustering gives)",
+    )
+    add("--scale", type=float, metavar="X", help="multiply the numbers of nodes and edges by this")
+    add(
+        "--nodes",
+        dest="n_nodes",
+        type=at_least(2),
+        metavar="N",
+        help="the number of nodes, in place of --scale",
+    )
+    add(
+        "--edges",
+        dest="n_edges",
+        type=at_least(1),
+        metavar="E",
+        help="the number of edges, in place of --scale",
+    )
+    add(
+        "--clip",
+        action="store_true",
+        help="first drop the input's nodes of degree below 5 or above sqrt(n) log10(n)",
+    )
     add("--save-profile", metavar="FILE", help="also write the input's profile")
 
     shards = parser.add_argument_group("shards")
@@ -102,7 +166,10 @@ def _add_abter_options(parser: argparse.ArgumentParser) -> None:
         help="write the edges to STEM_1.tsv ... STEM_K.tsv",
     )
     add(
-        "--shard", type=at_least(1), metavar="I", help="write only STEM_I.tsv, and with 1 the truth"
+        "--shard",
+        type=at_least(1),
+        metavar="I",
+        help="write only STEM_I.tsv; shard 1 also writes the truth",
     )
     add_mpi_option(shards, "each rank writes its shards (default: one each)")
 

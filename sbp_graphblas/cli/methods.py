@@ -24,25 +24,46 @@ def add_method_options(parser: argparse.ArgumentParser) -> None:
         "--method",
         choices=OPTIONS,
         default="auto",
-        help="auto (the default); baseline: the challenge's own; sampled: SamBaS; "
-        "divided: divide and merge",
+        help="the search algorithm. auto (the default): this library's own; baseline: the Graph "
+        "Challenge's; sampled: partition a sample of the nodes first (SamBaS); divided: partition "
+        "pieces of the graph and merge them",
     )
-    add("--inner", choices=OPTIONS, help="what sampled or divided runs inside (default: auto)")
+    add(
+        "--inner",
+        choices=OPTIONS,
+        help="the method that partitions the sample or the pieces (default: auto)",
+    )
 
     count: dict[str, Any] = {"type": at_least(1), "metavar": "N"}
     whole: dict[str, Any] = {"type": at_least(0), "metavar": "N"}
     real: dict[str, Any] = {"type": float, "metavar": "X"}
     add("--beta", help="baseline: the inverse temperature (default: 3)", **real)
-    add("--batch-size", help="baseline: nodes that move at once (default: a quarter)", **count)
-    add("--merge-proposals", help="baseline: partners that a block tries (default: 10)", **count)
-    add("--reduction-rate", help="baseline: share of blocks merged a step (default: 0.5)", **real)
-    add("--max-sweeps", help="baseline: the most sweeps a step (default: 100)", **whole)
-    add("--fraction", help="sampled: the share of the nodes (default: 0.3)", **real)
+    add(
+        "--batch-size",
+        help="baseline: how many nodes move at once (default: a quarter of them)",
+        **count,
+    )
+    add(
+        "--merge-proposals",
+        help="baseline: how many partners each block tries in a merge (default: 10)",
+        **count,
+    )
+    add(
+        "--reduction-rate",
+        help="baseline: the share of the blocks that each step merges away (default: 0.5)",
+        **real,
+    )
+    add(
+        "--max-sweeps",
+        help="baseline: the most passes over the nodes in each step (default: 100)",
+        **whole,
+    )
+    add("--fraction", help="sampled: the share of the nodes to sample (default: 0.3)", **real)
     add(
         "--sampler",
         choices=SAMPLERS,
         metavar="NAME",
-        help=f"sampled: {', '.join(SAMPLERS)} (the default)",
+        help=f"sampled: how to choose the sample: {', '.join(SAMPLERS)} (the default)",
     )
     add("--min-degree", help="sampled: leave out nodes with fewer links (default: 3)", **whole)
     add(
@@ -50,7 +71,7 @@ def add_method_options(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="sampled: look for missed blocks too (the default); --no-split is the paper's method",
     )
-    add("--pieces", help="divided: how many (default: 4)", **count)
+    add("--pieces", help="divided: the number of pieces (default: 4)", **count)
 
 
 def method_from_arguments(args: argparse.Namespace) -> Any:

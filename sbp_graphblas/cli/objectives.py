@@ -19,8 +19,9 @@ def add_objective_options(group: Any) -> None:
     group.add_argument(
         "--objective",
         choices=("microcanonical", "challenge", "nested", "assortative"),
-        help="microcanonical (the default); challenge; nested: smaller blocks and their "
-        "hierarchy; assortative: communities only, ignoring direction",
+        help="the model to fit. microcanonical (the default): blocks of any kind; nested: smaller "
+        "blocks and their hierarchy; assortative: communities only, ignoring direction; "
+        "challenge: the Graph Challenge's description length",
     )
     add_level_option(group)
 
@@ -31,8 +32,8 @@ def add_level_option(group: Any) -> None:
         type=_level,
         default=0,
         metavar="K",
-        help="nested: write the groups of this level, from 0 for the blocks (the default), or "
-        "'all' for a header and a column for each",
+        help="the level of a nested result to write: 0 for the blocks (the default), 1 for their "
+        "groups, and so on; 'all' writes a header and a column for each level",
     )
 
 

@@ -16,15 +16,37 @@ _NEED_A_COLUMN = ("every", "stages", "window", "date_order", "time_unit")
 
 def add_time_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("stages from a time column").add_argument
-    add("--time-column", type=column, metavar="COLUMN", help="a name, or a number from 1")
-    add("--every", metavar="D", help="such as 6h, 1d, 2w, 3mo or 1y, or a number in its unit")
-    add("--stages", type=at_least(1), metavar="N", help="so many stages of equally many edges")
-    add("--window", metavar="D", help="edges leave once they are this old")
-    add("--date-order", choices=("dmy", "mdy", "ymd"), help="where the dates leave it open")
+    add(
+        "--time-column",
+        type=column,
+        metavar="COLUMN",
+        help="the column of times, by name or by number from 1",
+    )
+    add(
+        "--every",
+        metavar="D",
+        help="a stage's length, such as 6h, 1d, 2w, 3mo or 1y, or a number in the column's unit",
+    )
+    add(
+        "--stages",
+        type=at_least(1),
+        metavar="N",
+        help="in place of --every, cut the edges into this many equal stages",
+    )
+    add(
+        "--window",
+        metavar="D",
+        help="drop edges once they are this old, given as for --every (default: keep all)",
+    )
+    add(
+        "--date-order",
+        choices=("dmy", "mdy", "ymd"),
+        help="the order of day, month and year, for dates such as 1/2/2024",
+    )
     add(
         "--time-unit",
         choices=("d", "h", "min", "s", "ms", "us", "ns", "spreadsheet"),
-        help="of a column of numbers (default: by their size)",
+        help="the unit of times that are numbers (default: guessed from their size)",
     )
 
 

@@ -29,28 +29,28 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         group.add_argument(flag, dest=f"read_{option}", help=meaning, **details)
 
     formats = (
-        "edges, matrix, adjlist, sif, mtx, parquet, xlsx, npz, metis, gml, graphml, gexf, pajek"
+        "the file's format: mtx, parquet, xlsx, npz, metis, gml, graphml, gexf or pajek; or what "
+        "a table's rows are: edges, matrix, adjlist or sif"
     )
     switch = argparse.BooleanOptionalAction
+    chosen: dict[str, Any] = {"metavar": "COLUMN", "type": column}
+    weights = "the column or edge attribute of the weights; 'none' reads no weights"
+    sides = "whether sources and targets are different nodes, even where their ids are equal"
+    separator = "the character between columns, or 'tab' or 'space'"
     add("--format", "format", formats, metavar="FORMAT")
-    add("--source-column", "source", "a name, or a number from 1", metavar="COLUMN", type=column)
-    add("--target-column", "target", "likewise", metavar="COLUMN", type=column)
-    add("--weight-column", "weight", "likewise, or none", metavar="COLUMN", type=_weight_column)
-    add("--layer-column", "layer", "or attribute: each edge's kind", metavar="COLUMN", type=column)
-    add("--bipartite", "bipartite", "sources and targets are numbered apart", action=switch)
-    add("--separator", "separator", "one character, tab or space", metavar="CHARACTER")
+    add("--source-column", "source", "the column of sources, by name or number from 1", **chosen)
+    add("--target-column", "target", "the column of targets, by name or number from 1", **chosen)
+    add("--weight-column", "weight", weights, metavar="COLUMN", type=_weight_column)
+    add("--layer-column", "layer", "the column or edge attribute of each edge's layer", **chosen)
+    add("--bipartite", "bipartite", sides, action=switch)
+    add("--separator", "separator", separator, metavar="CHARACTER")
     add("--decimal", "decimal", "the weights' decimal mark: . or ,", metavar="MARK")
-    add("--header", "header", "the first row names the columns", action=switch)
-    add("--skip-rows", "skip_rows", "lines to skip at the top", metavar="N", type=int)
-    add("--comments", "comments", "characters that start a comment line", metavar="MARKS")
-    add("--encoding", "encoding", "such as utf-8 or cp1250", metavar="NAME")
-    add(
-        "--sheet",
-        "sheet",
-        "of a workbook: a name, or a number from 1",
-        metavar="SHEET",
-        type=column,
-    )
+    add("--header", "header", "whether the first row names the columns", action=switch)
+    add("--skip-rows", "skip_rows", "how many lines to skip at the top", metavar="N", type=int)
+    add("--comments", "comments", "the characters that start a comment line", metavar="MARKS")
+    add("--encoding", "encoding", "the text's encoding, such as utf-8 or cp1250", metavar="NAME")
+    sheet = "the sheet of a workbook, by name or number from 1"
+    add("--sheet", "sheet", sheet, metavar="SHEET", type=column)
 
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -18,16 +18,19 @@ def add_run_options(
 ) -> None:
     """--seed, --threads, --json and --quiet."""
     add = parser.add_argument
-    default = seed_default if seed is None else seed
-    add("--seed", type=at_least(0), default=seed, metavar="N", help=f"default: {default}")
+    meaning = f"the random seed (default: {seed_default if seed is None else seed})"
+    add("--seed", type=at_least(0), default=seed, metavar="N", help=meaning)
     add_threads_option(parser)
     add("--json", action="store_true", help="print the report as JSON on standard output")
     add("-q", "--quiet", action="store_true", help="print no progress and no table")
 
 
 def add_threads_option(parser: argparse.ArgumentParser) -> None:
-    default = "default: one for each processor, within a CPU quota and OMP_NUM_THREADS"
-    parser.add_argument("--threads", type=at_least(1), metavar="N", help=default)
+    meaning = (
+        "the number of threads (default: one for each processor, within a CPU quota and "
+        "OMP_NUM_THREADS)"
+    )
+    parser.add_argument("--threads", type=at_least(1), metavar="N", help=meaning)
 
 
 def at_least(least: int) -> Callable[[str], int]:

@@ -22,7 +22,10 @@ TABLES = (".tsv", ".csv", ".parquet", ".json")
 
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:
-    meaning = "default: standard output, unless --json or --save is"
+    meaning = (
+        "the file for node<TAB>block, or - for standard output (default: standard output, "
+        "unless --json or --save is given)"
+    )
     parser.add_argument("-o", "--output", metavar="OUT", help=meaning)
 
 
@@ -33,11 +36,20 @@ def add_saving_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="a .csv, .tsv, .parquet or .json table, a .graphml or .gexf graph, an .html page, or "
-        "the whole result as .sbp; may be repeated",
+        help="save the result as a .csv, .tsv, .parquet or .json table, a .graphml or .gexf graph, "
+        "an .html page, or whole as .sbp; may be repeated",
     )
-    add("--confidence", action="store_true", help="add a column: the probability of that block")
-    add("--sweeps", type=at_least(1), metavar="N", help="the samples of --confidence")
+    add(
+        "--confidence",
+        action="store_true",
+        help="add a column with the probability that each node is in its block",
+    )
+    add(
+        "--sweeps",
+        type=at_least(1),
+        metavar="N",
+        help="the number of samples for --confidence (default: 24 to 120, by the graph)",
+    )
 
 
 def check_outputs(args: argparse.Namespace, inputs: Iterable[str | None], *more: Any) -> None:

@@ -54,10 +54,19 @@ def add_parser(subparsers: Any) -> None:
         "first file says otherwise.",
     )
     add = parser.add_argument
-    add("parts", nargs="+", metavar="PART", help="a file for each stage, or their stem")
+    add(
+        "parts",
+        nargs="+",
+        metavar="PART",
+        help="a file for each stage, or STEM for STEM_1.tsv, STEM_2.tsv and so on",
+    )
     add_output_option(parser)
     add("--truth", metavar="FILE", help="a file of node and block to score each stage against")
-    add("--checkpoint", metavar="FILE", help="save after each stage; if it exists, resume from it")
+    add(
+        "--checkpoint",
+        metavar="FILE",
+        help="save to this file after each stage, and resume from it if it exists",
+    )
     add_truth_attribute(parser)
     add_saving_options(parser)
     add_run_options(parser)
@@ -65,7 +74,10 @@ def add_parser(subparsers: Any) -> None:
     group = parser.add_argument_group("the search, as in 'sbp partition'")
     add_objective_options(group)
     group.add_argument(
-        "--weights", choices=WEIGHT_MODES, help="auto counts until amounts prove better"
+        "--weights",
+        choices=WEIGHT_MODES,
+        help="what a weight means: count, amount, relative or ignore, but not signed; auto (the "
+        "default) reads counts until a test finds that amounts describe the graph better",
     )
     add_bounds(group)
     add_constraint_options(parser, refused=True)
