@@ -1,7 +1,4 @@
-"""Random graphs with known blocks.
-
-Names load on first use, so that the command line can list the presets without NumPy.
-"""
+"""Random graphs with known blocks."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -16,6 +13,7 @@ if TYPE_CHECKING:
 
 __all__ = ["AbterPlan", "Planted", "Profile", "abter", "dcsbm", "embed", "stages"]
 
+# Names load on first use, so that the command line can list the presets without NumPy.
 _HOMES = {
     "AbterPlan": "bter.plan",
     "Planted": "planted",

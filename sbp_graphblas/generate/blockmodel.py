@@ -41,36 +41,85 @@ def dcsbm(
     weighted: bool = False,
     threads: int | None = None,
 ) -> Planted:
-    """Draw a loopless graph whose edge i → j has the rate θᵢ θⱼ Ω[bᵢ, bⱼ], in O(E) time.
+    """Generate a graph with known blocks from the degree-corrected stochastic blockmodel.
+
+    This is the Graph Challenge's generator. The edge i → j has the Poisson rate θᵢ θⱼ Ω[bᵢ, bⱼ],
+    where bᵢ is the block of node i, θᵢ sets its degree and Ω says how strongly blocks link. The
+    graph has no loops. Time and memory are O(N + E).
 
     Parameters
     ----------
-    preset
-        A 2022 challenge class, named overlap first and size variation second ("low-low",
-        "low-high", "high-low", "high-high"), or "hard". Other arguments override it.
-    n_blocks
-        ⌊N^0.35⌋ unless `block_sizes` or `interaction` says otherwise.
-    block_sizes
-        The nodes in each block, in place of `size_variation`.
-    size_variation
-        The sizes' standard deviation over their mean: they come from Dirichlet(1/variation²).
-        0 gives equal sizes.
-    overlap
-        The share of the rate that lies between blocks, when the blocks are equal.
-    interaction
-        Ω itself, B×B, dense or sparse and in any unit, in place of `overlap`.
-    edges_per_node
-        E/N: the mean out-degree, or half the mean degree of an undirected graph.
-    degree_exponent, degree_ratio
-        θ has the density θ^-exponent between 1 and `degree_ratio`. `math.inf` gives θ = 1.
-    weighted
-        Keep repeated edges as whole-number weights, which then sum to E.
+    n_nodes : int
+        N, the number of nodes, at least 2.
+    seed : int, optional
+        The seed of the random numbers. One seed gives one graph on any number of threads. None
+        draws a new seed, and records it in the result's `seed`.
+    preset : str, optional
+        A class of the 2022 challenge, named by its overlap and then by its variation in block
+        size: "low-low", "low-high", "high-low" or "high-high". "hard" has the overlap, variation
+        and density of the large high-high graphs at any size. A preset gives all nodes θ = 1, and
+        replaces the defaults of `size_variation`, `overlap` and `edges_per_node`. Any argument
+        that you give overrides it.
+    n_blocks : int, optional
+        B, the number of blocks. None takes it from `block_sizes` or `interaction`, or else uses
+        ⌊N^0.35⌋.
+    block_sizes : array_like of int, optional
+        The number of nodes in each block, in place of `size_variation`. They must sum to N.
+    size_variation : float, optional
+        The standard deviation of the block sizes over their mean, from 0 for equal sizes up to 10.
+        Sizes are drawn from Dirichlet(1/variation²). None means 0.32.
+    overlap : float, optional
+        The share of the edges that would run between blocks if all blocks had one size, from 0 to
+        1. More overlap makes the blocks harder to find. None means 1/6.
+    interaction : matrix, optional
+        Ω itself, in place of `overlap`: a B×B array, SciPy or GraphBLAS matrix, in any unit. It
+        must be symmetric for an undirected graph.
+    edges_per_node : float, optional
+        E/N, which is the mean out-degree, or half the mean degree of an undirected graph. None
+        means 20, or fewer where that would more than half fill the blocks.
+    degree_exponent : float, optional
+        The exponent of the power law from which θ is drawn. `math.inf` gives all nodes θ = 1. None
+        means 2.5.
+    degree_ratio : float, default 10.0
+        The largest possible θ over the smallest.
+    directed : bool, default True
+        Whether edges have a direction.
+    weighted : bool, default False
+        True keeps repeated edges as whole-number weights, which then sum to E. False draws again
+        until the graph has E distinct edges, to about 0.1%.
+    threads : int, optional
+        The number of threads. None uses every processor, as in `sbp.partition`.
+
+    Returns
+    -------
+    Planted
+        The graph, with the true block of each node.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range or contradicts another, or the blocks have no room for so
+        many edges.
+    MemoryError
+        If the graph cannot fit in the free memory. On Linux this is checked beforehand.
+
+    References
+    ----------
+    Kao et al., "Streaming Graph Challenge: Stochastic Block Partition", 2017, section II.
 
     Examples
     --------
-    >>> planted = dcsbm(1000, preset="high-high", seed=1)
+    >>> import sbp_graphblas as sbp
+    >>> planted = sbp.generate.dcsbm(1000, preset="high-high", seed=1)
     >>> planted.graph.n_nodes, int(planted.truth.max()) + 1
     (1000, 11)
+
+    Three blocks that link in a cycle, and not to themselves:
+
+    >>> cycle = [[0, 1, 0], [0, 0, 1], [1, 0, 0]]
+    >>> planted = sbp.generate.dcsbm(90, interaction=cycle, seed=1)
+    >>> sbp.quality(planted.graph, planted.truth).modularity < 0
+    True
     """
     n_nodes = count("n_nodes", n_nodes, least=2)
     directed, weighted = switch("directed", directed), switch("weighted", weighted)

@@ -18,16 +18,46 @@ from sbp_graphblas.threads import using_threads
 
 
 def embed(planted: Planted, real: Any, *, links: float = 0.05, seed: int | None = None) -> Planted:
-    """Join a generated graph to a real one, by edges in proportion to the product of degrees.
+    """Hide a generated graph in a real one, to test a search against a realistic background.
 
-    `links` is the number of joining edges drawn, as a share of the generated graph's edges; repeats
-    are dropped. The result is directed if the generated graph is. Its nodes are the generated ones
-    and then the real ones, whose truth is -1; score it by `evaluate(hybrid.to_dict(), ...)`.
+    New edges join generated nodes to real ones, with chances in proportion to the product of their
+    degrees.
 
-    >>> from sbp_graphblas.generate import dcsbm
-    >>> hybrid = embed(dcsbm(100, seed=1), np.ones((5, 5)), seed=1)
-    >>> hybrid.graph.n_nodes, len(hybrid.to_dict())
-    (105, 100)
+    Parameters
+    ----------
+    planted : Planted
+        A graph from `dcsbm` or `abter`. The result is directed if this graph is.
+    real : graph-like
+        The real graph, in any form that `partition` takes, without layers or signs.
+    links : float, default 0.05
+        The number of joining edges to draw, as a share of the generated graph's edges, from 0 to
+        1. An edge that is drawn twice is kept once.
+    seed : int, optional
+        The seed of the random numbers. None draws a new one, and records it in the result.
+
+    Returns
+    -------
+    Planted
+        The generated nodes and then the real ones, whose truth is −1. To score a partition on the
+        generated nodes alone, pass `to_dict()` as the truth.
+
+    Raises
+    ------
+    InputError
+        If `planted` is not a `Planted` or is already embedded; if `real` cannot be read, or has
+        layers or signs; if either graph has no edge; or if `links` is out of range.
+
+    References
+    ----------
+    Kao et al., "Streaming Graph Challenge: Stochastic Block Partition", 2017, section II.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> real = [("ann", "bo"), ("bo", "cy")]
+    >>> hybrid = sbp.generate.embed(sbp.generate.dcsbm(100, seed=1), real, seed=1)
+    >>> hybrid.graph.n_nodes, len(hybrid.to_dict()), hybrid.real_nodes.tolist()
+    (103, 100, ['ann', 'bo', 'cy'])
     """
     if not isinstance(planted, Planted) or planted.real_nodes is not None:
         raise InputError("embed takes a graph straight from dcsbm or abter, and then a real graph")

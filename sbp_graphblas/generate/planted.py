@@ -22,10 +22,26 @@ UNKNOWN = -1
 
 @dataclass(frozen=True, eq=False)
 class Planted:
-    """A generated graph with nodes 0 to N - 1, their blocks, and the seed that makes it again.
+    """A generated graph with its true blocks, as `dcsbm`, `abter` and `embed` return it.
 
-    After `embed`, the last nodes are the real graph's: `real_nodes` has their own ids, and their
-    truth is -1.
+    Attributes
+    ----------
+    graph : Graph
+        The graph, whose nodes are 0 to N − 1.
+    truth : numpy.ndarray
+        The block of each node, from 0. After `embed`, the real graph's nodes come last, and have
+        −1.
+    seed : int
+        The seed that repeats the call that returned this.
+    real_nodes : numpy.ndarray or None
+        After `embed`, the ids that the last nodes had in the real graph.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> planted = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1)
+    >>> sbp.evaluate(planted.truth, sbp.partition(planted.graph, seed=1)).pairwise_f1
+    1.0
     """
 
     graph: Graph
@@ -34,16 +50,59 @@ class Planted:
     real_nodes: np.ndarray | None = None
 
     def to_dict(self) -> dict[int, int]:
-        """Node → block, for the nodes that have one. `evaluate` scores these alone."""
+        """Map each node to its true block.
+
+        Returns
+        -------
+        dict
+            The block of each generated node. The real nodes of `embed` are left out, so
+            `evaluate` scores only the generated ones.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> sbp.generate.dcsbm(4, n_blocks=1, seed=1).to_dict()
+        {0: 0, 1: 0, 2: 0, 3: 0}
+        """
         return dict(enumerate(self.truth[self.truth != UNKNOWN].tolist()))
 
     def write(
         self, stem: PathLike, *, stream: str | None = None, n_stages: int = DEFAULT_STAGES
     ) -> dict[str, int]:
-        """Write the challenge's files, with nodes and blocks from 1; return name → lines.
+        """Write the graph and its truth in the Graph Challenge's format.
 
-        These are STEM.tsv and STEM_truePartition.tsv. With `stream` "emerging" or "snowball" the
-        edges go to STEM_1.tsv, STEM_2.tsv and so on instead.
+        `STEM.tsv` gets a line of source, target and weight for each edge, and
+        `STEM_truePartition.tsv` a line of node and block for each generated node. Both count nodes
+        and blocks from 1. An undirected edge is listed once. After `embed`, `STEM_realNodes.tsv`
+        gives each real node's own id. No file appears until all are complete.
+
+        Parameters
+        ----------
+        stem : path
+            The start of the files' names, such as "out/graph".
+        stream : str, optional
+            "emerging" or "snowball" divides the edges as `stages` does, and writes them to
+            `STEM_1.tsv`, `STEM_2.tsv` and so on. None writes them to one file.
+        n_stages : int, default 10
+            The number of files of edges, if `stream` is given.
+
+        Returns
+        -------
+        dict
+            The number of lines in each file, by its path.
+
+        Raises
+        ------
+        InputError
+            If a file cannot be written or the disk lacks room; if an older file with this stem
+            would be read in place of the stages or as one of them; if `stages` refuses the
+            options; or if the graph has layers or signs.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> sbp.generate.dcsbm(100, edges_per_node=5, seed=1).write("graph")
+        {'graph.tsv': 500, 'graph_truePartition.tsv': 100}
         """
         check_plain("the challenge's format", self.graph)
         if stream is None:

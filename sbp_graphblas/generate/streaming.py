@@ -16,7 +16,24 @@ from sbp_graphblas.threads import fork_safe, using_threads
 
 
 class Stage(NamedTuple):
-    """The new edges of one stage, by node id: the arguments of `Stream.update`."""
+    """The new edges of one stage, as a named tuple of the arguments of `Stream.update`.
+
+    Attributes
+    ----------
+    sources : numpy.ndarray
+        The id of the node at which each edge starts.
+    targets : numpy.ndarray
+        The id of the node at which each edge ends.
+    weights : numpy.ndarray
+        The weight of each edge.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> (stage,) = sbp.generate.stages([("ann", "bo", 2)], n_stages=1, seed=1)
+    >>> [column.tolist() for column in stage]
+    [['ann'], ['bo'], [2.0]]
+    """
 
     sources: np.ndarray
     targets: np.ndarray
@@ -26,15 +43,41 @@ class Stage(NamedTuple):
 def stages(
     graph: Any, kind: str = "emerging", *, n_stages: int = DEFAULT_STAGES, seed: int | None = None
 ) -> list[Stage]:
-    """Divide a graph's edges into disjoint stages. An undirected edge is listed once.
+    """Divide a graph's edges into stages, to feed them to a `Stream`.
 
-    "emerging" deals the edges out at random, in equal numbers. "snowball" explores the graph
-    breadth first from a random node: each stage reaches as many new nodes as the last, and has
-    every edge between them and the nodes reached so far.
+    Parameters
+    ----------
+    graph : graph-like
+        Any graph that `partition` takes, without layers or signs.
+    kind : str, default "emerging"
+        "emerging" deals the edges out at random, in equal numbers. "snowball" explores the graph
+        breadth first from a random node. Each stage then reaches equally many new nodes, and has
+        all their edges to the nodes reached so far.
+    n_stages : int, default 10
+        The number of stages.
+    seed : int, optional
+        The seed of the random numbers. None draws a new one.
 
-    >>> from sbp_graphblas.generate import dcsbm
-    >>> graph = dcsbm(100, edges_per_node=5, seed=1).graph
-    >>> [len(stage.sources) for stage in stages(graph, n_stages=4, seed=1)]
+    Returns
+    -------
+    list of Stage
+        Every edge is in exactly one stage, and an undirected edge is listed once.
+
+    Raises
+    ------
+    InputError
+        If there is no such `kind`; if `n_stages` is below 1 or above the number of edges; or if
+        the graph cannot be read, or has layers or signs.
+
+    References
+    ----------
+    Kao et al., "Streaming Graph Challenge: Stochastic Block Partition", 2017, section II.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> graph = sbp.generate.dcsbm(100, edges_per_node=5, seed=1).graph
+    >>> [len(stage.sources) for stage in sbp.generate.stages(graph, n_stages=4, seed=1)]
     [125, 125, 125, 125]
     """
     if kind not in STREAM_KINDS:

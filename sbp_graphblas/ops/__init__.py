@@ -1,4 +1,8 @@
-"""The algebra of block partitioning, for your own pipelines: `graphblas` objects in and out."""
+"""The algebra of block partitioning, for your own pipelines: `graphblas` objects in and out.
+
+For N nodes in B blocks, A is the N×N adjacency matrix, Γ (`gamma`) the N×B assignment matrix and
+M = ΓᵀAΓ the block matrix. Sums are taken in FP64, or in INT64 for integer and boolean matrices.
+"""
 
 from collections.abc import Callable
 from functools import wraps

@@ -22,9 +22,30 @@ Nodes: TypeAlias = Vector | ArrayLike | None
 
 
 def assignment_matrix(labels: Vector | ArrayLike, n_blocks: int | None = None) -> Matrix:
-    """Γ, the N×B matrix with a 1 at (i, labels[i]). A node missing from a Vector has no entry.
+    """Turn labels into the assignment matrix Γ, which has a 1 at (i, labels[i]).
 
-    >>> assignment_matrix([0, 1, 0]).to_dense(0).tolist()
+    Parameters
+    ----------
+    labels : array_like or graphblas.Vector
+        The block of each node, as an integer from 0. A node that is missing from a vector gets an
+        empty row.
+    n_blocks : int, optional
+        B, the number of columns. None takes the largest label plus 1.
+
+    Returns
+    -------
+    graphblas.Matrix
+        Γ, an N×B matrix of INT64.
+
+    Raises
+    ------
+    InputError
+        If the labels are not a flat list of integers from 0, or `n_blocks` is too small for them.
+
+    Examples
+    --------
+    >>> from sbp_graphblas import ops
+    >>> ops.assignment_matrix([0, 1, 0]).to_dense(0).tolist()
     [[1, 0], [0, 1], [1, 0]]
     """
     if isinstance(labels, Vector):
@@ -40,7 +61,34 @@ def assignment_matrix(labels: Vector | ArrayLike, n_blocks: int | None = None) -
 
 
 def block_matrix(A: Matrix, gamma: Matrix) -> Matrix:
-    """M = ΓᵀAΓ, the weight that runs from each block to each other."""
+    """Sum a graph's edges by block, as M = ΓᵀAΓ.
+
+    Parameters
+    ----------
+    A : graphblas.Matrix
+        The N×N adjacency matrix.
+    gamma : graphblas.Matrix
+        Γ, the N×B matrix from `assignment_matrix`. Only the positions of its entries count.
+
+    Returns
+    -------
+    graphblas.Matrix
+        M, a B×B matrix. The entry (r, s) is the total weight from block r to block s. If A is
+        symmetric, an edge between two nodes of one block counts twice on the diagonal.
+
+    Raises
+    ------
+    InputError
+        If `A` or `gamma` is not a GraphBLAS matrix, or their shapes do not fit.
+
+    Examples
+    --------
+    >>> from graphblas import Matrix
+    >>> from sbp_graphblas import ops
+    >>> A = Matrix.from_coo([0, 0, 1, 2], [1, 2, 2, 0], 1)  # 0 → 1, 0 → 2, 1 → 2 and 2 → 0
+    >>> ops.block_matrix(A, ops.assignment_matrix([0, 0, 1])).to_dense(0).tolist()
+    [[1, 2], [1, 0]]
+    """
     if (labels := _plain_labels(A, gamma)) is not None:
         return _sum_by_block(A, labels, gamma.ncols)
     rows = delta_rows(A, gamma)
@@ -50,9 +98,41 @@ def block_matrix(A: Matrix, gamma: Matrix) -> Matrix:
 
 
 def delta_rows(A: Matrix, gamma: Matrix, nodes: Nodes = None) -> Matrix:
-    """AΓ: row i is the weight that node i sends to each block, its share of a row of M.
+    """Sum each node's outgoing edges by the block that they reach, as AΓ.
 
-    `nodes` masks the rows: indices, a boolean array, or a Vector whose true entries count.
+    When node i moves, row i of this matrix leaves its old block's row of M and joins the new one's.
+
+    Parameters
+    ----------
+    A : graphblas.Matrix
+        The N×N adjacency matrix.
+    gamma : graphblas.Matrix
+        Γ, the N×B matrix from `assignment_matrix`. Only the positions of its entries count.
+    nodes : array_like or graphblas.Vector, optional
+        The nodes whose rows to compute: indices, a boolean array of length N, or a vector whose
+        true entries choose them. The other rows stay empty. None takes all nodes.
+
+    Returns
+    -------
+    graphblas.Matrix
+        An N×B matrix. The entry (i, s) is the total weight from node i to block s.
+
+    Raises
+    ------
+    InputError
+        If `A` or `gamma` is not a GraphBLAS matrix, their shapes do not fit, or `nodes` is out of
+        range.
+
+    Examples
+    --------
+    >>> from graphblas import Matrix
+    >>> from sbp_graphblas import ops
+    >>> A = Matrix.from_coo([0, 0, 1, 2], [1, 2, 2, 0], 1)  # 0 → 1, 0 → 2, 1 → 2 and 2 → 0
+    >>> gamma = ops.assignment_matrix([0, 0, 1])
+    >>> ops.delta_rows(A, gamma).to_dense(0).tolist()
+    [[1, 1], [0, 1], [1, 0]]
+    >>> ops.delta_rows(A, gamma, nodes=[1]).to_dense(0).tolist()
+    [[0, 0], [0, 1], [0, 0]]
     """
     if not (hasattr(A, "mxm") and hasattr(gamma, "mxm")):
         raise InputError("A and gamma must be GraphBLAS matrices: see assignment_matrix")
@@ -68,9 +148,38 @@ def delta_rows(A: Matrix, gamma: Matrix, nodes: Nodes = None) -> Matrix:
 
 
 def delta_columns(A: Matrix, gamma: Matrix, nodes: Nodes = None) -> Matrix:
-    """AᵀΓ: row i is the weight that node i gets from each block, its share of a column of M.
+    """Sum each node's incoming edges by the block that they come from, as AᵀΓ.
 
-    With Aᵀ at hand, `delta_rows(transposed, gamma, nodes)` is the same and faster.
+    Row i is what node i adds to its block's column of M. If you have Aᵀ, as in `graph.transposed`,
+    then `delta_rows` on that gives the same matrix faster.
+
+    Parameters
+    ----------
+    A : graphblas.Matrix
+        The N×N adjacency matrix.
+    gamma : graphblas.Matrix
+        Γ, the N×B matrix from `assignment_matrix`. Only the positions of its entries count.
+    nodes : array_like or graphblas.Vector, optional
+        The nodes whose rows to compute: indices, a boolean array of length N, or a vector whose
+        true entries choose them. The other rows stay empty. None takes all nodes.
+
+    Returns
+    -------
+    graphblas.Matrix
+        An N×B matrix. The entry (i, r) is the total weight from block r to node i.
+
+    Raises
+    ------
+    InputError
+        If the shapes of `A` and `gamma` do not fit, or `nodes` is out of range.
+
+    Examples
+    --------
+    >>> from graphblas import Matrix
+    >>> from sbp_graphblas import ops
+    >>> A = Matrix.from_coo([0, 0, 1, 2], [1, 2, 2, 0], 1)  # 0 → 1, 0 → 2, 1 → 2 and 2 → 0
+    >>> ops.delta_columns(A, ops.assignment_matrix([0, 0, 1])).to_dense(0).tolist()
+    [[0, 1], [1, 0], [2, 0]]
     """
     return delta_rows(A.T, gamma, nodes)
 
@@ -78,9 +187,40 @@ def delta_columns(A: Matrix, gamma: Matrix, nodes: Nodes = None) -> Matrix:
 def update_block_matrix(
     M: Matrix, A: Matrix, old: Matrix, new: Matrix, *, transposed: Matrix | None = None
 ) -> Matrix:
-    """The block matrix after a batch of moves from Γ = `old` to Γ = `new`.
+    """Compute the block matrix after some nodes have moved, from the one before.
 
-    Only the edges of moved nodes are read, given Aᵀ as `transposed`. M itself is left as it is.
+    With ΔΓ = `new` − `old`, the result is M + ΔΓᵀ·A·`old` + `new`ᵀ·A·ΔΓ.
+
+    Parameters
+    ----------
+    M : graphblas.Matrix
+        The B×B block matrix before the moves. It is not changed.
+    A : graphblas.Matrix
+        The N×N adjacency matrix.
+    old, new : graphblas.Matrix
+        Γ before and after the moves, both N×B. Give `assignment_matrix` the same `n_blocks` for
+        both, in case the last block is empty in one.
+    transposed : graphblas.Matrix, optional
+        Aᵀ. With it, only the edges of the moved nodes are read. None takes it from `A`.
+
+    Returns
+    -------
+    graphblas.Matrix
+        The B×B block matrix after the moves, without entries that have become zero.
+
+    Raises
+    ------
+    InputError
+        If the shapes of `M`, `old` and `new` do not fit.
+
+    Examples
+    --------
+    >>> from graphblas import Matrix
+    >>> from sbp_graphblas import ops
+    >>> A = Matrix.from_coo([0, 0, 1, 2], [1, 2, 2, 0], 1)  # 0 → 1, 0 → 2, 1 → 2 and 2 → 0
+    >>> old, new = ops.assignment_matrix([0, 0, 1]), ops.assignment_matrix([0, 1, 1])
+    >>> ops.update_block_matrix(ops.block_matrix(A, old), A, old, new).to_dense(0).tolist()
+    [[0, 2], [1, 1]]
     """
     if old.shape != new.shape or M.shape != (old.ncols, old.ncols):
         raise InputError(
@@ -98,7 +238,34 @@ def update_block_matrix(
 
 
 def subgraph(A: Matrix, nodes: Vector | ArrayLike) -> Matrix:
-    """The edges among `nodes`, which are numbered from 0 in the order given."""
+    """Take the subgraph that some nodes induce.
+
+    Parameters
+    ----------
+    A : graphblas.Matrix
+        The N×N adjacency matrix.
+    nodes : array_like or graphblas.Vector
+        The nodes to keep: indices, a boolean array of length N, or a vector whose true entries
+        choose them.
+
+    Returns
+    -------
+    graphblas.Matrix
+        The edges among those nodes, which are numbered from 0 in the order given.
+
+    Raises
+    ------
+    InputError
+        If an index is out of range, or a mask has the wrong length.
+
+    Examples
+    --------
+    >>> from graphblas import Matrix
+    >>> from sbp_graphblas import ops
+    >>> A = Matrix.from_coo([0, 0, 1, 2], [1, 2, 2, 0], 1)  # 0 → 1, 0 → 2, 1 → 2 and 2 → 0
+    >>> ops.subgraph(A, [2, 1]).to_dense(0).tolist()
+    [[0, 0], [1, 0]]
+    """
     chosen = _indices(nodes, A.nrows)
     return A[chosen, chosen].new()
 

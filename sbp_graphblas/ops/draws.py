@@ -14,13 +14,47 @@ from sbp_graphblas.randomness import new_key, resolve_seed, uniform
 def draw_neighbors(
     A: Matrix, nodes: Nodes = None, *, seed: int | None = None, after: Matrix | None = None
 ) -> Matrix:
-    """For each row of A, a 1 at one of its columns, drawn in proportion to the weights.
+    """Draw one random neighbour for each node, with chances in proportion to the edges' weights.
 
-    Multiply the result by Γ for the neighbours' blocks. A row's draw depends on the seed and that
-    row alone, so it is the same under any mask `nodes`. A row without weight draws nothing.
+    Multiply the result by Γ to get the neighbours' blocks. A row's draw depends only on the seed
+    and that row, so it is the same whichever other `nodes` are chosen.
 
-    Given earlier draws as `after`, each of those goes on by one edge of A. That is a draw from
-    `after`·A, which is never formed.
+    Parameters
+    ----------
+    A : graphblas.Matrix
+        The weights, with a row for each node. It need not be square.
+    nodes : array_like or graphblas.Vector, optional
+        The rows to draw for: indices, a boolean array, or a vector whose true entries choose them.
+        None takes all rows.
+    seed : int, optional
+        The seed of the random numbers. None draws a new one.
+    after : graphblas.Matrix, optional
+        An earlier draw, to go on from as in a random walk. Each of its rows then draws a neighbour
+        of the node that it had reached. It cannot be given with `nodes`. None starts each row at
+        its own node.
+
+    Returns
+    -------
+    graphblas.Matrix
+        A 1 at (i, j) if row i drew column j. A row with no weight to draw from stays empty. The
+        matrix has the columns of `A`, and the rows of `after` or else of `A`.
+
+    Raises
+    ------
+    InputError
+        If a weight to draw from is negative or not finite; if `nodes` is out of range; or if
+        `after` comes with `nodes`, has several entries in a row, or does not fit `A`.
+
+    Examples
+    --------
+    >>> from graphblas import Matrix
+    >>> from sbp_graphblas import ops
+    >>> cycle = Matrix.from_coo([0, 1, 2], [1, 2, 0], 1)
+    >>> first = ops.draw_neighbors(cycle, seed=1)
+    >>> first.to_dense(0).tolist()
+    [[0, 1, 0], [0, 0, 1], [1, 0, 0]]
+    >>> ops.draw_neighbors(cycle, after=first, seed=2).to_dense(0).tolist()
+    [[0, 0, 1], [1, 0, 0], [0, 1, 0]]
     """
     key = new_key(np.random.default_rng(resolve_seed(seed)))
     if after is None:

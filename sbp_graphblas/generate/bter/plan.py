@@ -42,18 +42,56 @@ Result = TypeVar("Result")
 
 
 class AbterPlan:
-    """The blocks and edge probabilities of one A-BTER graph. See `abter` for the arguments.
+    """A recipe for the graph of `abter`, from which any process can generate any part of it.
 
-    A plan takes memory in proportion to the distinct degrees, and can be pickled. Shard k of K is
-    the edges drawn by the k-th of K equal ranges of nodes: the shards in order are the same list
-    of edges for every K.
+    Use it for a graph that does not fit in memory. A plan's size follows the number of distinct
+    degrees, and it can be pickled. A shard is the edges that one of K equal ranges of nodes draws.
+    The shards in order are the same list of edges for every K.
+
+    Parameters
+    ----------
+    like : graph-like or Profile
+        The graph to imitate, or its `Profile`. All the arguments are those of `abter`.
+    mu : float, optional
+        The mean share of a node's edges that leave its block. None keeps the clustering as it is.
+    scale : float, optional
+        A factor on the numbers of both nodes and edges.
+    n_nodes, n_edges : int, optional
+        The numbers of nodes and edges to aim for, in place of `scale`. With none of the three,
+        the size is that of `like`.
+    clip : bool, default False
+        Whether to drop first the nodes of degree below 5 or above √n·log₁₀ n.
+    seed : int, optional
+        The seed of the random numbers. None draws a new one, so processes that each make their own
+        plan must be given the same seed.
+    threads : int, optional
+        The number of threads that measure `like`. None uses every processor.
 
     Attributes
     ----------
-    profile
-        The input's profile, clipped and scaled.
-    mu
+    profile : Profile
+        The profile of `like`, after any clipping and scaling.
+    n_nodes : int
+        The number of nodes in the graph.
+    n_blocks : int
+        The number of true blocks.
+    mu : float
         The mixing parameter that the graph is expected to have.
+    seed : int
+        The seed that was given or drawn.
+
+    Raises
+    ------
+    InputError
+        For any argument that `abter` refuses.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> profile = sbp.generate.Profile([5, 10], counts=[600, 100], clustering=[0.4, 0.2])
+    >>> plan = sbp.generate.AbterPlan(profile, scale=1000, seed=1)
+    >>> plan.n_nodes, len(plan.nodes(shard=0, n_shards=100))
+    (700000, 7000)
     """
 
     def __init__(
@@ -102,7 +140,32 @@ class AbterPlan:
         )
 
     def nodes(self, shard: int = 0, n_shards: int = 1) -> range:
-        """The nodes of a shard, which is numbered from 0."""
+        """Give the nodes of one shard.
+
+        Parameters
+        ----------
+        shard : int, default 0
+            The shard's number, from 0.
+        n_shards : int, default 1
+            The number of shards. With 1, the only shard is the whole graph.
+
+        Returns
+        -------
+        range
+            The nodes' numbers, which count from 0 over the whole graph.
+
+        Raises
+        ------
+        InputError
+            If `shard` is not from 0 to `n_shards` − 1.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> profile = sbp.generate.Profile([5, 10], counts=[600, 100], clustering=[0.4, 0.2])
+        >>> sbp.generate.AbterPlan(profile, seed=1).nodes(1, 2)
+        range(350, 700)
+        """
         n_shards = whole_number("n_shards", n_shards, least=1)
         shard = whole_number("shard", shard, least=0)
         if shard >= n_shards:
@@ -110,17 +173,98 @@ class AbterPlan:
         return range(self.n_nodes * shard // n_shards, self.n_nodes * (shard + 1) // n_shards)
 
     def truth(self, shard: int = 0, n_shards: int = 1) -> np.ndarray:
-        """The blocks of a shard's nodes."""
+        """Give the true blocks of one shard's nodes.
+
+        Parameters
+        ----------
+        shard : int, default 0
+            The shard's number, from 0.
+        n_shards : int, default 1
+            The number of shards. With 1, the only shard is the whole graph.
+
+        Returns
+        -------
+        numpy.ndarray
+            The block of each node of `nodes(shard, n_shards)`, from 0.
+
+        Raises
+        ------
+        InputError
+            If `shard` is not from 0 to `n_shards` − 1.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> profile = sbp.generate.Profile([5, 10], counts=[600, 100], clustering=[0.4, 0.2])
+        >>> plan = sbp.generate.AbterPlan(profile, seed=1)
+        >>> plan.truth(1, 2).tolist() == plan.truth()[350:].tolist()
+        True
+        """
         return self._blocks(self.nodes(shard, n_shards))
 
     def edges(
         self, shard: int = 0, n_shards: int = 1, *, threads: int | None = None
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """A shard's edges, each once, as a series of short (sources, targets) arrays."""
+        """Generate the edges of one shard, a chunk at a time.
+
+        Parameters
+        ----------
+        shard : int, default 0
+            The shard's number, from 0.
+        n_shards : int, default 1
+            The number of shards. With 1, the only shard is the whole graph.
+        threads : int, optional
+            The number of threads. None uses every processor, as in `sbp.partition`.
+
+        Returns
+        -------
+        iterator of tuple
+            An array of sources and an array of targets for each chunk. Over all shards, each
+            undirected edge comes once.
+
+        Raises
+        ------
+        InputError
+            If `shard` is not from 0 to `n_shards` − 1.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> profile = sbp.generate.Profile([5, 10], counts=[600, 100], clustering=[0.4, 0.2])
+        >>> plan = sbp.generate.AbterPlan(profile, seed=1)
+        >>> chunks = [chunk for shard in range(3) for chunk in plan.edges(shard, 3)]
+        >>> sum(len(sources) for sources, targets in chunks) == plan.generate().graph.n_edges
+        True
+        """
         return self._map_chunks(self._draw, self.nodes(shard, n_shards), threads)
 
     def generate(self, *, threads: int | None = None) -> Planted:
-        """The whole graph, in memory."""
+        """Generate the whole graph in memory.
+
+        Parameters
+        ----------
+        threads : int, optional
+            The number of threads. None uses every processor, as in `sbp.partition`.
+
+        Returns
+        -------
+        Planted
+            The graph that `abter` returns for the same arguments.
+
+        Raises
+        ------
+        InputError
+            If `threads` is not a whole number of at least 1.
+        MemoryError
+            If the graph cannot fit in the free memory. On Linux this is checked beforehand.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> profile = sbp.generate.Profile([5, 10], counts=[600, 100], clustering=[0.4, 0.2])
+        >>> sbp.generate.AbterPlan(profile, seed=1).generate().graph.n_nodes
+        700
+        """
         needed = BYTES_PER_EDGE * LEAST_EDGE_SHARE * self._edges_per_node * self.n_nodes
         check_memory(needed, f"a graph of {self.profile.n_edges:,} edges")
         with using_threads(threads):
@@ -140,10 +284,40 @@ class AbterPlan:
         shard: int | None = None,
         threads: int | None = None,
     ) -> dict[str, int]:
-        """Write the challenge's files, never holding the graph; return name → lines.
+        """Write the graph, or one shard of it, without holding it in memory.
 
-        The edges go to STEM.tsv or, given `n_shards`, shard k to STEM_{k + 1}.tsv. Given `shard`
-        too, only that file is written, and with shard 0 the truth.
+        The files have the format of `Planted.write`, and none appears until all are complete.
+
+        Parameters
+        ----------
+        stem : path
+            The start of the files' names. The truth goes to `STEM_truePartition.tsv`.
+        n_shards : int, optional
+            The number of files of edges: shard 0 goes to `STEM_1.tsv`, and so on. None writes all
+            edges to `STEM.tsv`.
+        shard : int, optional
+            The only shard to write, from 0. Shard 0 also writes the truth of all nodes. None
+            writes every shard.
+        threads : int, optional
+            The number of threads. None uses every processor, as in `sbp.partition`.
+
+        Returns
+        -------
+        dict
+            The number of lines in each file, by its path.
+
+        Raises
+        ------
+        InputError
+            If there is no such shard; if a file cannot be written or the disk lacks room; or if an
+            older file with this stem would be read in place of the shards or as one of them.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> profile = sbp.generate.Profile([5, 10], counts=[600, 100], clustering=[0.4, 0.2])
+        >>> list(sbp.generate.AbterPlan(profile, seed=1).write("big", n_shards=2))
+        ['big_1.tsv', 'big_2.tsv', 'big_truePartition.tsv']
         """
         writers = self._writers(stem, n_shards, shard)
         check_room(self._sizes(writers, n_shards or 1))
@@ -228,28 +402,59 @@ def abter(
     seed: int | None = None,
     threads: int | None = None,
 ) -> Planted:
-    """Draw an undirected graph with known blocks and another graph's degrees and clustering.
+    """Generate a graph with known blocks that has the degrees and clustering of another graph.
 
-    This is A-BTER (Slota et al., SC 2019). `AbterPlan` makes the same graph a shard at a time.
+    This is the A-BTER generator, and its graphs are undirected. Nodes of similar degree form small,
+    dense blocks, and edges between the blocks complete each node's degree. For a graph that does
+    not fit in memory, use `AbterPlan`.
 
     Parameters
     ----------
-    like
-        Any graph that `partition` takes, or a `Profile`.
-    mu
-        The mean, over nodes, of the share of their edges that leave their block. None keeps the
-        clustering as it is.
-    scale
-        A factor on the counts of both nodes and edges.
-    n_nodes, n_edges
-        The counts themselves, in place of `scale`. Either alone keeps the mean degree.
-    clip
-        First drop the nodes of degree below 5 or above √n·log₁₀ n, which sharpens the blocks.
+    like : graph-like or Profile
+        The graph to imitate, in any form that `partition` takes, or its `Profile`. Directions,
+        weights and loops are ignored.
+    mu : float, optional
+        The mixing parameter μ: the share of a node's edges that leave its block, averaged over the
+        nodes with an edge. The clustering is changed as little as possible to reach it. None keeps
+        the clustering as it is.
+    scale : float, optional
+        A factor on the numbers of both nodes and edges. None keeps the size, unless `n_nodes` or
+        `n_edges` is given.
+    n_nodes, n_edges : int, optional
+        The numbers of nodes and edges to aim for, in place of `scale`. Either one alone keeps the
+        mean degree.
+    clip : bool, default False
+        Whether to drop first the nodes of degree below 5 or above √n·log₁₀ n, for n nodes. That
+        makes the blocks clearer.
+    seed : int, optional
+        The seed of the random numbers. One seed gives one graph on any number of threads. None
+        draws a new seed, and records it in the result's `seed`.
+    threads : int, optional
+        The number of threads. None uses every processor, as in `sbp.partition`.
+
+    Returns
+    -------
+    Planted
+        The graph, with the true block of each node.
+
+    Raises
+    ------
+    InputError
+        If `like` cannot be read or has no edge; if an argument is out of range; if `scale` comes
+        with `n_nodes` or `n_edges`; or if `mu` is out of reach, when the message gives its range.
+    MemoryError
+        If the graph cannot fit in the free memory. On Linux this is checked beforehand.
+
+    References
+    ----------
+    Slota et al., "Scalable Generation of Graphs for Benchmarking HPC Community-Detection
+    Algorithms", 2019.
 
     Examples
     --------
-    >>> profile = Profile(degrees=[5, 10], counts=[600, 100], clustering=[0.4, 0.2])
-    >>> abter(profile, scale=2, mu=0.3, seed=1).graph.n_nodes
+    >>> import sbp_graphblas as sbp
+    >>> profile = sbp.generate.Profile([5, 10], counts=[600, 100], clustering=[0.4, 0.2])
+    >>> sbp.generate.abter(profile, scale=2, mu=0.3, seed=1).graph.n_nodes
     1400
     """
     plan = AbterPlan(

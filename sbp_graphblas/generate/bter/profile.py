@@ -23,11 +23,35 @@ CLIPPED_MIN_DEGREE = 5
 
 @dataclass(frozen=True, eq=False, init=False)
 class Profile:
-    """For each distinct degree, the number of nodes and their mean clustering coefficient.
+    """A graph's degree distribution and its clustering by degree, which `abter` imitates.
 
-    Nodes of degree 0 are left out.
+    Give the three columns yourself, or get them from `Profile.measure` or `Profile.read`. Rows
+    with the degree 0 or the count 0 are dropped.
 
-    >>> profile = Profile(degrees=[5, 10], counts=[600, 100], clustering=[0.4, 0.2])
+    Parameters
+    ----------
+    degrees : array_like of int
+        The distinct degrees, in any order.
+    counts : array_like of int
+        The number of nodes with each degree.
+    clustering : array_like of float
+        The mean local clustering coefficient of those nodes, from 0 to 1.
+
+    Attributes
+    ----------
+    degrees, counts, clustering : numpy.ndarray
+        The three columns, read-only and in order of rising degree.
+
+    Raises
+    ------
+    InputError
+        If the columns differ in length, a value is out of range, a degree is listed twice, or no
+        node has an edge.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> profile = sbp.generate.Profile([5, 10], counts=[600, 100], clustering=[0.4, 0.2])
     >>> profile.n_nodes, profile.n_edges
     (700, 2000)
     """
@@ -51,15 +75,44 @@ class Profile:
 
     @property
     def n_nodes(self) -> int:
+        """The number of nodes, all of which have an edge."""
         return int(self.counts.sum())
 
     @property
     def n_edges(self) -> int:
+        """The number of undirected edges, which is half the sum of the nodes' degrees."""
         return round(float(self.degrees.astype(float) @ self.counts) / 2)
 
     @classmethod
     def measure(cls, graph: Any, *, threads: int | None = None) -> Self:
-        """The profile of anything that `partition` takes, less directions, weights and loops."""
+        """Measure the profile of a graph.
+
+        Parameters
+        ----------
+        graph : graph-like
+            Any graph that `partition` takes. Directions, weights and loops are ignored.
+        threads : int, optional
+            The number of threads. None uses every processor, as in `sbp.partition`.
+
+        Returns
+        -------
+        Profile
+            The degrees and clustering of the nodes that have a neighbour.
+
+        Raises
+        ------
+        InputError
+            If the graph cannot be read, or has no edge between two different nodes.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> profile = sbp.generate.Profile.measure([(1, 2), (2, 3), (3, 1), (3, 4)])
+        >>> profile.degrees.tolist(), profile.counts.tolist()
+        ([1, 2, 3], [1, 2, 1])
+        >>> profile.clustering.round(2).tolist()
+        [0.0, 1.0, 0.33]
+        """
         with using_threads(threads):
             S = simple_pattern(as_graph(graph).adjacency)
             if S.nvals == 0:
@@ -73,9 +126,35 @@ class Profile:
 
     @classmethod
     def read(cls, path: PathLike, clustering: PathLike | None = None) -> Self:
-        """Read lines of `degree count clustering`.
+        """Read a profile from one text file, or from two.
 
-        Given a second file, read `degree count` from the first and `degree clustering` from it.
+        Parameters
+        ----------
+        path : path
+            A file with lines of `degree count clustering`. A header may put the columns in another
+            order. If `clustering` is given, the lines are `degree count`.
+        clustering : path, optional
+            A second file, with lines of `degree clustering`. The coefficient of a degree that it
+            lacks is interpolated. None reads all three columns from `path`.
+
+        Returns
+        -------
+        Profile
+            The profile in the files.
+
+        Raises
+        ------
+        InputError
+            If a file cannot be read, a line has the wrong number of columns, a value is out of
+            range, or a degree is listed twice.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> with open("graph.profile", "w") as file:
+        ...     print("5 600 0.4", "10 100 0.2", sep="\\n", file=file)
+        >>> sbp.generate.Profile.read("graph.profile").n_nodes
+        700
         """
         columns = profile_files.read_columns(path, clustering)
         try:
@@ -84,11 +163,48 @@ class Profile:
             raise InputError(f"{path}: {error}") from None
 
     def write(self, path: PathLike) -> None:
-        """Write the three columns that `read` takes."""
+        """Write the profile as a text file that `Profile.read` takes.
+
+        Parameters
+        ----------
+        path : path
+            The file to write. It gets a header, and a tab-separated line for each degree.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> profile = sbp.generate.Profile([5, 10], counts=[600, 100], clustering=[0.4, 0.2])
+        >>> profile.write("graph.profile")
+        >>> sbp.generate.Profile.read("graph.profile").counts.tolist()
+        [600, 100]
+        """
         profile_files.write_columns(path, self.degrees, self.counts, self.clustering)
 
     def clipped(self) -> Self:
-        """Without the nodes of degree below 5 or above √n·log₁₀ n."""
+        """Drop the nodes of degree below 5 or above √n·log₁₀ n, for n nodes.
+
+        Returns
+        -------
+        Profile
+            A new profile, from which `abter` makes clearer blocks.
+
+        Raises
+        ------
+        InputError
+            If no degree is in that range.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> profile = sbp.generate.Profile([2, 10, 500], [600, 100, 1], [0.4, 0.2, 0.0])
+        >>> profile.clipped().degrees.tolist()
+        [10]
+        """
         top = math.sqrt(self.n_nodes) * math.log10(self.n_nodes)
         kept = (self.degrees >= CLIPPED_MIN_DEGREE) & (self.degrees <= top)
         if not kept.any():
@@ -98,7 +214,36 @@ class Profile:
         return type(self)(self.degrees[kept], self.counts[kept], self.clustering[kept])
 
     def scaled(self, n_nodes: int, n_edges: int) -> Self:
-        """The same curves, smoothed and stretched to new counts of nodes and edges."""
+        """Resize the profile to other numbers of nodes and edges.
+
+        The degree distribution is smoothed, and both curves are stretched along the degrees.
+
+        Parameters
+        ----------
+        n_nodes : int
+            The new number of nodes, at least 2.
+        n_edges : int
+            The number of edges to aim for. Degrees are whole numbers, so it is met only roughly.
+
+        Returns
+        -------
+        Profile
+            A profile of that size, with curves of the same shape.
+
+        Raises
+        ------
+        InputError
+            If `n_nodes` is below 2, or `n_edges` is too few to give each node an edge, or more
+            than the pairs of nodes.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> profile = sbp.generate.Profile([5, 10], counts=[600, 100], clustering=[0.4, 0.2])
+        >>> larger = profile.scaled(7_000, 40_000)
+        >>> larger.n_nodes, round(larger.n_edges, -2)
+        (7000, 40000)
+        """
         n_nodes = count("n_nodes", n_nodes, least=2)
         n_edges = count("n_edges", n_edges, least=1)
         if (n_nodes, n_edges) == (self.n_nodes, self.n_edges):
