@@ -62,64 +62,114 @@ def partition(
     threads: int | None = None,
     progress: bool | Callable[[Step], object] = False,
 ) -> Partition:
-    """Find the blocks of a graph, and how many there are, by minimum description length.
+    """Find the blocks of a graph, and how many there are.
+
+    A block is a set of nodes that link to the rest of the graph in the same way. It may be a
+    community, but also a core, a periphery or one side of a bipartite structure. The search fits
+    a stochastic blockmodel: it looks for the partition that gives the graph the shortest
+    description length.
 
     Parameters
     ----------
-    graph
-        A `graphblas.Matrix`, SciPy sparse or NumPy array, networkx or igraph graph, edge data
-        frame, `Graph`, or path. A mapping of these has a layer for each, matched by node id. It
-        is never changed.
-    directed
-        None takes it from the input, where a symmetric matrix is undirected.
-    weights
-        "count" (whole numbers of parallel edges), "amount" (scores, prices or similarities, of
-        which only the order matters), "signed" (amounts in a layer for each sign), "relative"
-        (shares of an edge, scaled to mean 1), "ignore", or "auto": counts unless amounts describe
-        the graph better. See `result.weights`. Only "signed", "amount" and "ignore" take negatives.
-    objective
-        "microcanonical", the default, or "challenge", the default for relative weights and for
-        the baseline method. "nested" finds smaller blocks and their hierarchy; see
-        `result.levels`. "assortative" finds communities only, and ignores direction.
-    degree_corrected
-        False lets degrees tell blocks apart: all nodes of a block then expect equally many edges.
-        It goes with the microcanonical and nested objectives.
-    method
-        "auto", "baseline", "sampled", "divided", or a method object.
-    effort
-        "fast" stops after the first descent, and may miss blocks that are not communities.
-        "thorough" goes on for many more rounds than "normal".
-    min_blocks, max_blocks
-        Bounds on the number of blocks, at the lowest level if there are several.
-    initial
-        A warm start: labels, a node -> label mapping, a list of levels or a `Partition`. The
-        result is no worse, if the start meets the bounds and the constraints.
-    fixed
-        Labels for some nodes: a node -> label mapping, a Series, or an array in the order of the
-        nodes with None, NaN or −1 for the others. Equal labels share a block and unequal ones never
-        do. See `result.names`.
-    kinds
-        A kind for every node, in the same forms. No block mixes two. None takes the two sides of a
-        bipartite input, except for the assortative objective, and False takes none.
-    min_size, max_size
-        Bounds on the number of nodes in a block.
-    connected
-        Whether the nodes of each block must reach each other within it, along edges either way.
-    restarts
-        The number of searches, of which the best is kept.
-    seed
-        One seed gives one result at any number of threads. None draws one; see `result.seed`.
-    threads
-        None uses every processor, within a CPU quota and OMP_NUM_THREADS.
-    progress
-        True for a bar, or a callable that is handed each `Step`.
+    graph : graph-like
+        A `Graph`; a GraphBLAS, SciPy or NumPy adjacency matrix; a networkx or igraph graph; a data
+        frame of edges; a list of `(source, target)` or `(source, target, weight)` tuples; or the
+        path of a file. A mapping from names to any of these is a graph with a layer for each name,
+        whose nodes are matched by id. The input is never changed. To choose its columns or its
+        format, read it with `read_graph` first.
+    directed : bool, optional
+        Whether edges have a direction. None takes that from the input, where a symmetric matrix
+        or a list with every edge both ways is undirected.
+    weights : str, default "auto"
+        What an edge's weight means. Only "signed", "amount" and "ignore" take negative weights.
+
+        - "count": a whole number of parallel edges, such as calls or messages.
+        - "amount": a score, price or similarity. Only the order of the amounts matters.
+        - "signed": an amount, with positive and negative edges as two layers.
+        - "relative": a fractional count, scaled to mean 1. It needs the "challenge" objective.
+        - "ignore": nothing. Every linked pair counts once.
+        - "auto": a count, unless a test finds that amounts describe the graph better. The
+          "challenge" objective makes no test, and reads fractional weights as relative.
+          `result.weights` says which reading was used.
+    objective : str, optional
+        The model to fit. None means "microcanonical", or "challenge" for relative weights and for
+        the `Baseline` method.
+
+        - "microcanonical": blocks of any kind, up to about √E of them for E edges.
+        - "nested": smaller blocks too, with a hierarchy of groups in `result.levels`.
+        - "assortative": communities only. It ignores direction.
+        - "challenge": the Graph Challenge's description length.
+    degree_corrected : bool, default True
+        Whether the nodes of one block may differ widely in degree. With False they all expect
+        equally many edges, so hubs get blocks of their own. False needs the microcanonical or the
+        nested objective.
+    method : str or Baseline or Sampled or Divided, default "auto"
+        The search algorithm. "auto" is this library's own. "baseline", "sampled" and "divided"
+        are three published methods with their default settings; pass an object to change those.
+        Only "auto" takes layers, signs and the constraints from `fixed` to `connected`.
+    effort : str, default "normal"
+        How long to search. "fast" makes one short greedy pass, and can miss blocks that are not
+        communities. "normal" goes on with rounds that perturb the blocks and improve them again.
+        "thorough" makes many more of those rounds. `Baseline` takes only "normal".
+    min_blocks : int, default 1
+        The fewest blocks to return. In a nested fit, both bounds apply to the lowest level.
+    max_blocks : int, optional
+        The most blocks to return. None sets no limit.
+    initial : labels, optional
+        A partition to start from: an array in the order of the nodes, a mapping from node to
+        label, a list of sets of nodes, a `Partition` or its data frame, or a list like
+        `Partition.levels`. A mapping may lack nodes or have extra ones. If the start meets the
+        bounds and the constraints, the result is no worse. None starts from scratch.
+    fixed : mapping or pandas.Series or array_like, optional
+        Labels that you know for some nodes. Nodes with equal labels share a block, and nodes with
+        different labels never do. An array is in the order of the nodes. None, NaN, empty text
+        and −1 leave a node free. `result.names` gives the label of each such block.
+    kinds : mapping or pandas.Series or array_like or False, optional
+        A kind for every node, such as "user" or "film". No block mixes two kinds. None keeps the
+        two sides of a bipartite input apart, except under the assortative objective, a method
+        other than "auto" or `max_blocks=1`. False lets blocks mix the sides.
+    min_size : int, default 1
+        The fewest nodes in a block.
+    max_size : int, optional
+        The most nodes in a block. None sets no limit.
+    connected : bool, default False
+        Whether each block must be a connected subgraph, along edges in either direction.
+    restarts : int, default 1
+        The number of independent searches. The best result is kept.
+    seed : int, optional
+        The seed of the random numbers. One seed gives one result on any number of threads. None
+        draws a new seed, and records it in `result.seed`.
+    threads : int, optional
+        The number of threads, capped at four for each processor. None uses every processor,
+        within a container's CPU quota and `OMP_NUM_THREADS`.
+    progress : bool or callable, default False
+        True draws a progress bar on standard error. A callable is called with each `Step`.
+
+    Returns
+    -------
+    Partition
+        The block of each node. Blocks are numbered from 0, and block 0 is the largest.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, an option is invalid or does not go with another, or the
+        search finds no partition that meets the bounds and the constraints.
+
+    Warns
+    -----
+    InputWarning
+        If the input could be read in another way that would change the answer.
 
     Examples
     --------
     >>> import sbp_graphblas as sbp
-    >>> planted = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1)
-    >>> sbp.partition(planted.graph, seed=1).n_blocks
-    4
+    >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
+    >>> result = sbp.partition(graph, seed=1)
+    >>> result.n_blocks, result.labels.shape
+    (4, (200,))
+    >>> sbp.partition(graph, max_blocks=2, seed=1).n_blocks
+    2
     """
     began, history = time.perf_counter(), defaultdict(list)
     searcher, seed = resolve_method(method), resolve_seed(seed)
@@ -197,11 +247,50 @@ def description_length(
     directed: bool | None = None,
     weights: str = "auto",
 ) -> float:
-    """The nats that describe `graph` with the blocks `labels`: an array, mapping or `Partition`.
+    """Compute the description length of a graph under a given partition.
 
-    A `Partition` brings its own objective, degree correction and reading of the weights. For other
-    labels, degrees are corrected, and "auto" is "count" if all weights are whole, else "relative".
-    The nested objective also takes a list of levels, as in `Partition.levels`.
+    This is the quantity that `partition` minimises: the information needed to describe the blocks,
+    and then the edges given the blocks. Use it to compare partitions of one graph.
+
+    Parameters
+    ----------
+    graph : graph-like
+        The graph, in any form that `partition` takes.
+    labels : labels
+        A block for every node: an array in the order of the nodes, a mapping from node to label,
+        a list of sets of nodes, a `Partition`, or a list like `Partition.levels`.
+    objective : str, optional
+        "microcanonical", "nested", "assortative" or "challenge", as in `partition`. None takes
+        the objective of a `Partition`. For other labels it means "microcanonical", but "nested"
+        for a list of levels and "challenge" for relative weights.
+    degree_corrected : bool, optional
+        Whether the model corrects for degrees. None takes the setting of a `Partition`, and means
+        True for other labels.
+    directed : bool, optional
+        Whether edges have a direction. None takes that from the input.
+    weights : str, default "auto"
+        What an edge's weight means, as in `partition`, but "auto" makes no test here. It takes the
+        reading of a `Partition`. For other labels it means "count" if all weights are whole
+        numbers, and "relative" if not.
+
+    Returns
+    -------
+    float
+        The description length in nats. Lower is better. It is 0 for a graph without nodes.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, a node has no label, or the options do not suit each other
+        or the weights.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> planted = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1)
+    >>> one_block = sbp.description_length(planted.graph, [0] * 200)
+    >>> sbp.description_length(planted.graph, planted.truth) < one_block
+    True
     """
     with using_threads(None):
         graph, weights = _read(graph, directed, weights, labels)
@@ -211,11 +300,29 @@ def description_length(
 
 @dataclass(frozen=True)
 class Quality:
-    """Scores of a partition that need no truth.
+    """The scores of a partition that need no ground truth, as `quality` returns them.
 
-    `pqs`, the partition quality score, is the share of the description length of one block per
-    node that the partition saves (Wanye et al., equation 4). It compares partitions of one graph,
-    not different graphs.
+    Attributes
+    ----------
+    n_blocks : int
+        The number of blocks that have nodes.
+    description_length : float
+        In nats. Lower is better.
+    pqs : float
+        The partition quality score of Wanye et al., equation 4. It is 1 − S / S₀, where S is the
+        description length, and S₀ is that with every node in a block of its own. Higher is
+        better. It compares partitions of one graph, not different graphs.
+    modularity : float
+        Newman's modularity, or Leicht and Newman's for a directed graph, with weights and loops as
+        networkx counts them.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> planted = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1)
+    >>> scores = sbp.quality(planted.graph, planted.truth)
+    >>> scores.n_blocks, 0 < scores.pqs < 1
+    (4, True)
     """
 
     n_blocks: int
@@ -233,7 +340,47 @@ def quality(
     directed: bool | None = None,
     weights: str = "auto",
 ) -> Quality:
-    """Score `labels`, an array, mapping or `Partition`, against the graph alone."""
+    """Score a partition when there is no ground truth to compare it with.
+
+    Parameters
+    ----------
+    graph : graph-like
+        The graph, in any form that `partition` takes.
+    labels : labels
+        A block for every node: an array in the order of the nodes, a mapping from node to label,
+        a list of sets of nodes, a `Partition`, or a list like `Partition.levels`.
+    objective : str, optional
+        "microcanonical", "nested", "assortative" or "challenge", as in `partition`. None takes
+        the objective of a `Partition`. For other labels it means "microcanonical", but "nested"
+        for a list of levels and "challenge" for relative weights.
+    degree_corrected : bool, optional
+        Whether the model corrects for degrees. None takes the setting of a `Partition`, and means
+        True for other labels.
+    directed : bool, optional
+        Whether edges have a direction. None takes that from the input.
+    weights : str, default "auto"
+        What an edge's weight means, as in `partition`, but "auto" makes no test here. It takes the
+        reading of a `Partition`. For other labels it means "count" if all weights are whole
+        numbers, and "relative" if not.
+
+    Returns
+    -------
+    Quality
+        The number of blocks, the description length, the partition quality score and modularity.
+
+    Raises
+    ------
+    InputError
+        If the graph cannot be read, a node has no label, or the options do not suit each other
+        or the weights.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> triangles = [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3)]
+    >>> sbp.quality(triangles, [0, 0, 0, 1, 1, 1]).modularity
+    0.5
+    """
     with using_threads(None):
         graph, weights = _read(graph, directed, weights, labels)
         model = _model(graph, labels, weights, objective, degree_corrected)

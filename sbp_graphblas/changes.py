@@ -13,9 +13,22 @@ OUTSIDE = -1
 
 
 class Period(NamedTuple):
-    """The times from `start` up to `end`: `datetime`s, or numbers in the time column's unit.
+    """The span of time that one stage of `replay` covers, in its result's `period`.
 
-    A period of `every` leaves its end out. One of `stages` ends at the time of its last edge.
+    Attributes
+    ----------
+    start : datetime.datetime or number
+        When the period begins. Times that are not read as dates stay numbers.
+    end : datetime.datetime or number
+        When it ends. With `every`, an edge at this time belongs to the next period. With `stages`,
+        this is the time of the period's last edge.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> calls = [("ann", "bo", "2024-03-01 09:30"), ("bo", "cy", "2024-03-01 17:00")]
+    >>> next(sbp.replay(calls, time=3, every="1d", seed=1)).period.end
+    datetime.datetime(2024, 3, 2, 0, 0)
     """
 
     start: Any
@@ -33,11 +46,36 @@ class Period(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """How a stage's blocks differ from the last stage's.
+    """How the blocks changed in one stage of a stream, in its result's `changes`.
 
-    `split` gives, for an old block, the two or more blocks that have most of their nodes from it.
-    `merged` gives, for a block, the two or more old ones that sent it most of theirs. Any other
-    block number that is new was `born`, and any other that is gone has `ended`.
+    Printing it gives a summary in one line.
+
+    Attributes
+    ----------
+    born : tuple of int
+        The block numbers that are new, other than the parts of a split.
+    ended : tuple of int
+        The block numbers that are gone, other than those that merged.
+    split : dict
+        For each old block that split, the two or more blocks that got most of their nodes from it.
+    merged : dict
+        For each block that a merge made, the two or more old blocks that sent it most of their
+        nodes.
+    moved : numpy.ndarray
+        The ids of the nodes that stayed in the graph and have another block number than before.
+    flows : numpy.ndarray
+        Rows of old block, new block and number of nodes. The block −1 stands for outside the
+        graph, where new nodes come from and departing ones go.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> stream = sbp.Stream(seed=1)
+    >>> print(stream.update(["ann", "bo"], ["bo", "cy"]).changes)
+    1 block born, 3 nodes arrived
+    >>> changes = stream.remove(["bo"], ["cy"]).changes
+    >>> changes.n_left, changes.flows.tolist()
+    (1, [[0, -1, 1], [0, 0, 2]])
     """
 
     born: tuple[int, ...]
@@ -59,10 +97,12 @@ class Changes:
 
     @property
     def n_arrived(self) -> int:
+        """The number of nodes that joined the graph in this stage."""
         return int(self.flows[self.flows[:, 0] == OUTSIDE, 2].sum())
 
     @property
     def n_left(self) -> int:
+        """The number of nodes that left the graph in this stage."""
         return int(self.flows[self.flows[:, 1] == OUTSIDE, 2].sum())
 
     def _for_json(self) -> dict[str, Any]:

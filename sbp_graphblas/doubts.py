@@ -24,7 +24,19 @@ class OptionWarning(UserWarning):
 
 
 class InputWarning(OptionWarning):
-    """The input was read, but perhaps not as it was meant. The message names the remedy."""
+    """The input was read, but another reading is possible and would change the answer.
+
+    It is a `UserWarning`. The message says what to set or mend, and `Graph.doubts` keeps it.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always", category=sbp.InputWarning):
+    ...     graph = sbp.read_graph([(1, 2), ("1", 3)])  # Are 1 and "1" the same node?
+    >>> len(graph.doubts)
+    1
+    """
 
 
 def for_python(message: str) -> str:

@@ -24,22 +24,58 @@ SIGNS = ("positive", "negative")
 
 
 class Graph:
-    """A graph with its adjacency matrix A and the caller's node ids.
+    """A checked graph: its adjacency matrix A, with your node ids.
 
-    `matrix` is a `graphblas.Matrix`, a SciPy sparse matrix or a NumPy array, and is copied.
-    A symmetric matrix is undirected unless `directed` says otherwise. A rectangular one is a
-    bipartite graph whose nodes are its rows and then its columns. `nodes` names them.
-    Weights below zero are refused unless the graph is `signed`.
+    Make one to read an input once and use it many times. This constructor takes a matrix, and
+    `read_graph` takes every other input. Do not change a graph's matrices.
 
-    `adjacency` is an FP64 matrix stored by row, with positive entries only and no pending work.
-    An undirected graph's is symmetric, and a loop's weight stands once on its diagonal.
-    `layers` names the kinds of edge, if there are any. `adjacency` is then the sum of the layers,
-    and it holds the sizes of any negative weights.
-    `kinds` is None, or for a bipartite input 0 for each node of one side and 1 for the other's.
-    `notes` says how the input was read, and `doubts` which of that could change the answer.
+    Parameters
+    ----------
+    matrix : graphblas.Matrix or scipy.sparse.sparray or numpy.ndarray
+        The entry (i, j) is the weight of the edge from i to j, and a zero is no edge. The matrix
+        is copied. A rectangular one is a bipartite graph, whose nodes are the rows and then the
+        columns.
+    directed : bool, optional
+        Whether edges have a direction. None makes a symmetric or rectangular matrix undirected,
+        and any other directed. If False is given for a matrix that is not symmetric, the weights
+        of i → j and j → i add up.
+    nodes : iterable, optional
+        A distinct, hashable id for each node. None numbers the nodes from 0.
+    signed : bool, default False
+        Whether weights may be negative.
 
-    >>> Graph(np.array([[0, 2], [2, 0]]), nodes=["a", "b"])
-    <Graph: 2 nodes, 1 undirected edge, total weight 2>
+    Attributes
+    ----------
+    adjacency : graphblas.Matrix
+        A, as an FP64 matrix stored by row, with positive entries only. In an undirected graph it
+        is symmetric, and has a loop's weight once on the diagonal. With layers or signs, it is the
+        sum of the layers' absolute weights.
+    nodes : numpy.ndarray
+        The node ids, in the order of A's rows: int64 if all are integers that fit, else objects.
+    directed : bool
+        Whether edges have a direction.
+    kinds : numpy.ndarray or None
+        Each node's side, 0 or 1, if the input was bipartite.
+    layers : tuple
+        The names of the layers, which are the kinds of edge. It is empty if there are none.
+    notes : tuple of str
+        Sentences that say how the input was read.
+
+    Raises
+    ------
+    InputError
+        If `matrix` is not a matrix of real numbers; if a weight is NaN, infinite, or negative
+        without `signed`; or if `nodes` has the wrong length or repeats an id.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import sbp_graphblas as sbp
+    >>> graph = sbp.Graph(np.array([[0, 2, 0], [2, 0, 0], [0, 0, 0]]), nodes=["a", "b", "c"])
+    >>> graph
+    <Graph: 3 nodes, 1 undirected edge, total weight 2>
+    >>> graph.adjacency.get(0, 1), graph.n_isolated
+    (2.0, 1)
     """
 
     adjacency: Matrix
@@ -140,16 +176,17 @@ class Graph:
         return self._supra is not None and supra.has_negatives(self._supra)
 
     def layer(self, name: Hashable) -> "Graph":
-        """One layer as a graph of its own, with all the nodes.
+        """Take one layer as a graph of its own.
 
         Parameters
         ----------
-        name
-            One of `layers`.
+        name : hashable
+            One of the names in `layers`.
 
         Returns
         -------
         Graph
+            The edges of that layer, among all the nodes of this graph.
 
         Raises
         ------
@@ -261,32 +298,34 @@ class Graph:
 
     @property
     def n_nodes(self) -> int:
+        """The number of nodes, N."""
         return len(self.nodes)
 
     @property
     def doubts(self) -> tuple[str, ...]:
+        """Those `notes` where another reading of the input would change the answer."""
         return tuple(map(for_python, doubts_among(self.notes)))
 
     @cached_property
     def transposed(self) -> Matrix:
-        """Aᵀ, stored by row."""
+        """Aᵀ, stored by row. In an undirected graph it is `adjacency` itself."""
         return matrices.transpose(self.adjacency) if self.directed else self.adjacency
 
     @cached_property
     def loops(self) -> np.ndarray:
-        """The weight of each node's edge to itself."""
+        """The weight of each node's edge to itself, or 0 if it has none."""
         with using_threads(None):
             return dense(self.adjacency.diag()) if self.n_nodes else np.zeros(0)
 
     @cached_property
     def n_edges(self) -> int:
-        """Linked pairs; an undirected pair counts once."""
+        """The number of linked pairs, with loops. An undirected pair counts once."""
         entries = self.adjacency.nvals
         return entries if self.directed else (entries + int(np.count_nonzero(self.loops))) // 2
 
     @cached_property
     def n_isolated(self) -> int:
-        """Nodes without an edge."""
+        """The number of nodes without an edge. The block that such a node gets means nothing."""
         with using_threads(None):
             A = self.adjacency
             ends = A.reduce_rowwise(monoid.any).new(), A.reduce_columnwise(monoid.any).new()
@@ -294,7 +333,7 @@ class Graph:
 
     @cached_property
     def total_weight(self) -> float:
-        """The sum of the weights of the linked pairs."""
+        """The sum of the edges' weights. An undirected edge counts once."""
         with using_threads(None):
             total = float(self.adjacency.reduce_scalar(monoid.plus).new().get(0))
         return total if self.directed else (total + float(self.loops.sum())) / 2

@@ -11,7 +11,31 @@ from sbp_graphblas.errors import InputError
 
 @dataclass(frozen=True)
 class Step:
-    """One state that a search reached: `description_length` in nats, `seconds` since its start."""
+    """One state that a search has reached.
+
+    A result lists its steps in `history`, and a `progress` callable is called with each.
+
+    Attributes
+    ----------
+    phase : str
+        The name of what the search has just done, such as "merge" or "split". The last step of a
+        fit is "result".
+    n_blocks : int
+        The number of blocks at this step.
+    description_length : float
+        The description length at this step, in nats.
+    seconds : float
+        The time since the call began.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
+    >>> steps = []
+    >>> result = sbp.partition(graph, seed=1, progress=steps.append)
+    >>> steps[-1].phase, steps[-1].n_blocks
+    ('result', 4)
+    """
 
     phase: str
     n_blocks: int

@@ -29,24 +29,91 @@ SURE = 0.9
 
 
 class MixingWarning(OptionWarning):
-    """The chains of `posterior` disagree, so its probabilities are rough."""
+    """The chains of `posterior` have not been shown to agree, so its probabilities are rough.
+
+    It is a `UserWarning`, and is common on real graphs. Link scores and the order of the nodes by
+    confidence are still of use. More `sweeps` give steadier probabilities.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import sbp_graphblas as sbp
+    >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
+    >>> with warnings.catch_warnings(action="ignore", category=sbp.MixingWarning):
+    ...     belief = sbp.posterior(sbp.partition(graph, seed=1), sweeps=2, seed=1)
+    >>> belief.mixed
+    False
+    """
 
 
 class LikelyLinks(NamedTuple):
+    """The absent edges that `Posterior.likely_links` returns, best first, as a named tuple.
+
+    Attributes
+    ----------
+    sources : numpy.ndarray
+        The id of the node at which each edge starts.
+    targets : numpy.ndarray
+        The id of the node at which each edge ends.
+    scores : numpy.ndarray
+        The score of each edge, as `Posterior.link_scores` gives it.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import sbp_graphblas as sbp
+    >>> A = np.kron(np.eye(2), 1 - np.eye(20))  # two cliques: nodes 0 to 19, and 20 to 39
+    >>> A[0, 1] = A[1, 0] = 0
+    >>> belief = sbp.posterior(sbp.partition(A, seed=1), sweeps=8, seed=1)
+    >>> sources, targets, scores = belief.likely_links(1)
+    >>> sources.tolist(), targets.tolist()
+    ([0], [1])
+    """
+
     sources: np.ndarray
     targets: np.ndarray
     scores: np.ndarray
 
 
 class Posterior:
-    """The probability of each node's being in each block of `result`.
+    """Each node's probability of being in each block, as `posterior` returns it.
 
-    `labels[i]` is the likeliest block of `nodes[i]`, and `confidence[i]` its probability. These
-    hold near the result, among partitions with as many blocks. `stability` and `node_stability`
-    say whether other fits find the same blocks at all.
+    The probabilities take the result's blocks as given: they hold among nearby partitions with as
+    many blocks. A node can be sure of a block that another fit would not find at all, which is
+    what `stability` and `node_stability` measure. Printing a posterior gives a summary.
 
-    `mixed` is whether the chains agree: `rhat` compares their description lengths, and
-    `disagreement` is the mean gap between their probabilities for a node's block in the result.
+    Attributes
+    ----------
+    result : Partition
+        The partition that was sampled around.
+    labels : numpy.ndarray
+        The likeliest block of each node. In a tie, its block in the result wins.
+    confidence : numpy.ndarray
+        The probability of that block, for each node.
+    mixed : bool
+        Whether the two chains agree: `rhat` is at most 1.2, and `disagreement` at most 0.05.
+    rhat : float
+        The split R̂ of the chains' description lengths, which is near 1 if they agree. It is
+        infinite if they recorded fewer than 8 samples.
+    disagreement : float
+        The mean gap between the two chains' probabilities for a node's block in the result.
+    sweeps : int
+        The number of samples that each chain recorded. It is 0 for a result with one block, where
+        there is nothing to sample.
+    seed : int
+        The seed that repeats the sampling.
+    seconds : float
+        The time that the sampling took.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
+    >>> belief = sbp.posterior(sbp.partition(graph, seed=1), sweeps=8, seed=1)
+    >>> belief.mixed, belief.marginals.shape
+    (True, (200, 4))
+    >>> belief.stability.tolist()
+    [1.0, 1.0, 1.0, 1.0]
     """
 
     def __init__(
@@ -73,11 +140,12 @@ class Posterior:
 
     @property
     def nodes(self) -> np.ndarray:
+        """The node ids, in the order of `labels`, `confidence` and the rows of `marginals`."""
         return self.result.nodes
 
     @cached_property
     def marginals(self) -> Matrix:
-        """The sparse N×B matrix of probabilities. Its columns are the result's blocks."""
+        """The sparse N×B matrix of each node's probability for each block. Its rows sum to 1."""
         with using_threads(self._threads):
             if len(self.labels) == 0:
                 return printable(Matrix(float, 0, 0))
@@ -85,27 +153,37 @@ class Posterior:
 
     @property
     def stability(self) -> np.ndarray:
-        """For each block, its mean Jaccard index with the most alike block of three new fits.
+        """For each block, how well new fits with other seeds find it again, from 0 to 1.
 
-        The fits are made on first use.
+        This is its Jaccard index with the most similar block of a new fit, averaged over three
+        fits. So a block that they cut in half scores 0.5. An unused block number gets NaN. The
+        fits are made on first use, by the default method and with the result's settings.
         """
         return self._stability.blocks
 
     @property
     def node_stability(self) -> np.ndarray:
-        """For each node, the mean Jaccard index between its block and its block in those fits."""
+        """For each node, how much of its block stays with it in new fits, from 0 to 1.
+
+        This is the Jaccard index between its block in the result and its block in a new fit,
+        averaged over the same fits as `stability`.
+        """
         return self._stability.nodes
 
     def link_scores(self, sources: Any, targets: Any, layer: Hashable = None) -> np.ndarray:
-        """The edges that the model expects between pairs of nodes, averaged over samples.
+        """Score pairs of nodes by how strongly the model expects an edge between them.
+
+        A score is an expected number of edges, averaged over the samples. It is not a
+        probability, and does not say whether the edge is already there. A layer's rates are
+        computed at each call, so ask for many pairs at once.
 
         Parameters
         ----------
-        sources, targets
-            Node ids, one of each for every pair.
-        layer
-            One of the graph's `layers`, or None for the edges of all. A pair's scores in
-            different layers can be compared.
+        sources, targets : array_like
+            Node ids, of equal length. Pair k is `sources[k]` and `targets[k]`.
+        layer : hashable, optional
+            The name of one of the graph's layers. None scores the edges of all layers together.
+            A pair's scores in different layers can be compared.
 
         Returns
         -------
@@ -115,15 +193,18 @@ class Posterior:
         Raises
         ------
         InputError
-            If there is no such node or layer, or the two lists differ in length.
+            If there is no such node or layer, or `sources` and `targets` differ in length.
 
         Examples
         --------
+        >>> import numpy as np
         >>> import sbp_graphblas as sbp
-        >>> layers = {"kin": [(1, 2), (2, 3)], "work": [(3, 4), (4, 5)]}
-        >>> belief = sbp.posterior(sbp.partition(layers, directed=False, seed=1), seed=1)
-        >>> max(layers, key=lambda layer: belief.link_scores([1], [3], layer)[0])
-        'kin'
+        >>> A = np.kron(np.eye(2), 1 - np.eye(20))  # two cliques: nodes 0 to 19, and 20 to 39
+        >>> A[0, 1] = A[1, 0] = 0
+        >>> belief = sbp.posterior(sbp.partition(A, seed=1), sweeps=8, seed=1)
+        >>> within, between = belief.link_scores([0, 0], [1, 20]).tolist()
+        >>> within > 10 * between
+        True
         """
         ends = [id_column(sources, "source"), id_column(targets, "target")]
         if len(ends[0]) != len(ends[1]):
@@ -133,21 +214,21 @@ class Posterior:
             return self._links_in(layer).scores(*places)
 
     def likely_links(self, k: int, sources: Any = None, layer: Hashable = None) -> LikelyLinks:
-        """The absent edges with the highest scores.
+        """List the absent edges that the model expects most.
 
-        Loops are left out. So are pairs of two kinds that no edge joins, such as two nodes on one
-        side of a bipartite graph.
+        Loops are left out, and an undirected pair is listed once. Pairs of two kinds that no edge
+        joins are left out too, such as two nodes on one side of a bipartite graph.
 
         Parameters
         ----------
-        k
+        k : int
             The most edges to list, for all `sources` together.
-        sources
-            The ids of the nodes at which the edges start, or None for any node. In an undirected
-            graph, the given node comes first in each pair.
-        layer
-            One of the graph's `layers`, for the edges that it lacks. None takes the pairs that
-            no layer links.
+        sources : array_like, optional
+            List only the edges that start at these node ids. In an undirected graph, the given
+            node comes first in each pair. None takes all nodes.
+        layer : hashable, optional
+            The name of one of the graph's layers, to list the edges that this layer lacks. None
+            lists the pairs that no layer links.
 
         Returns
         -------
@@ -157,15 +238,17 @@ class Posterior:
         Raises
         ------
         InputError
-            If there is no such node or layer.
+            If `k` is not a whole number of at least 0, or there is no such node or layer.
 
         Examples
         --------
+        >>> import numpy as np
         >>> import sbp_graphblas as sbp
-        >>> layers = {"kin": [(1, 2), (2, 3)], "work": [(1, 3), (3, 4)]}
-        >>> belief = sbp.posterior(sbp.partition(layers, directed=False, seed=1), seed=1)
-        >>> belief.likely_links(1, sources=[1], layer="kin").targets.tolist()
-        [3]
+        >>> A = np.kron(np.eye(2), 1 - np.eye(20))  # two cliques: nodes 0 to 19, and 20 to 39
+        >>> A[0, 1] = A[1, 0] = 0
+        >>> belief = sbp.posterior(sbp.partition(A, seed=1), sweeps=8, seed=1)
+        >>> belief.likely_links(1, sources=[1]).targets.tolist()
+        [0]
         """
         k, is_source = whole_number("k", k, least=0), np.full(len(self.nodes), sources is None)
         if sources is not None:
@@ -176,7 +259,26 @@ class Posterior:
         return LikelyLinks(self.nodes[sources[:k]], self.nodes[targets[:k]], scores[:k])
 
     def to_frame(self) -> "pandas.DataFrame":
-        """A pandas data frame of `node`, its likeliest `block`, and the `confidence` in that."""
+        """Put each node's likeliest block, and its probability, in a pandas data frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each node, with the columns `node`, `block` and `confidence`.
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
+        >>> belief = sbp.posterior(sbp.partition(graph, seed=1), sweeps=8, seed=1)
+        >>> list(belief.to_frame().columns)
+        ['node', 'block', 'confidence']
+        """
         frame = self.result.to_frame()[["node"]]
         return frame.assign(block=self.labels, confidence=self.confidence)
 

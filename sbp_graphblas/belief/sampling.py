@@ -47,18 +47,51 @@ def posterior(
     threads: int | None = None,
     progress: bool | Callable[[Step], object] = False,
 ) -> Posterior:
-    """Sample partitions around `result`, to say how sure each node's block is.
+    """Estimate how sure each node's block is, and which links are missing.
 
-    Two chains run at temperature 1 under the result's objective, reading of the weights and
-    constraints, with its number of blocks. Each records `sweeps` samples; the default follows the
-    size of the graph. If they have not mixed, a `MixingWarning` says so. `seed`, `threads` and
-    `progress` are those of `partition`.
+    Many partitions describe a graph almost equally well. This samples those near `result`, each
+    with a probability in proportion to exp(−description length). Two Markov chains start at the
+    result, and keep its objective, reading of the weights, constraints and number of blocks.
 
+    Parameters
+    ----------
+    result : Partition
+        The partition to sample around.
+    sweeps : int, optional
+        The number of samples that each chain records, after a third as many to warm up. None
+        takes 24 to 120, by the size of the graph and how many of its nodes are unsure.
+    seed : int, optional
+        The seed of the random numbers. One seed gives one answer on any number of threads. None
+        draws a new seed, and records it in the posterior's `seed`.
+    threads : int, optional
+        The number of threads. None uses every processor, as in `sbp.partition`.
+    progress : bool or callable, default False
+        True draws a progress bar on standard error. A callable is called with each `Step`.
+
+    Returns
+    -------
+    Posterior
+        Each node's probability of being in each block, with methods that score links.
+
+    Raises
+    ------
+    InputError
+        If `result` is not a `Partition`, or came from MPI ranks and so has no edges; or if an
+        option is invalid.
+
+    Warns
+    -----
+    MixingWarning
+        If the two chains disagree, or recorded too few samples to tell.
+
+    Examples
+    --------
     >>> import sbp_graphblas as sbp
-    >>> planted = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1)
-    >>> belief = sbp.posterior(sbp.partition(planted.graph, seed=1), seed=1)
-    >>> belief.marginals.shape
-    (500, 4)
+    >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
+    >>> result = sbp.partition(graph, seed=1)
+    >>> belief = sbp.posterior(result, seed=1)
+    >>> len(result.nodes[belief.confidence > 0.9])
+    200
     """
     if not isinstance(result, Partition):
         raise InputError(f"posterior takes the result of partition, not {type(result).__name__}")

@@ -38,30 +38,81 @@ def partition(
     progress: bool | Callable[[Step], object] = False,
     **reading: Any,
 ) -> Partition:
-    """Find the blocks of a graph in files, with the labels that `sbp.partition` would find.
+    """Find the blocks of a graph that is too large for one machine, on the ranks of an MPI job.
 
-    Every rank calls this with the same arguments and gets the same result. An error on one rank
-    is raised on all. The result keeps `block_matrix`, but not `graph.adjacency`.
+    Every rank makes the same call and gets the same result. For a given seed, the labels are those
+    of `sbp.partition`, whatever the number of ranks. An error on one rank is raised on all.
+    Constraints, layers and signs are refused, but the sides of a bipartite graph stay apart.
 
     Parameters
     ----------
-    paths
-        A file, its parts or their stem, where every rank can read them.
-    comm
-        An mpi4py communicator. None takes all ranks of the job.
-    method
-        With "auto", no rank holds the whole graph. With "divided" or a `Divided`, rank 0 holds it
-        and the others search its pieces.
-    threads
-        For each rank. None shares a machine's processors among the ranks on it, within a CPU
-        quota and OMP_NUM_THREADS.
-    progress
-        Only rank 0 draws the bar or calls the callable.
+    paths : path or list of paths
+        The graph's file, its parts or their stem, where every rank can read them. The ranks share
+        the reading of an uncompressed edge list. Any other file is read whole by one rank.
+    comm : mpi4py.MPI.Intracomm, optional
+        The communicator of the ranks that take part. None takes all ranks of the job.
+    directed : bool, optional
+        Whether edges have a direction. None takes that from the files, as `read_graph` does.
+    weights : str, default "auto"
+        What an edge's weight means, as in `sbp.partition`, but not "signed".
+    objective : str, optional
+        "microcanonical", "nested", "assortative" or "challenge". None chooses as `sbp.partition`
+        does.
+    degree_corrected : bool, default True
+        Whether the nodes of one block may differ widely in degree.
+    method : str or Divided, default "auto"
+        With "auto", each rank holds a share of the edges. With "divided" or a `Divided` without an
+        executor, rank 0 holds the whole graph and the other ranks search its pieces.
+    effort : str, default "normal"
+        How long to search: "fast", "normal" or "thorough".
+    min_blocks : int, default 1
+        The fewest blocks to return.
+    max_blocks : int, optional
+        The most blocks to return. None sets no limit.
+    initial : labels, optional
+        A partition to start from, as in `sbp.partition`. None starts from scratch.
+    restarts : int, default 1
+        The number of independent searches. The best result is kept.
+    seed : int, optional
+        The seed of the random numbers. None draws one for all ranks.
+    threads : int, optional
+        The number of threads of each rank. None divides a machine's processors among the ranks on
+        it, within a CPU quota and `OMP_NUM_THREADS`.
+    progress : bool or callable, default False
+        True draws a progress bar, and a callable is called with each `Step`, on rank 0 only.
     **reading
-        The options of `read_graph`, such as `separator`.
+        The options of `read_graph`, such as `separator`. `kinds=False` lets blocks mix the sides
+        of a bipartite graph.
 
-    The other parameters are those of `sbp.partition`. Its constraints, layers and signs are
-    refused, but the sides of a bipartite graph stay apart.
+    Returns
+    -------
+    Partition
+        It has the labels, `block_matrix` and `block_table()`, but its graph keeps no edges. So it
+        has no `posterior`, and can be saved only as a table.
+
+    Raises
+    ------
+    InputError
+        If the graph is not in files or cannot be read; if an option is invalid or is not supported
+        on ranks; or if the ranks were given different arguments.
+    ModuleNotFoundError
+        If mpi4py or an MPI library is missing.
+    TypeError
+        If there is no such option.
+
+    Warns
+    -----
+    InputWarning
+        On rank 0, if the files could be read in another way that would change the answer.
+
+    Examples
+    --------
+    Start a script on four ranks with `mpiexec -n 4 python script.py`. Plain Python is one rank:
+
+    >>> import sbp_graphblas as sbp
+    >>> files = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).write("graph")
+    >>> sbp.distributed.partition("graph.tsv", seed=1).n_blocks
+    4
     """
     kinds = False if reading.get("kinds") is False else None
     take_refused(reading, ON_RANKS)

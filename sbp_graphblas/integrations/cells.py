@@ -38,48 +38,82 @@ def annotate(
     copy: bool = False,
     **options: Any,
 ) -> Any:
-    """Partition the graph in `adata.obsp["connectivities"]`, and write `adata.obs[key_added]`.
+    """Cluster the cells of an AnnData object, in place of `scanpy.tl.leiden`.
 
-    The column is categorical, with blocks named "0", "1" and so on, largest first.
-    `{key_added}_community` has the blocks joined by `Partition.coarsen`, which is the nearest to
-    Leiden's clusters. A nested fit adds `{key_added}_level_1` and up, but for the single top group.
-    `adata.uns[key_added]` gets the parameters.
+    This partitions the neighbour graph that `scanpy.pp.neighbors` made, and writes these columns
+    of `adata.obs`, whose names start with `key_added`:
+
+    - `sbp`: the blocks, as the categories "0", "1" and so on, largest first.
+    - `sbp_community`: the blocks joined by `Partition.coarsen`, which is the nearest to Leiden's
+      clusters.
+    - `sbp_level_1` and up: the groups of a nested fit, but for the single one at the top.
+    - `sbp_confidence`, `sbp_level_1_confidence` and up: with `confidence`, the probability of the
+      cell's block or group.
+
+    `adata.uns[key_added]` gets the parameters, and the blocks of any fixed labels. A new run
+    replaces all the columns of the last one under that key.
 
     Parameters
     ----------
-    adata
-        An AnnData object with a graph of neighbours. Its `obs_names` are the node ids.
-    key_added
-        The name of the blocks' column. Under `restrict_to`, the default becomes "sbp_R".
-    seed, random_state
-        Two names for the seed. `random_state` may also be one of NumPy's generators.
-    restrict_to
-        A column of `obs` and some of its categories. Only those cells are partitioned, and named as
-        in "2,0". The others keep their category.
-    use_weights
+    adata : anndata.AnnData
+        The cells, with their neighbour graph. The index of `obs` gives the node ids.
+    key_added : str, default "sbp"
+        The name of the blocks' column. With `restrict_to`, "sbp" becomes "sbp_R".
+    seed : int, optional
+        The seed of the random numbers. If this and `random_state` are None, a new one is drawn.
+    random_state : int or numpy.random.RandomState or numpy.random.Generator, optional
+        scanpy's name for `seed`. It may also be a generator to draw the seed from.
+    restrict_to : tuple, optional
+        A column of `obs` and some of its categories, such as `("sbp", ["0", "2"])`. Only those
+        cells are partitioned, and their blocks get names such as "0-2,0". The other cells keep
+        their category. None takes all cells.
+    use_weights : bool, default True
         False counts each linked pair once, as `weights="ignore"` does.
-    n_groups
-        The number of communities. None lets modularity choose.
-    neighbors_key, obsp, adjacency
-        At most one, to name another graph, as in scanpy.
-    directed
-        None takes a symmetric matrix as undirected.
-    confidence
-        Whether to add a `_confidence` column for the blocks and for each level.
-    copy
-        Whether to annotate a copy.
+    n_groups : int, optional
+        The number of communities in `sbp_community`. None lets modularity choose. This and
+        `min_blocks` take the place of Leiden's `resolution`.
+    neighbors_key : str, optional
+        The `key_added` of the run of `scanpy.pp.neighbors` whose graph to use. Give at most one
+        of this, `obsp` and `adjacency`. With none, the graph is `adata.obsp["connectivities"]`.
+    obsp : str, optional
+        The key of the graph in `adata.obsp`.
+    adjacency : matrix, optional
+        The graph itself, with a row and a column for each cell.
+    directed : bool, optional
+        Whether edges have a direction. None takes a symmetric matrix as undirected.
+    confidence : bool, default False
+        Whether to run `posterior` and add the columns of confidence.
+    copy : bool, default False
+        Whether to annotate a copy, and leave `adata` as it is.
     **options
-        Those of `partition`. `initial`, `fixed` and `kinds` may name a column of `obs`.
+        The options of `partition`. `initial`, `fixed` and `kinds` may also name a column of `obs`.
+        In a mapping, cells go by name, and whole numbers stand for positions.
 
     Returns
     -------
-    AnnData or None
-        The copy, if one was asked for.
+    anndata.AnnData or None
+        The annotated copy if `copy` is True, and otherwise None.
 
     Raises
     ------
     InputError
-        If there is no graph or no such column, or for `resolution`, which a blockmodel has not.
+        If `adata` has no such graph, column or category; if two arguments contradict each other;
+        if `resolution` is given; or for an option that `partition` refuses.
+
+    Examples
+    --------
+    Any object with `obs`, `obsp` and `uns` can stand in for an AnnData object:
+
+    >>> from types import SimpleNamespace
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import sbp_graphblas as sbp
+    >>> cliques = np.kron(np.eye(2), 1 - np.eye(12))
+    >>> cells = pd.DataFrame(index=[f"cell {k}" for k in range(24)])
+    >>> adata = SimpleNamespace(obs=cells, obsp={"connectivities": cliques}, uns={})
+    >>> sbp.annotate(adata, random_state=1)
+    >>> list(adata.obs.columns), adata.uns["sbp"]["n_blocks"]
+    (['sbp', 'sbp_community'], 2)
     """
     if not all(hasattr(adata, part) for part in ("obs", "obsp", "uns")):
         raise InputError(f"annotate takes an AnnData object, not {type(adata).__name__}")

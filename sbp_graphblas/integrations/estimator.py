@@ -21,15 +21,60 @@ except ImportError:
 
 
 class BlockClustering(*_BASES):  # type: ignore[misc]
-    """Cluster the nodes of a square adjacency or affinity matrix into blocks.
+    """A scikit-learn clusterer that finds the blocks of an adjacency or affinity matrix.
 
-    The parameters are those of `partition`, with `random_state` for `seed` and `n_jobs` for
-    `threads`; None or −1 uses every processor. Without a `random_state`, NumPy's global one
-    gives the seed. `fit` sets `labels_`, `n_clusters_`,
-    `description_length_` and `result_`, the whole `Partition`.
+    It wraps `partition`, which describes the parameters in full. They are checked when `fit` is
+    called. Without scikit-learn the estimator still fits, but has no `get_params`.
 
+    Parameters
+    ----------
+    objective : str, optional
+        "microcanonical", "nested", "assortative" or "challenge". None chooses as `partition` does.
+    degree_corrected : bool, default True
+        Whether the nodes of one block may differ widely in degree.
+    weights : str, default "auto"
+        What the entries mean: "count", "amount", "signed", "relative", "ignore" or "auto".
+    directed : bool, optional
+        Whether edges have a direction. None takes a symmetric matrix as undirected.
+    method : str or Baseline or Sampled or Divided, default "auto"
+        The search algorithm.
+    effort : str, default "normal"
+        How long to search: "fast", "normal" or "thorough".
+    min_blocks : int, default 1
+        The fewest blocks to return.
+    max_blocks : int, optional
+        The most blocks to return. None sets no limit.
+    min_size : int, default 1
+        The fewest nodes in a block.
+    max_size : int, optional
+        The most nodes in a block. None sets no limit.
+    connected : bool, default False
+        Whether each block must be a connected subgraph.
+    restarts : int, default 1
+        The number of independent searches. The best result is kept.
+    random_state : int or numpy.random.RandomState or numpy.random.Generator, optional
+        The seed, or a generator to draw it from. None draws it from NumPy's global generator.
+    n_jobs : int, optional
+        The number of threads. None and −1 use every processor, and −2 all but one.
+
+    Attributes
+    ----------
+    labels_ : numpy.ndarray
+        The block of each row, from 0. `fit` sets this and the other attributes.
+    n_clusters_ : int
+        The number of blocks.
+    description_length_ : float
+        The description length, in nats.
+    n_features_in_ : int
+        The number of columns of the matrix, which is the number of nodes.
+    result_ : Partition
+        The whole result.
+
+    Examples
+    --------
+    >>> import numpy as np
     >>> import sbp_graphblas as sbp
-    >>> cliques = np.kron(np.eye(2), np.ones((12, 12)))
+    >>> cliques = np.kron(np.eye(2), 1 - np.eye(12))
     >>> sbp.BlockClustering(random_state=1).fit(cliques).n_clusters_
     2
     """
@@ -63,7 +108,36 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
         self.restarts, self.random_state, self.n_jobs = restarts, random_state, n_jobs
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Find the blocks of `X`. `y` is ignored."""
+        """Find the blocks of a matrix, and keep them in this estimator's attributes.
+
+        Parameters
+        ----------
+        X : array_like or scipy.sparse.sparray or graphblas.Matrix
+            A square adjacency or affinity matrix, and not a table of features. To cluster
+            features, pass their `sklearn.neighbors.kneighbors_graph`.
+        y : object, optional
+            Ignored. scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        BlockClustering
+            This estimator.
+
+        Raises
+        ------
+        ValueError
+            If `X` is not a square matrix of finite numbers, if it has negative entries that
+            `weights` does not allow, or if a parameter is invalid. It is an `InputError` unless
+            scikit-learn's own check raised it.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import sbp_graphblas as sbp
+        >>> cliques = np.kron(np.eye(2), 1 - np.eye(12))
+        >>> sbp.BlockClustering(random_state=1).fit(cliques).labels_.shape
+        (24,)
+        """
         self.result_ = result = partition(
             self._graph(X),
             objective=self.objective,
@@ -88,7 +162,36 @@ class BlockClustering(*_BASES):  # type: ignore[misc]
         return self
 
     def fit_predict(self, X: Any, y: Any = None) -> np.ndarray:
-        """The block of each row of `X`, from 0."""
+        """Find the blocks of a matrix as `fit` does, and return them.
+
+        Parameters
+        ----------
+        X : array_like or scipy.sparse.sparray or graphblas.Matrix
+            A square adjacency or affinity matrix, and not a table of features. To cluster
+            features, pass their `sklearn.neighbors.kneighbors_graph`.
+        y : object, optional
+            Ignored. scikit-learn's pipelines pass it.
+
+        Returns
+        -------
+        numpy.ndarray
+            The block of each row of `X`, from 0.
+
+        Raises
+        ------
+        ValueError
+            If `X` is not a square matrix of finite numbers, if it has negative entries that
+            `weights` does not allow, or if a parameter is invalid. It is an `InputError` unless
+            scikit-learn's own check raised it.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import sbp_graphblas as sbp
+        >>> cliques = np.kron(np.eye(2), 1 - np.eye(12))
+        >>> np.bincount(sbp.BlockClustering(random_state=1).fit_predict(cliques)).tolist()
+        [12, 12]
+        """
         return self.fit(X).labels_
 
     def __sklearn_tags__(self) -> Any:

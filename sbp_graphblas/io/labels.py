@@ -48,13 +48,54 @@ def read_labels(
     encoding: str | None = None,
     sheet: Column | None = None,
 ) -> dict[Any, Any]:
-    """Read a table of nodes and their labels, as a dict from node to label.
+    """Read a label for each node, such as a ground truth or a saved partition.
 
-    `node` and `label` choose columns by name or by number from 1. The other options, and what is
-    detected without them, are those of `read_graph`. A column of integers gives integers.
+    Whatever you leave as None is detected, as in `read_graph`. Give a column by its name, or by
+    its number counted from 1.
 
-    From a GML, GraphML or GEXF file, or a networkx or igraph graph, `label` names an attribute of
-    the nodes.
+    Parameters
+    ----------
+    path : path or networkx.Graph or igraph.Graph
+        A table of nodes and labels: delimited text, a workbook, Parquet or a JSON list of objects.
+        Or a graph whose nodes hold their labels in an attribute: a GML, GraphML or GEXF file, or
+        a networkx or igraph graph. Nodes that lack the attribute are left out.
+    node : str or int, optional
+        The column of node ids. None looks for a name such as "node" or "id", and otherwise takes
+        the first of two columns.
+    label : str or int, optional
+        The column or node attribute that holds the labels. None looks for a name such as "block"
+        or "community", and otherwise takes the second of two columns.
+    separator : str, optional
+        The character between the columns of a text file.
+    header : bool, optional
+        Whether the first row names the columns.
+    skip_rows : int, default 0
+        The number of lines to skip at the top of the file.
+    comments : str, optional
+        The characters that start a comment line. None takes "#" and "%".
+    encoding : str, optional
+        The encoding of a text file, such as "cp1250".
+    sheet : str or int, optional
+        The sheet of a workbook, by name or by number from 1.
+
+    Returns
+    -------
+    dict
+        The label of each node. A column in which every value is an integer gives integers.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, it is not clear which columns or attribute to use, or a node
+        has two different labels.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> with open("teams.csv", "w") as file:
+    ...     print("id,age,team", "ann,31,red", "bo,45,blue", sep="\\n", file=file)
+    >>> sbp.read_labels("teams.csv", label="team")
+    {'ann': 'red', 'bo': 'blue'}
     """
     if (labels := labels_in_library(path, label)) is not None:
         return labels

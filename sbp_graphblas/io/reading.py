@@ -45,29 +45,85 @@ def read_graph(
     encoding: str | None = None,
     sheet: Column | None = None,
 ) -> Graph:
-    """Read a graph from a file, several files, a stem, or "-" for standard input.
+    """Read a graph from files, a data frame or another library's graph.
 
-    It also takes a data frame and a networkx or igraph graph, to choose their columns or weights,
-    and a mapping from each layer's name to its graph.
-    What is not given is detected, and `Graph.notes` says how the input was read. A doubt
-    that can change the answer is also raised as an `InputWarning`.
+    Whatever you leave as None is detected, and the graph's `notes` say how the input was read.
+    Give a column by its name, or by its number counted from 1. Repeated edges add up. The formats
+    and the rules of detection are in docs/inputs.md.
 
-    - `directed`: by default as the input says; a list with every edge both ways is undirected.
-    - `format`: "mtx", "parquet", "xlsx", "npz", "metis", "gml", "graphml", "gexf" or "pajek"; or
-      what a table's rows stand for: "edges", "matrix", "adjlist" or "sif".
-    - `source`, `target`, `weight`: a column's name, or its number from 1. `weight` also names an
-      edge attribute, and False reads no weights.
-    - `layer`: the column or edge attribute that holds each edge's kind; "key" for the keys of a
-      networkx multigraph.
-    - `signed`: weights may be negative.
-    - `bipartite`: sources and targets are different nodes, even where their ids are the same.
-    - `separator`, `decimal`, `header`, `skip_rows`, `comments`: the layout of delimited text.
-    - `encoding`: of any text format.
-    - `sheet`: a workbook's sheet, by name or by number from 1.
+    Parameters
+    ----------
+    path_or_paths : path or list of paths or graph-like
+        A file, which may be compressed; several files that make one graph; a stem, which names
+        `STEM.tsv` or else the parts `STEM_1.tsv`, `STEM_2.tsv` and so on; or "-" for standard
+        input. Every input of `partition` works too. A mapping from names to inputs gives a layer
+        for each, and the options apply to all of them.
+    directed : bool, optional
+        Whether edges have a direction. None follows the input if it says. Otherwise a symmetric
+        matrix, or a list with every edge both ways at equal weight, is undirected, and anything
+        else is directed.
+    format : str, optional
+        The file's format: "mtx", "parquet", "xlsx", "npz", "metis", "gml", "graphml", "gexf" or
+        "pajek". For a table, what its rows are: "edges", "matrix", "adjlist" (a node and its
+        neighbours) or "sif" (a node, a relation and its targets).
+    source, target : str or int, optional
+        The columns that hold the two ends of each edge. None looks for names such as "from" and
+        "to", and otherwise starts from the first two columns.
+    weight : str or int or False, optional
+        The column or edge attribute that holds the weights. False reads no weights. None looks
+        for a name such as "weight", or for a third column of numbers if the ends have no names.
+    layer : str or int, optional
+        The column or edge attribute that holds each edge's layer. "key" takes the keys of a
+        networkx multigraph. None reads layers only from muxViz's and Infomap's multilayer files.
+    signed : bool, default False
+        Whether weights may be negative.
+    bipartite : bool, optional
+        Whether sources and targets are different nodes even where their ids are equal, as with
+        user 1 and film 1. The nodes are then named as in "left:1" and "right:1". None follows a
+        KONECT file's header.
+    separator : str, optional
+        The character between the columns of a text file, or its name: "tab", "space", "comma" or
+        "semicolon".
+    decimal : str, optional
+        The decimal mark of the weights in a text file: "." or ",".
+    header : bool, optional
+        Whether the first row names the columns.
+    skip_rows : int, default 0
+        The number of lines to skip at the top of the file.
+    comments : str, optional
+        The characters that start a comment line. None takes "#" and "%", and "" takes none.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1250". None detects UTF-8, UTF-16, UTF-32, and
+        cp1252 for Western text.
+    sheet : str or int, optional
+        The sheet of a workbook, by name or by number from 1. None takes the only sheet with
+        cells, or one named Edges or Links, or the only visible one.
 
-    >>> read_graph([("ann", "bo", 2), ("bo", "cy", 1)])
+    Returns
+    -------
+    Graph
+        The graph, with the input's own node ids.
+
+    Raises
+    ------
+    InputError
+        If a file is missing, damaged or beyond a limit; if the input is ambiguous; if a weight is
+        missing, not finite, or negative without `signed`; or if an option does not apply to this
+        kind of input.
+
+    Warns
+    -----
+    InputWarning
+        If the input could be read in another way that would change the answer.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> sbp.read_graph([("ann", "bo", 2), ("bo", "cy", 1)])
     <Graph: 3 nodes, 2 directed edges, total weight 3>
-    >>> read_graph([("ann", "bo", "kin"), ("bo", "cy", "work")], layer=3).layers
+    >>> with open("ties.csv", "w") as file:
+    ...     print("from,to,tie", "ann,bo,kin", "bo,cy,work", sep="\\n", file=file)
+    >>> sbp.read_graph("ties.csv", layer="tie", directed=False).layers
     ('kin', 'work')
     """
     layout = separator, decimal, header, skip_rows, comments, encoding, sheet

@@ -28,11 +28,50 @@ SCORE_TITLES = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scores:
-    """Every correctness metric of the challenge. A ratio with nothing to count, 0/0, is 1.
+    """How well a partition agrees with the ground truth, as `evaluate` returns it.
 
-    `contingency[i, j]` counts the nodes in `truth_blocks[i]` and `output_blocks[j]`.
-    `block_recall` follows its rows and `block_precision` its columns. Those two and `accuracy`
-    need the best match of the blocks, which is found on first use.
+    These are the Graph Challenge's correctness metrics, with F1 and NMI added. Each score is 1
+    for a perfect match. A ratio with nothing to count, 0/0, is 1 too. Below, T is the truth, O is
+    the partition that is scored (the output), H is entropy and I is mutual information.
+
+    `accuracy`, `block_precision` and `block_recall` need the best one-to-one match of true and
+    output blocks, which is computed when one of them is first read.
+
+    Attributes
+    ----------
+    pairwise_precision : float
+        Of the pairs of nodes that share an output block, the share that are together in the truth.
+    pairwise_recall : float
+        Of the pairs that are together in the truth, the share that are in one output block.
+    pairwise_f1 : float
+        The harmonic mean of those two.
+    rand : float
+        The Rand index: the share of pairs that both put together or both put apart.
+    adjusted_rand : float
+        The Rand index corrected for chance, so that random labels score about 0.
+    information_precision : float
+        I(T; O) / H(O).
+    information_recall : float
+        I(T; O) / H(T).
+    nmi : float
+        The normalised mutual information, 2 I(T; O) / (H(T) + H(O)).
+    contingency : scipy.sparse.csr_array
+        The entry (i, j) counts the nodes that are in `truth_blocks[i]` and `output_blocks[j]`.
+    truth_blocks : numpy.ndarray
+        The distinct labels of the truth, one for each row of `contingency`.
+    output_blocks : numpy.ndarray
+        The distinct labels of the output, one for each column of `contingency`.
+    n_nodes : int
+        The number of nodes that were scored.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> scores = sbp.evaluate(["a", "a", "b", "b"], [0, 0, 0, 1])
+    >>> scores.accuracy, scores.block_recall.tolist()
+    (0.75, [1.0, 0.5])
+    >>> scores.contingency.toarray().tolist()
+    [[2, 0], [1, 1]]
     """
 
     contingency: "sparse.csr_array"
@@ -56,24 +95,37 @@ class Scores:
 
     @property
     def accuracy(self) -> float:
-        """The share of nodes whose output block is matched to their truth block."""
+        """The share of nodes whose output block is the match of their true block."""
         _, _, counts = self._matched
         return _ratio(int(counts.sum()), self.n_nodes)
 
     @cached_property
     def block_precision(self) -> np.ndarray:
-        """The share of each output block that is right; 0 for a block with no match."""
+        """For each output block, the share of its nodes that are in its match, or 0 without one."""
         _, columns, counts = self._matched
         return np.bincount(columns, counts, len(self.output_blocks)) / self.contingency.sum(axis=0)
 
     @cached_property
     def block_recall(self) -> np.ndarray:
-        """The share of each truth block that was found; 0 for a block with no match."""
+        """For each true block, the share of its nodes that are in its match, or 0 without one."""
         rows, _, counts = self._matched
         return np.bincount(rows, counts, len(self.truth_blocks)) / self.contingency.sum(axis=1)
 
     def to_dict(self) -> dict[str, float]:
-        """The scores that are one number each, by name."""
+        """Collect the scores that are one number each.
+
+        Returns
+        -------
+        dict
+            `accuracy`, the three pairwise scores, both Rand indices and the three information
+            scores, by their attributes' names.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> sbp.evaluate([0, 0, 1], ["x", "x", "y"]).to_dict()["nmi"]
+        1.0
+        """
         return {name: getattr(self, name) for name in SCORE_TITLES}
 
     def __repr__(self) -> str:
@@ -82,16 +134,41 @@ class Scores:
 
 
 def evaluate(truth: Any, labels: Any) -> Scores:
-    """Score a partition against the truth.
+    """Score a partition against the ground truth.
 
-    Each side is an array of labels, a node -> label mapping, a pandas Series or a `Partition`,
-    and labels are any hashable values. Where both sides name their nodes, the nodes in both are
-    scored. Otherwise the labels are paired by position.
+    If both arguments name their nodes, only the nodes in both are scored, so the truth may cover
+    part of a graph. If either is a plain array, labels are paired by position.
 
-    >>> evaluate(["a", "a", "b", "b"], [0, 0, 0, 1]).pairwise_recall
+    Parameters
+    ----------
+    truth : labels
+        The true blocks: an array, a mapping from node to label, a pandas Series, a list of sets of
+        nodes, or a `Partition` or its data frame. A label is any hashable value but NaN.
+    labels : labels
+        The partition to score, in any of the same forms.
+
+    Returns
+    -------
+    Scores
+        Pairwise precision and recall, accuracy, the Rand indices, NMI and more.
+
+    Raises
+    ------
+    InputError
+        If the two have no node in common, a label is NaN, or they are paired by position and
+        differ in length. A mapping that is paired with an array must have the keys 0 to N − 1.
+
+    References
+    ----------
+    Kao et al., "Streaming Graph Challenge: Stochastic Block Partition", 2017, section V-A.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> sbp.evaluate(["a", "a", "b", "b"], [0, 0, 0, 1]).pairwise_recall
     0.5
-
-    Reference: Kao et al., "Streaming Graph Challenge: Stochastic Block Partition", section V-A.
+    >>> sbp.evaluate({"ann": "red", "bo": "blue"}, {"ann": 0, "bo": 1, "cy": 1}).n_nodes
+    2
     """
     from scipy import sparse
 

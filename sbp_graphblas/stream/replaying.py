@@ -36,21 +36,65 @@ def replay(
     checkpoint: PathLike | None = None,
     **options: Any,
 ) -> "Replay":
-    """Follow the blocks of a file or table of timestamped edges: yield a `Partition` a period.
+    """Follow the blocks of a graph over time, given its edges with timestamps.
 
-    - `time`: the column's name, or its number from 1. It holds numbers or dates, in any order.
-    - `every`: a period's length, as "1d", "3mo", a `timedelta` or a number in the column's unit.
-      Or else `stages`: that many, of equally many edges.
-    - `window`: edges leave once they are this old. By default they stay.
-    - `date_order`: "dmy", "mdy" or "ymd", where the dates leave it open.
-    - `time_unit`: "d", "h", "min", "s", "ms", "us", "ns" or "spreadsheet", for a column of numbers.
-    - `checkpoint`: a file to save to after each period. If it exists, the replay resumes from it.
-    - The other `options` are those of `Stream` and of `read_graph`.
+    The edges are read into memory, sorted by time and cut into periods. Each period is one stage
+    of a `Stream`. Give either `every` or `stages`.
 
-    Each result has its `period`, and its `changes` since the last.
+    Parameters
+    ----------
+    edges : path or list of paths or data frame or list of tuples
+        A table of edges with a time column. Its rows may come in any order.
+    time : str or int
+        The column that holds the times, by name or by number from 1. They are dates or numbers.
+    every : str or datetime.timedelta or number, optional
+        The length of a period: a duration such as "30s", "15min", "6h", "1d", "2w", "3mo" or
+        "1y", or a number in the column's unit. Months and years follow the calendar. A period
+        without edges gives a result too.
+    stages : int, optional
+        The number of periods, each with equally many rows, in place of `every`.
+    window : str or datetime.timedelta or number, optional
+        A length like `every`. Each stage keeps only the edges from this long before its end. None
+        keeps all edges.
+    date_order : str, optional
+        "dmy", "mdy" or "ymd", for dates such as 1/2/2024. None takes the one order that fits every
+        row, and refuses the dates if several do.
+    time_unit : str, optional
+        The unit of a column of numbers that count from 1970: "d", "h", "min", "s", "ms", "us" or
+        "ns". "spreadsheet" reads a spreadsheet's serial dates. None guesses the unit from the
+        numbers' size, if a duration needs one.
+    checkpoint : path, optional
+        A file to save the stream to after each period. If it exists, the replay resumes at the
+        first period whose result was not used. None saves nothing.
+    **options
+        The options of `Stream`, such as `seed`, and those of `read_graph`, such as `source`.
+        Unless `directed` is given, the direction is detected as in `read_graph`.
 
+    Returns
+    -------
+    Replay
+        An iterator with a `Partition` for each period. Each has its `period`, and its `changes`
+        since the one before.
+
+    Raises
+    ------
+    InputError
+        If the edges or their times cannot be read, or there are none; if not exactly one of
+        `every` and `stages` is given; if there would be over a million periods; if the graph has
+        layers or signs; or if the checkpoint was made from other edges or settings.
+    TypeError
+        If there is no such option.
+
+    Warns
+    -----
+    InputWarning
+        If the edges or their times could be read in another way that would change the answer.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
     >>> calls = [("ann", "bo", "2024-03-01"), ("bo", "cy", "2024-03-03")]
-    >>> for result in replay(calls, time=3, every="1d", window="2d", seed=1):
+    >>> for result in sbp.replay(calls, time=3, every="1d", window="2d", seed=1):
     ...     print(result.period, result.nodes)
     2024-03-01 to 2024-03-02 ['ann' 'bo']
     2024-03-02 to 2024-03-03 ['ann' 'bo']
@@ -64,10 +108,25 @@ def replay(
 
 
 class Replay(Iterator[Partition]):
-    """The results of `replay`, each made when it is asked for.
+    """The iterator that `replay` returns. It fits each period when you ask for its result.
 
-    `stream` is the `Stream` so far, `n_periods` counts all stages, and `notes` say how the input
-    was read.
+    Attributes
+    ----------
+    stream : Stream
+        The stream, with the periods taken so far.
+    n_periods : int
+        The number of periods in all, with any that a checkpoint had already taken.
+    notes : tuple of str
+        Sentences that say how the edges and their times were read.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> calls = [("ann", "bo", "2024-03-01"), ("bo", "cy", "2024-03-03")]
+    >>> results = sbp.replay(calls, time=3, every="1d", seed=1)
+    >>> first = next(results)
+    >>> results.stream.stage, results.n_periods
+    (1, 3)
     """
 
     def __init__(

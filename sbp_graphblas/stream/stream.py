@@ -30,19 +30,51 @@ from sbp_graphblas.wording import counted, describe_graph
 class Stream:
     """A partition that follows a graph as edges are added and removed.
 
-    Each call of `update` or `remove` is a stage, which starts from the blocks of the last one and
-    keeps their numbers. A call that is refused or interrupted leaves the stream as it was.
-    A stage's result says what happened in `changes`. The options are those of `partition`, but
-    for its constraints, layers and signs, which are refused.
-    Under `weights="auto"`, weights are counts until its test finds that they are amounts.
+    A stream starts empty. Each call of `update` or `remove` is one stage: it starts from the last
+    stage's blocks, and keeps their numbers as far as it can. So the numbers can have gaps, and
+    block 0 need not be the largest. A call that is refused or interrupted leaves the stream as it
+    was, and later stages never change an earlier result. Update it from one thread at a time.
 
+    A stream takes no layers, negative weights or constraints, and always corrects for degrees.
+
+    Parameters
+    ----------
+    directed : bool, default True
+        Whether edges have a direction.
+    weights : str, default "auto"
+        What an edge's weight means, as in `partition`, but not "signed". "auto" reads weights as
+        counts until a test finds that they are amounts, and then keeps that reading.
+    objective : str, optional
+        The model to fit, as in `partition`. None means "microcanonical", or "challenge" for
+        relative weights.
+    min_blocks : int, default 1
+        The fewest blocks. While there are fewer nodes than this, each node is a block.
+    max_blocks : int, optional
+        The most blocks. None sets no limit.
+    seed : int, optional
+        The seed of the random numbers. The same seed and stages give the same labels on any number
+        of threads. None draws a new seed.
+    threads : int, optional
+        The number of threads. None uses every processor, as in `sbp.partition`.
+    **constraints
+        The constraints of `partition`, such as `fixed`, are accepted only at their defaults.
+
+    Raises
+    ------
+    InputError
+        If an option is invalid, or asks for signs or a constraint.
+    TypeError
+        If there is no such option.
+
+    Examples
+    --------
     >>> import sbp_graphblas as sbp
-    >>> planted = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1)
+    >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
     >>> stream = sbp.Stream(directed=True, seed=1)
-    >>> for stage in sbp.generate.stages(planted.graph, n_stages=2, seed=1):
+    >>> for stage in sbp.generate.stages(graph, n_stages=2, seed=1):
     ...     result = stream.update(stage.sources, stage.targets)
-    >>> result.n_blocks
-    4
+    >>> stream.stage, result.n_blocks
+    (2, 4)
     """
 
     def __init__(
@@ -71,30 +103,36 @@ class Stream:
     def from_result(
         cls, result: Partition, *, seed: int | None = None, threads: int | None = None
     ) -> Self:
-        """A stream that starts with a result's graph, blocks and numbers, at stage 0.
+        """Start a stream from a finished partition.
 
         Parameters
         ----------
-        result
-            Its direction, objective, reading of the weights and bounds become the stream's.
-        seed, threads
-            As in `partition`, but None takes the result's seed.
+        result : Partition
+            The stream takes its graph, its blocks with their numbers, its objective, its reading
+            of the weights and its bounds on the number of blocks.
+        seed : int, optional
+            The seed of the random numbers. None takes the result's seed.
+        threads : int, optional
+            The number of threads. None uses every processor, as in `sbp.partition`.
 
         Returns
         -------
         Stream
+            A stream at stage 0.
 
         Raises
         ------
         InputError
-            If the result has constraints, layers, signs or no degree correction.
+            If `result` is not a `Partition`; if it has constraints, layers, signs or no degree
+            correction; or if it came from MPI ranks and so has no edges.
 
         Examples
         --------
         >>> import sbp_graphblas as sbp
-        >>> graph = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1).graph
-        >>> sbp.Stream.from_result(sbp.partition(graph, seed=1)).update([0], [500]).n_blocks
-        4
+        >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
+        >>> stream = sbp.Stream.from_result(sbp.partition(graph, seed=1))
+        >>> print(stream.update([0], [200]).changes)
+        1 node arrived
         """
         if not isinstance(result, Partition):
             raise InputError(f"from_result takes a Partition, not {type(result).__name__}")
@@ -124,10 +162,12 @@ class Stream:
 
     @property
     def directed(self) -> bool:
+        """Whether edges have a direction."""
         return self._state.settings.directed
 
     @property
     def seed(self) -> int:
+        """The seed that was given or drawn."""
         return self._state.settings.seed
 
     @property
@@ -137,15 +177,52 @@ class Stream:
 
     @property
     def result(self) -> Partition:
-        """The partition as it stands, without the history of the search that led to it."""
+        """The current partition. Unlike a stage's result, it has no `history` and no `changes`."""
         with using_threads(self._threads):
             return _partition(self._state)
 
     def update(self, sources: Any, targets: Any = None, weights: Any = None) -> Partition:
-        """Add edges, and return the partition of the graph so far.
+        """Add edges, and update the blocks.
 
-        Pass columns of node ids, or one graph of new edges in any form that `partition` takes.
-        A repeated edge adds its weight, which is 1 unless given.
+        An edge that is already there gains the new weight. New node ids may come in any order.
+
+        Parameters
+        ----------
+        sources : array_like or graph-like
+            The id of the node at which each edge starts. Or, without `targets`, a graph of the
+            new edges in any form that `partition` takes, which is read with the stream's
+            direction.
+        targets : array_like, optional
+            The id of the node at which each edge ends. In an undirected stream, list each edge
+            once, either way round.
+        weights : array_like, optional
+            The weight of each edge in `sources` and `targets`. None gives each the weight 1.
+
+        Returns
+        -------
+        Partition
+            The partition of the whole graph so far, whose `changes` say what this stage did. Its
+            nodes are sorted, so a new one can shift the others: compare stages by `to_dict()`.
+
+        Raises
+        ------
+        InputError
+            If the columns differ in length; if a weight is negative, not finite, or fractional
+            under `weights="count"`; or if the graph cannot be read or has layers.
+
+        Warns
+        -----
+        InputWarning
+            If the input could be read in another way, as when two ids look alike.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> stream = sbp.Stream(seed=1)
+        >>> stream.update(["ann", "bo"], ["bo", "cy"]).graph
+        <Graph: 3 nodes, 2 directed edges>
+        >>> stream.update([("cy", "di")]).to_dict()
+        {'ann': 0, 'bo': 0, 'cy': 0, 'di': 0}
         """
         batch, known = self._batch(sources, targets, weights), self._state.index.doubts
         result = self._take(Batches(added=batch))
@@ -153,20 +230,96 @@ class Stream:
         return result
 
     def remove(self, sources: Any, targets: Any = None, weights: Any = None) -> Partition:
-        """Undo an `update` with the same arguments, or part of one. Return the new partition.
+        """Take edges away, or some of their weight, and update the blocks.
 
-        A node leaves with its last edge. Taking more weight than an edge has is refused.
+        This undoes an `update` with the same arguments. A node leaves with its last edge.
+
+        Parameters
+        ----------
+        sources : array_like or graph-like
+            The id of the node at which each edge starts. Or, without `targets`, a graph of the
+            edges to remove.
+        targets : array_like, optional
+            The id of the node at which each edge ends.
+        weights : array_like, optional
+            The weight to take off each edge. None takes 1 off, so a heavier edge stays.
+
+        Returns
+        -------
+        Partition
+            The partition of the graph that is left, whose `changes` say what this stage did.
+
+        Raises
+        ------
+        InputError
+            If an edge is not there or has less weight than is taken off, or for any input that
+            `update` refuses.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> stream = sbp.Stream(seed=1)
+        >>> result = stream.update(["ann", "bo"], ["bo", "cy"])
+        >>> stream.remove(["bo"], ["cy"]).nodes.tolist()
+        ['ann', 'bo']
         """
         return self._take(Batches(removed=self._batch(sources, targets, weights)))
 
     def save(self, path: PathLike) -> None:
-        """Write a checkpoint, which replaces `path` whole or not at all."""
+        """Write a checkpoint, from which `Stream.load` can go on.
+
+        Parameters
+        ----------
+        path : path
+            The file to write. It is replaced whole or not at all.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written; if its name ends in .gz, .bz2 or .xz; or if a node id
+            is not a number, text or a tuple of those.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> stream = sbp.Stream(seed=1)
+        >>> result = stream.update(["ann", "bo"], ["bo", "cy"])
+        >>> stream.save("calls.checkpoint")
+        >>> sbp.Stream.load("calls.checkpoint").stage
+        1
+        """
         with using_threads(self._threads):
             write_checkpoint(path, self._state)
 
     @classmethod
     def load(cls, path: PathLike, *, threads: int | None = None) -> Self:
-        """The stream of a checkpoint. It goes on exactly as the one that was saved would."""
+        """Read a stream back from a checkpoint.
+
+        Parameters
+        ----------
+        path : path
+            A file that `Stream.save` wrote, in this release or an earlier one.
+        threads : int, optional
+            The number of threads. None uses every processor, as in `sbp.partition`.
+
+        Returns
+        -------
+        Stream
+            Under the same release, it gives the labels that the saved stream would have given.
+
+        Raises
+        ------
+        InputError
+            If the file is missing, damaged, not a checkpoint, or in a newer version of the format.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> sbp.Stream(directed=False, seed=7).save("empty.checkpoint")
+        >>> stream = sbp.Stream.load("empty.checkpoint")
+        >>> stream.directed, stream.seed
+        (False, 7)
+        """
         stream = cls(threads=threads)
         with using_threads(threads):
             stream._state = read_checkpoint(path)

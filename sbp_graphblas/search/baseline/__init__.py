@@ -24,32 +24,45 @@ MOST_PROPOSALS = 1000
 
 @dataclass(frozen=True)
 class Baseline:
-    """Start with a block for each node, and alternate greedy merges with Metropolis-Hastings.
+    """The Graph Challenge's own search algorithm, as a `method` for `partition`.
 
-    The number of blocks falls at a fixed rate until the best is bracketed, and a golden-section
-    search then finds it. The default objective is "challenge". Blocks are never split, so a warm
-    start also bounds their number. (Kao et al., "Streaming Graph Challenge: Stochastic Block
-    Partition", 2017.)
+    Use it to compare with published results: the default method is much faster. Its default
+    objective is "challenge", and it cannot fit the nested or the assortative one. It never splits
+    a block, so the result has at most as many blocks as `initial`, if that meets `min_blocks`.
+
+    Every node starts in a block of its own. Greedy merges of blocks then alternate with
+    Metropolis-Hastings moves of nodes. The number of blocks falls at a fixed rate until the best
+    number is bracketed, and a golden-section search finds it.
 
     Parameters
     ----------
-    beta
-        The inverse temperature of the nodal updates.
-    batch_size
-        The nodes that move at once: 1 is the paper's Algorithm 1, and N or more its Algorithm 2.
-        None takes a quarter of the nodes.
-    merge_proposals
-        The partners that each block tries in a round of merges.
-    reduction_rate
-        The share of the blocks that each step merges away, until the bracket is set.
-    max_sweeps
-        The most sweeps of nodal updates at one number of blocks.
+    beta : float, default 3.0
+        The inverse temperature of the moves. Higher values accept fewer moves for the worse.
+    batch_size : int, optional
+        The number of nodes that move at once. 1 is the paper's Algorithm 1, and N or more is its
+        Algorithm 2. None takes a quarter of the nodes.
+    merge_proposals : int, default 10
+        The number of partners that each block tries in a round of merges, at most 1,000.
+    reduction_rate : float, default 0.5
+        The share of the blocks that each step merges away, until the best number is bracketed.
+        It is above 0 and below 1.
+    max_sweeps : int, default 100
+        The most passes over the nodes at one number of blocks.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range.
+
+    References
+    ----------
+    Kao et al., "Streaming Graph Challenge: Stochastic Block Partition", 2017, section III.
 
     Examples
     --------
     >>> import sbp_graphblas as sbp
-    >>> planted = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1)
-    >>> sbp.partition(planted.graph, method=sbp.Baseline(batch_size=500), seed=1).n_blocks
+    >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
+    >>> sbp.partition(graph, method=sbp.Baseline(batch_size=200), seed=1).n_blocks
     4
     """
 

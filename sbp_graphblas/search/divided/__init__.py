@@ -29,29 +29,42 @@ MOST_ROUGH_WORK = 200
 
 @dataclass(frozen=True)
 class Divided:
-    """Partition pieces of the graph independently, join their blocks, and resume on the whole.
+    """Partition pieces of the graph separately and join them, as a `method` for `partition`.
 
-    Node i goes to piece i mod `pieces`. With `inner="baseline"` this is the paper's algorithm:
-    each piece stops once its bracket is set, and the search resumes at the rate 0.35. Any other
-    method searches each piece in full, and resumes from the joined blocks as a warm start. If
-    no piece holds an edge, `inner` searches the whole graph.
-    (Uppal et al., "Scalable Stochastic Block Partition", 2017.)
+    Use it to spread `Baseline` over processes, or to compare with the paper. The node at position
+    i goes to piece i mod `pieces`. Once the pieces are partitioned, their blocks are matched and
+    merged, and the search resumes on the whole graph in one process. If a piece fails,
+    `partition` raises a `RuntimeError` with its number and the cause, or a `MemoryError`.
 
     Parameters
     ----------
-    pieces
-        How many. Each keeps 1/`pieces` of a node's links; too few of those draw a warning.
-    inner
-        The method that searches the pieces and then the whole: a name or a method object.
-    executor
-        Any `concurrent.futures.Executor` to run the pieces on; None uses the call's own threads.
-        It does not change the result, is never shut down, and is left out of a copy or pickle.
+    pieces : int, default 4
+        The number of pieces. A node keeps only its links within its piece. If that leaves fewer
+        than 4 links a node, `partition` gives a `UserWarning`.
+    inner : str or Baseline or Sampled or Divided, default "auto"
+        The method that searches the pieces, and then the whole graph. "baseline" gives the paper's
+        algorithm: a piece stops once its best number of blocks is bracketed, and the search
+        resumes with a `reduction_rate` of at most 0.35. Other methods search each piece in full.
+        If no piece has an edge, this method searches the whole graph from scratch.
+    executor : concurrent.futures.Executor, optional
+        Where to run the pieces, such as a process pool. None uses the call's own threads. The
+        executor does not change the result, is never shut down, and is left out of a copy or a
+        pickle of this object.
+
+    Raises
+    ------
+    InputError
+        If `pieces` is below 1, there is no such method, or `executor` is not an executor.
+
+    References
+    ----------
+    Uppal et al., "Scalable Stochastic Block Partition", 2017, section IV.
 
     Examples
     --------
     >>> import sbp_graphblas as sbp
-    >>> planted = sbp.generate.dcsbm(1000, n_blocks=4, overlap=0.1, seed=1)
-    >>> sbp.partition(planted.graph, method=sbp.Divided(2, "baseline"), seed=1).n_blocks
+    >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
+    >>> sbp.partition(graph, method=sbp.Divided(pieces=2), seed=1).n_blocks
     4
     """
 

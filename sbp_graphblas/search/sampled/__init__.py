@@ -19,30 +19,46 @@ from sbp_graphblas.search.sampled.samplers import SAMPLERS, sample_nodes
 
 @dataclass(frozen=True)
 class Sampled:
-    """Partition a sample of the nodes, propagate its blocks, and fine-tune on the whole graph.
+    """Partition a sample of the nodes first (SamBaS), as a `method` for `partition`.
 
-    If the sample holds no edge, `inner` searches the whole graph. (Wanye et al., "SamBaS:
-    Sampling-Based Stochastic Block Partitioning".)
+    Use it to speed up `Baseline`, or to compare with the paper. The inner method partitions the
+    subgraph on the sample. Every other node then takes the block that its edges vote for, and
+    moves of single nodes fine-tune the whole.
 
     Parameters
     ----------
-    fraction
-        The share of the nodes to sample.
-    sampler
-        "max_degree", "uniform", "random_node_neighbor", "forest_fire" or "expansion_snowball".
-    inner
-        The method that partitions the sample: a name or a method object.
-    min_degree
-        Nodes with fewer links, in and out together, stay out of the sample.
-    split
-        Afterwards split the blocks and merge them again, to find those that the sample missed.
-        False is the paper's method, which is quicker and cannot find them.
+    fraction : float, default 0.3
+        The share of the nodes to sample: above 0, and at most 1.
+    sampler : str, default "max_degree"
+        How to choose the sample. Samplers count links and ignore weights.
+
+        - "max_degree": the nodes with the most links.
+        - "uniform": nodes at random.
+        - "random_node_neighbor": random nodes, each with the nodes that it links to.
+        - "forest_fire": the nodes reached by a fire that spreads with probability 0.7.
+        - "expansion_snowball": always the sample's neighbour that adds most new neighbours.
+    inner : str or Baseline or Sampled or Divided, default "auto"
+        The method that partitions the sample. It gets the whole graph if the sample has no edge.
+    min_degree : int, default 3
+        Nodes with fewer links than this, in and out together, stay out of the sample.
+    split : bool, default True
+        Whether to go on from these blocks with the default search, to find any that the sample
+        missed. False is the paper's method, which is quicker and cannot find them.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range, or there is no such sampler or method.
+
+    References
+    ----------
+    Wanye et al., "SamBaS: Sampling-Based Stochastic Block Partitioning".
 
     Examples
     --------
     >>> import sbp_graphblas as sbp
-    >>> planted = sbp.generate.dcsbm(1000, n_blocks=4, overlap=0.1, seed=1)
-    >>> sbp.partition(planted.graph, method=sbp.Sampled(0.5, "forest_fire"), seed=1).n_blocks
+    >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
+    >>> sbp.partition(graph, method=sbp.Sampled(fraction=0.5), seed=1).n_blocks
     4
     """
 
