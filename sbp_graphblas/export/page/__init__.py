@@ -10,14 +10,28 @@ from sbp_graphblas.fitted import Fitted
 from sbp_graphblas.io import atomic_write
 from sbp_graphblas.io.paths import PathLike
 
-SCRIPTS = ("tree.js", "matrix.js", "panels.js")
+# In this order they make one script, so each may use what the others declare.
+SCRIPTS = (
+    "text",
+    "elements",
+    "tree",
+    "links",
+    "address",
+    "list",
+    "matrix",
+    "cursor",
+    "members",
+    "details",
+    "search",
+    "main",
+)
 
 
 def write(path: PathLike, result: Fitted, columns: Columns) -> None:
     contents = json.dumps(page_contents(result, columns.get("confidence")), separators=(",", ":"))
     page = Template(_source("page.html")).substitute(
         style=_source("page.css"),
-        script="\n".join(map(_source, SCRIPTS)),
+        script="\n".join(_source(f"{name}.js") for name in SCRIPTS),
         contents=contents.replace("<", "\\u003c"),  # So no id can end the script that holds it.
     )
     with atomic_write(path) as file:

@@ -1,53 +1,65 @@
-"""What the page shows. Its size follows the blocks, and not the nodes or the edges."""
+"""What the page shows. Its size follows the nodes and the blocks, and not the edges."""
 
+from collections.abc import Hashable
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from graphblas import Matrix
-from scipy import sparse
+from graphblas import monoid
 
-from sbp_graphblas import ops
+from sbp_graphblas.arrays import dense
+from sbp_graphblas.export.page.links import contracted, links_by_level
+from sbp_graphblas.export.page.order import block_order
+from sbp_graphblas.export.page.values import are_best, numbers
 from sbp_graphblas.fitted import Fitted
+from sbp_graphblas.graph import Graph
 from sbp_graphblas.io.writing import id_texts
+from sbp_graphblas.known import Coded
 from sbp_graphblas.metrics.structure import strengths
 from sbp_graphblas.models.registry import describe_objective
 from sbp_graphblas.wording import counted, describe_graph, describe_weights
 
-# Beyond these, the page has only the best-connected nodes of each block, and the heaviest cells.
-MOST_NODES, MOST_CELLS = 100_000, 250_000
-N_PARTNERS = 8
-# Up to this many blocks are ordered so that alike ones stand together.
-MOST_ORDERED = 2_500
+# Beyond this, the page has only the best-connected nodes of each block.
+MOST_NODES = 2_000_000
+SIDES = ("first side", "second side")
 
 
 def page_contents(result: Fitted, confidence: np.ndarray | None) -> dict[str, Any]:
-    graph = result.graph
-    numbers, labels = np.unique(result.labels, return_inverse=True)
-    product, M = _contracted(graph.adjacency, labels)
-    levels, members, order = [], labels, _alike_together(M)
-    ancestors: list[np.ndarray] = [order.argsort()]
-    matrix = M
-    for groups in (*result.levels[1:], None):
-        levels.append(_level(matrix, numbers, members, confidence))
-        if groups is None:
-            break
-        numbers, parents = np.unique(groups[numbers], return_inverse=True)
-        levels[-1]["parents"] = parents.tolist()
-        product, matrix = _contracted(product, parents)
-        members = parents[members]
-        of_blocks = np.zeros(len(order), np.int64)
-        of_blocks[labels] = members
-        places = np.bincount(of_blocks, ancestors[0]) / np.bincount(of_blocks)
-        ancestors += [of_blocks, places[of_blocks]]  # A group stands where its blocks would.
+    graph, kinds, fixed = result.graph, _kinds(result), result._constraints.fixed
+    layered = graph._by_sign() if graph._is_signed else graph
+    group_numbers, steps = _without_gaps(result.levels)
+    labels, parents = steps[0], steps[1:]
+    sides = None if graph.kinds is None else Coded(SIDES, graph.kinds)
+    levels = [
+        _level(members, {"kinds": kinds, "fixed": fixed, "sides": sides}, confidence)
+        | {"numbers": numbered.tolist(), "parents": above.tolist(), "links": links}
+        for members, numbered, above, links in zip(
+            accumulate(steps, lambda below, groups: groups[below]),
+            group_numbers,
+            [*parents, np.zeros(0)],
+            _links(layered, steps),
+            strict=True,
+        )
+    ]
+    sizes = np.bincount(labels)
+    block_kinds = (
+        np.zeros(len(sizes)) if kinds is None else np.bincount(labels, kinds.codes) / sizes
+    )
+    order = block_order(contracted(graph.adjacency, labels), sizes, block_kinds, parents)
     return {
         "title": f"{counted(result.n_blocks, 'block')} in {describe_graph(graph)}",
         "facts": _facts(result),
         "directed": bool(graph.directed),
+        "weighted": _is_weighted(layered),
+        "signed": graph._is_signed or result.weights == "signed",
+        "linkedSides": _linked_sides(graph),
+        "layers": [_name(name, "layer") for name in layered.layers],
+        "kinds": [_name(name, "kind") for name in kinds.names] if kinds else [],
+        "fixed": [_name(name, "label") for name in fixed.names] if fixed else [],
         "nNodes": graph.n_nodes,
         "levels": levels,
-        "order": np.lexsort(ancestors).tolist(),
-        "cells": _cells(M),
-        "nodes": _listed_nodes(result.nodes, labels, strengths(graph), confidence),
+        "order": order.tolist(),
+        "nodes": _listed_nodes(graph, labels, fixed, confidence),
     }
 
 
@@ -57,93 +69,100 @@ def _facts(result: Fitted) -> list[str]:
     objective = describe_objective(result.objective, result.degree_corrected, graph.directed)
     facts = [
         f"objective: {objective}",
-        f"{result.description_length:,.0f} nats",
+        f"≈{result.description_length:,.0f} nats",
         reading and f"weights: {reading}",
+        str(result._constraints),
         result.period and f"period: {result.period}",
         result.seed is not None and f"seed {result.seed}",
     ]
     return [fact for fact in facts if isinstance(fact, str) and fact]
 
 
-def _contracted(A: Matrix, labels: np.ndarray) -> tuple[Matrix, sparse.csr_array]:
-    """ΓᵀAΓ, and a copy of it to list cells from."""
-    if len(labels) == 0:
-        return A, sparse.csr_array((0, 0))
-    M = ops.block_matrix(A, ops.assignment_matrix(labels))
-    rows, columns, weights = M.to_coo()
-    ends = rows.astype(np.int64), columns.astype(np.int64)
-    return M, sparse.csr_array((np.array(weights, float), ends), shape=M.shape)
+def _name(name: Hashable, noun: str) -> str:
+    """A bare number would read as a block's."""
+    return name if isinstance(name, str) else f"{noun} {name}"
 
 
-def _alike_together(M: sparse.csr_array) -> np.ndarray:
-    """The leaves of a tree that joins blocks by the cosine of their rows and columns."""
-    if not 2 < M.shape[0] <= MOST_ORDERED or M.nnz == 0:
-        return np.arange(M.shape[0])
-    from scipy.cluster import hierarchy
+def _kinds(result: Fitted) -> Coded | None:
+    """The caller's kinds, or else the sides, even if the blocks mix them."""
+    known, sides = result._constraints, result.graph.kinds
+    if known.kinds and not known.are_sides:
+        return known.kinds
+    return None if sides is None else Coded(SIDES, sides)
 
-    rows = np.sqrt((M + M.T).toarray())
-    rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
-    distances = (1 - rows @ rows.T)[np.triu_indices(len(rows), 1)].clip(0)
-    return hierarchy.leaves_list(hierarchy.linkage(distances, "average"))
+
+def _is_weighted(graph: Graph) -> bool:
+    """Layers add up to weights, also where each has none."""
+    ends = (graph.adjacency.reduce_scalar(end).new().get(1) for end in (monoid.min, monoid.max))
+    return bool(graph.layers) or any(end != 1 for end in ends)
+
+
+def _linked_sides(graph: Graph) -> list[list[int]]:
+    """From which side to which an edge may run. A graph that is not bipartite has one side."""
+    if graph.kinds is None:
+        return [[0, 0]]
+    return np.argwhere(dense(contracted(graph.adjacency, graph.kinds))).tolist()
+
+
+def _without_gaps(levels: tuple[np.ndarray, ...]) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """The numbers in use at each level, and the levels in terms of places among those.
+
+    The last level is one group of all nodes, also above a flat result.
+    """
+    if len(levels) == 1 or levels[-1].any():
+        levels = (*levels, np.zeros(levels[-1].max(initial=-1) + 1, np.int64))
+    used: list[np.ndarray] = []
+    steps = []
+    for groups in levels:
+        present, places = np.unique(groups[used[-1]] if used else groups, return_inverse=True)
+        used.append(present)
+        steps.append(places)
+    return used, steps
+
+
+def _links(graph: Graph, steps: list[np.ndarray]) -> list[list[dict[str, Any]]]:
+    """For each level, the links of the whole graph and then those of each layer."""
+    levels = list(links_by_level(graph.adjacency, 1, steps, graph.directed))
+    if graph.layers:
+        by_layer = links_by_level(graph._signed_layers, len(graph.layers), steps, graph.directed)
+        levels = [whole + layers for whole, layers in zip(levels, by_layer, strict=True)]
+    return levels
 
 
 def _level(
-    M: sparse.csr_array, numbers: np.ndarray, members: np.ndarray, confidence: np.ndarray | None
+    members: np.ndarray, labellings: dict[str, Coded | None], confidence: np.ndarray | None
 ) -> dict[str, Any]:
-    both, sizes = sparse.csr_array(M + M.T), np.bincount(members)
-    ends, cells = np.maximum(both.sum(axis=1), 1e-300), both.tocoo()
-    apart = cells.row != cells.col
-    rows, columns, weights = cells.row[apart], cells.col[apart], cells.data[apart]
-    partners: list[list[Any]] = [[] for _ in numbers]
-    for k in _best_of_each(rows, weights, N_PARTNERS).tolist():
-        partners[rows[k]].append([int(columns[k]), round(weights[k] / ends[rows[k]], 4)])
-    level = {
-        "numbers": numbers.tolist(),
-        "sizes": sizes.tolist(),
-        "inside": (both.diagonal() / ends).round(4).tolist(),
-        "partners": partners,
-    }
+    sizes = np.bincount(members)
+    level = {name: _tallies(members, coded) for name, coded in labellings.items() if coded}
     if confidence is not None:
-        level["confidence"] = (np.bincount(members, confidence) / sizes).round(3).tolist()
-    return level
+        level["confidence"] = (np.bincount(members, confidence) / sizes).round(4).tolist()
+    return level | {"sizes": sizes.tolist()}
 
 
-def _cells(M: sparse.csr_array) -> dict[str, Any]:
-    cells = M.tocoo()
-    kept = np.sort(np.argsort(-cells.data, kind="stable")[:MOST_CELLS])
-    return {
-        "rows": cells.row[kept].tolist(),
-        "columns": cells.col[kept].tolist(),
-        "weights": _short(cells.data[kept]),
-        "nLeftOut": M.nnz - len(kept),
-    }
+def _tallies(members: np.ndarray, coded: Coded) -> list[Any]:
+    """For each group, how many of its nodes have each label."""
+    tallies: list[dict[int, int]] = [{} for _ in range(members.max(initial=-1) + 1)]
+    width = len(coded.names)
+    keys, counts = np.unique((members * width + coded.codes)[coded.codes >= 0], return_counts=True)
+    for key, count in zip(keys.tolist(), counts.tolist(), strict=True):
+        tallies[key // width][key % width] = count
+    return tallies
 
 
 def _listed_nodes(
-    nodes: np.ndarray, labels: np.ndarray, degrees: np.ndarray, confidence: np.ndarray | None
+    graph: Graph, labels: np.ndarray, fixed: Coded | None, confidence: np.ndarray | None
 ) -> dict[str, Any]:
     """By falling degree."""
-    sizes, quota = np.bincount(labels), len(labels)
+    degrees, sizes, quota = strengths(graph), np.bincount(labels), len(labels)
     while quota > 1 and np.minimum(sizes, quota).sum() > MOST_NODES:
         quota = int(0.9 * quota)
-    listed = _best_of_each(labels, degrees, quota)
+    listed = np.flatnonzero(are_best(labels, degrees, quota))
     listed = listed[np.argsort(-degrees[listed], kind="stable")]
     return {
-        "ids": id_texts(nodes[listed]),
+        "ids": id_texts(graph.nodes[listed]),
         "blocks": labels[listed].tolist(),
-        "degrees": _short(degrees[listed]),
-        "confidence": None if confidence is None else confidence[listed].round(2).tolist(),
+        "degrees": numbers(degrees[listed]),
+        "confidence": None if confidence is None else confidence[listed].tolist(),
+        "fixed": np.flatnonzero(fixed.codes[listed] >= 0).tolist() if fixed else [],
         "quota": quota,
     }
-
-
-def _best_of_each(owners: np.ndarray, values: np.ndarray, n: int) -> np.ndarray:
-    """The places of each owner's n highest values, best first."""
-    order = np.lexsort((-values, owners))
-    ranks = np.arange(len(order)) - owners[order].searchsorted(owners[order])
-    return order[ranks < n]
-
-
-def _short(values: np.ndarray) -> list[float]:
-    finite = np.minimum(values, 1e300).tolist()
-    return [int(x) if x.is_integer() and x < 2**53 else float(f"{x:.4g}") for x in finite]
