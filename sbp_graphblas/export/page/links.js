@@ -40,6 +40,7 @@ function weightOf(group, layer) {
 }
 
 function describeDensity(weight, source, target) {
+  if (weight >= Number.MAX_VALUE) return describeWeight(weight);
   const pairs = pairsBetween(source, target);
   return `${describeWeight(weight)} among ${count(pairs, "pair")}, ${amount(weight / pairs, 3)} per pair`;
 }
