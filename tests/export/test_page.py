@@ -32,9 +32,16 @@ A = planted(LABELS)
 GAMMA = np.eye(22)[LABELS]
 M, DEGREES = GAMMA.T @ A @ GAMMA, (A + A.T).sum(axis=1)
 SCREENS = {
-    "desktop": {"viewport": {"width": 1100, "height": 700}},
-    "phone": {"viewport": {"width": 390, "height": 700}, "has_touch": True, "is_mobile": True},
+    "desktop": {"viewport": {"width": 880, "height": 540}},
+    "phone": {"viewport": {"width": 390, "height": 640}, "has_touch": True, "is_mobile": True},
 }
+# Chromium would spend much of the tests' time on its own toolbar, and on emulating a GPU.
+FLAGS = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,RenderDocument,"
+    "PaintHolding,Translate,OptimizationHints,MediaRouter",
+]
 FILE_NUMBERS = count()
 
 
@@ -44,7 +51,7 @@ def tabs():
     if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("Chromium is not installed")
     with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        browser = driver.chromium.launch(executable_path=path, args=FLAGS)
         permissions = ["clipboard-read", "clipboard-write"]
         yield {
             name: browser.new_page(permissions=permissions, **options)
