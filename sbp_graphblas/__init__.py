@@ -11,6 +11,9 @@ from sbp_graphblas.errors import InputError
 
 if TYPE_CHECKING:
     from sbp_graphblas import distributed, generate, ops, plot
+    from sbp_graphblas.analysis.comparison import compare
+    from sbp_graphblas.analysis.consensus import consensus
+    from sbp_graphblas.analysis.memberships import memberships
     from sbp_graphblas.api import description_length, partition, quality
     from sbp_graphblas.belief import MixingWarning, Posterior, posterior
     from sbp_graphblas.graph import Graph
@@ -39,10 +42,13 @@ __all__ = [
     "Sampled",
     "Stream",
     "annotate",
+    "compare",
+    "consensus",
     "description_length",
     "distributed",
     "evaluate",
     "generate",
+    "memberships",
     "ops",
     "partition",
     "plot",
@@ -65,8 +71,11 @@ _HOMES = {
     "Sampled": "search.sampled",
     "Stream": "stream",
     "annotate": "integrations.cells",
+    "compare": "analysis.comparison",
+    "consensus": "analysis.consensus",
     "description_length": "api",
     "evaluate": "metrics",
+    "memberships": "analysis.memberships",
     "partition": "api",
     "posterior": "belief",
     "quality": "api",

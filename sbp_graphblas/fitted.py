@@ -27,6 +27,7 @@ class Fitted(Protocol):
     _bounds: tuple[int, int | None]
     _depth: int
     _known: Known
+    _agreements: tuple[np.ndarray, ...]
 
     @property
     def nodes(self) -> np.ndarray: ...
@@ -39,6 +40,16 @@ class Fitted(Protocol):
     @property
     def _constraints(self) -> Known: ...
     def _columns(self) -> dict[str, np.ndarray]: ...
+
+
+def table_of(result: Fitted) -> dict[str, np.ndarray]:
+    """The columns that tables have after the node: its block, its groups and any agreement."""
+    return result._columns() | ({"agreement": result._agreements[0]} if result._agreements else {})
+
+
+def summarize_agreement(result: Fitted) -> tuple[float, float]:
+    """The mean agreement of a consensus with nodes, and the share on which all fits agree."""
+    return float(result._agreements[0].mean()), float((result._agreements[0] == 1).mean())
 
 
 def layer_signs(graph: Graph) -> np.ndarray:

@@ -130,7 +130,9 @@ def _later_steps() -> None:
 
 
 def _generate() -> None:
-    generate.abter(like=generate.dcsbm(300, directed=False, seed=1).graph, mu=0.3, seed=1)
+    graph = generate.dcsbm(300, directed=False, seed=1).graph
+    generate.abter(like=graph, mu=0.3, seed=1)
+    Partition(graph, np.zeros(300), description_length=0, objective=DEFAULT, seed=1).sample(1)
 
 
 def _search_otherwise() -> None:

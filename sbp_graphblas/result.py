@@ -13,6 +13,7 @@ from sbp_graphblas import ops
 from sbp_graphblas.changes import Changes, Period
 from sbp_graphblas.core.numbering import kept_numbers, largest_first, upper_levels
 from sbp_graphblas.errors import InputError, whole_number
+from sbp_graphblas.fitted import summarize_agreement, table_of
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.known import NOTHING, Known
 from sbp_graphblas.metrics.structure import block_totals, strongest_members
@@ -24,6 +25,7 @@ from sbp_graphblas.randomness import resolve_seed
 from sbp_graphblas.threads import using_threads
 from sbp_graphblas.wording import (
     counted,
+    describe_agreement,
     describe_graph,
     describe_isolated,
     describe_weights,
@@ -66,6 +68,7 @@ class Partition:
     _bounds: tuple[int, int | None] = (1, None)
     _depth: int = 0
     _known: Known = NOTHING  # the constraints of the fit, which bind its lowest level
+    _agreements: tuple[np.ndarray, ...] = ()  # of a consensus, for each level
 
     def __init__(
         self,
@@ -121,6 +124,11 @@ class Partition:
         return {block: fixed.names[code] for block, code in sorted(pairs) if code >= 0}
 
     @property
+    def agreement(self) -> np.ndarray | None:
+        """For each node, the share of a `consensus`'s fits that put it in its block, or None."""
+        return self._agreements[0] if self._agreements else None
+
+    @property
     def _constraints(self) -> Known:
         """What these blocks meet. Only kinds bind the levels above the lowest, but for the top."""
         if self._depth == 0:
@@ -153,6 +161,7 @@ class Partition:
             above=above,
         )
         coarser._bounds, coarser._depth, coarser._known = self._bounds, self._depth + 1, self._known
+        coarser._agreements = self._agreements[1:]
         return coarser
 
     @cached_property
@@ -355,6 +364,49 @@ class Partition:
             return self
         return self._revised(partial(coarsen, self, n_groups), seed, threads)
 
+    def sample(self, seed: int | None = None, *, simple: bool | None = None) -> Graph:
+        """Draw a graph from the fitted model.
+
+        The sample has the same nodes, and the same weight between any two blocks in each layer. If
+        the fit corrects for degrees, every node keeps its degrees too. All else is random.
+        An undirected loop counts twice in those sums, but stands once in `Graph.adjacency`.
+
+        Parameters
+        ----------
+        seed : int, optional
+            One seed gives one graph. By default each call gives another.
+        simple : bool, optional
+            False matches the edges' ends at random, as the model does, so a sample may have loops
+            and repeated edges. True links no pair twice in a layer, leaves any loops where they
+            are, and shuffles the weights among the edges of each pair of blocks. The default is
+            False where weights are counts, and otherwise True.
+
+        Returns
+        -------
+        Graph
+            The sample, with the same layers and direction.
+
+        Raises
+        ------
+        InputError
+            If `simple` is False, and the fit did not read the weights as counts.
+        MemoryError
+            If the counts add up to more edges than fit in memory.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> graph = sbp.generate.dcsbm(300, n_blocks=3, overlap=0.05, seed=1).graph
+        >>> result = sbp.partition(graph, seed=1)
+        >>> A = result.sample(seed=1).adjacency
+        >>> sbp.ops.block_matrix(A, result.assignment).isequal(result.block_matrix)
+        True
+        """
+        from sbp_graphblas.generate.rewiring import sample_like
+
+        with using_threads(None):
+            return sample_like(self, simple, np.random.default_rng(resolve_seed(seed)))
+
     def _revised(
         self, revise: Callable[[Any], "Revision"], seed: int | None, threads: int | None
     ) -> "Partition":
@@ -387,7 +439,7 @@ class Partition:
             import pandas
         except ImportError as error:
             raise ImportError("to_frame needs pandas: pip install pandas") from error
-        return pandas.DataFrame({"node": self.nodes} | self._columns())
+        return pandas.DataFrame({"node": self.nodes} | table_of(self))
 
     def save(self, path: "PathLike", *, confidence: Any = None) -> None:
         """Write a file, whole or not at all, in the format that its suffix names.
@@ -439,6 +491,8 @@ class Partition:
         stage += f"  constraints         {known}\n" if (known := str(self._constraints)) else ""
         layers = some_of(self.graph.layers)
         layers = layers and f"  layers              {printable(layers)}\n"
+        if self.agreement is not None and len(self.agreement):
+            stage += f"  agreement           {describe_agreement(*summarize_agreement(self))}\n"
         n_isolated = self.graph.n_isolated
         alone = f"  isolated            {describe_isolated(n_isolated)}\n" if n_isolated else ""
         return (

@@ -37,6 +37,10 @@ def describe_weights(reading: str | None, is_weighted: bool) -> str:
     return f"{reading} ({meanings[reading]})"
 
 
+def describe_agreement(mean: float, unanimous: float) -> str:
+    return f"{mean:.3f} on average; all fits agree on {unanimous:.1%} of the nodes"
+
+
 def describe_isolated(n_isolated: int) -> str:
     return f"{counted(n_isolated, 'node')} without an edge, whose block means nothing"
 

@@ -15,6 +15,7 @@ FROM_THE_TOP = [
         "integrations",
         "stream",
         "belief",
+        "analysis",
         "api",
     ),
     *(

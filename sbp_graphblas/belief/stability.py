@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbp_graphblas.api import partition
-from sbp_graphblas.ops.tally import count_pairs
+from sbp_graphblas.analysis.overlaps import Overlaps
+from sbp_graphblas.analysis.refits import fit_each, options_of, with_seeds
 from sbp_graphblas.result import Partition
 
 N_FITS = 3
@@ -19,26 +19,13 @@ class Stability(NamedTuple):
 
 
 def stability_of(result: Partition, seed: int, threads: int | None) -> Stability:
-    sizes, (least, most) = np.bincount(result.labels), result._bounds
+    sizes = np.bincount(result.labels)
     blocks, nodes = np.where(sizes > 0, 0.0, np.nan), np.zeros(len(result.labels))
-    seeds = np.random.default_rng(seed).integers(2**32, size=N_FITS if len(nodes) else 0)
-    for other_seed in seeds.tolist():
-        other = partition(
-            result.graph,
-            weights=result.weights or "auto",
-            objective=result.objective,
-            degree_corrected=result.degree_corrected,
-            min_blocks=least,
-            max_blocks=most,
-            seed=other_seed,
-            threads=threads,
-            **result._known.as_options(),
-        )
+    fits = with_seeds(options_of(result), seed, N_FITS if len(nodes) else 0)
+    for other in fit_each(result.graph, fits, threads):
         labels = other.level(min(result._depth, len(other.levels) - 1)).labels
-        width = int(labels.max()) + 1
-        own, theirs, shared = count_pairs(result.labels, labels, width)
-        jaccard, best = shared / (sizes[own] + np.bincount(labels)[theirs] - shared), 0.0 * sizes
-        np.maximum.at(best, own, jaccard)
+        overlaps, best = Overlaps.of(result.labels, labels), np.zeros(len(sizes))
+        np.maximum.at(best, overlaps.own, overlaps.jaccard)
         blocks += best
-        nodes += jaccard[(own * width + theirs).searchsorted(result.labels * width + labels)]
+        nodes += overlaps.jaccard[overlaps.place(result.labels, labels)]
     return Stability(blocks / N_FITS, nodes / N_FITS)

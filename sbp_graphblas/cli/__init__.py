@@ -13,11 +13,21 @@ from contextlib import suppress
 from importlib import import_module
 
 from sbp_graphblas import __version__
-from sbp_graphblas.cli import compile, demo, evaluate, extend, generate, partition, plot, stream
+from sbp_graphblas.cli import (
+    compare,
+    compile,
+    demo,
+    evaluate,
+    extend,
+    generate,
+    partition,
+    plot,
+    stream,
+)
 from sbp_graphblas.cli.console import INTERRUPTED, PIPE_CLOSED, REFUSED, plain_warnings, say
 from sbp_graphblas.errors import InputError
 
-COMMANDS = (demo, partition, extend, stream, evaluate, generate, plot, compile)
+COMMANDS = (demo, partition, compare, extend, stream, evaluate, generate, plot, compile)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -37,6 +37,24 @@ def add_level_option(group: Any) -> None:
     )
 
 
+def add_weights_and_effort(group: Any) -> None:
+    group.add_argument(
+        "--weights",
+        choices=WEIGHT_MODES,
+        default="auto",
+        help="count: parallel edges; amount: scores, prices or similarities; signed: a layer for "
+        "each sign; relative: shares of an edge; auto (the default): counts, unless amounts "
+        "describe the graph better. Only signed, amount and ignore take negative weights",
+    )
+    group.add_argument(
+        "--effort",
+        choices=("fast", "normal", "thorough"),
+        default="normal",
+        help="fast: keep the first good partition; normal (the default): try to improve it; "
+        "thorough: try several times as long",
+    )
+
+
 def add_bounds(group: Any) -> None:
     count: dict[str, Any] = {"type": at_least(1), "metavar": "N"}
     group.add_argument("--min-blocks", help="find at least this many blocks", **count)

@@ -17,14 +17,15 @@ from sbp_graphblas.cli.files import (
 from sbp_graphblas.cli.methods import add_method_options, method_from_arguments
 from sbp_graphblas.cli.mpi import add_mpi_option, job_costs, on_ranks
 from sbp_graphblas.cli.objectives import (
-    WEIGHT_MODES,
     add_bounds,
     add_objective_options,
+    add_weights_and_effort,
     check_level,
 )
-from sbp_graphblas.cli.reading import add_reading_options, graph_to_fit, reading_options
+from sbp_graphblas.cli.reading import GRAPH_HELP, add_reading_options, graph_to_fit, reading_options
 from sbp_graphblas.cli.running import add_run_options, at_least, run_and_report, shows_progress
 from sbp_graphblas.cli.saving import add_output_option, add_saving_options, check_outputs, publish
+from sbp_graphblas.errors import InputError
 
 if TYPE_CHECKING:
     from sbp_graphblas.graph import Graph
@@ -54,10 +55,10 @@ def add_parser(subparsers: Any) -> None:
         "The report goes to standard error.",
     )
     add = parser.add_argument
-    add("graph", nargs="+", metavar="GRAPH", help="a file, its parts, their stem, or - for stdin")
+    add("graph", nargs="+", metavar="GRAPH", help=GRAPH_HELP)
     add_output_option(parser)
     add("--truth", metavar="FILE", help="a file of node and block to score against")
-    add_truth_attribute(parser, "; without --truth, of the graph's own")
+    add_truth_attribute(parser, "; without --truth, it is read from GRAPH")
     add_saving_options(parser)
     add_run_options(parser)
     add_mpi_option(parser, "spread the graph over the ranks")
@@ -79,24 +80,18 @@ def _add_search_options(parser: argparse.ArgumentParser) -> None:
         action="store_false",
         help="let degrees tell blocks apart, under the microcanonical or nested objective",
     )
-    add(
-        "--weights",
-        choices=WEIGHT_MODES,
-        default="auto",
-        help="count: parallel edges; amount: scores, prices or similarities; signed: a layer for "
-        "each sign; relative: shares of an edge; auto (the default): counts, unless amounts "
-        "describe the graph better. Only signed, amount and ignore take negative weights",
-    )
-    add(
-        "--effort",
-        choices=("fast", "normal", "thorough"),
-        default="normal",
-        help="fast: one descent; normal (the default); thorough: many more rounds",
-    )
+    add_weights_and_effort(group)
     count: dict[str, Any] = {"type": at_least(1), "metavar": "N"}
     add_bounds(group)
     parser.set_defaults(min_blocks=1)
     add("--restarts", default=1, help="keep the best of this many searches (default: 1)", **count)
+    add(
+        "--consensus",
+        type=at_least(1),
+        metavar="RUNS",
+        help="make this many fits, and write the partition that they agree on most; tables from "
+        "--save then have each node's agreement",
+    )
     add("--initial", metavar="FILE", help="start from this file of node and block")
 
 
@@ -111,8 +106,12 @@ def run(args: argparse.Namespace) -> None:
 
     from sbp_graphblas.api import partition
 
-    read = partial(graph_to_fit, args, args.directed, args.weights)
-    publish(args, *_search(args, read, partial(partition, method=method)))
+    search = partial(partition, method=method)
+    if args.consensus is not None:
+        from sbp_graphblas.analysis.consensus import consensus
+
+        search = partial(consensus, runs=args.consensus, method=method)
+    publish(args, *_search(args, partial(graph_to_fit, args, args.directed, args.weights), search))
 
 
 def _run_on_ranks(args: argparse.Namespace) -> None:
@@ -125,6 +124,8 @@ def _run_on_ranks(args: argparse.Namespace) -> None:
         from sbp_graphblas.known import given_among, refuse
 
         refuse(given_among(vars(args)), who)
+        if args.consensus is not None:
+            raise InputError(f"{who} makes one fit, so it cannot take --consensus")
         check_plain_options(who, args.weights, ReadOptions(layer=args.read_layer))
         ranks.from_leader(partial(_check_outputs, args))
         job = spread(ranks, method_from_arguments(args), args.threads)

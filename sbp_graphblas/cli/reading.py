@@ -7,6 +7,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sbp_graphblas.graph import Graph
 
+GRAPH_HELP = (
+    "a graph file, or - for standard input. A graph in several files takes them all, or the start "
+    "that their names share"
+)
 _OPTIONS = (
     *("format", "source", "target", "weight", "layer", "bipartite"),
     *("separator", "decimal", "header", "skip_rows", "comments", "encoding", "sheet"),

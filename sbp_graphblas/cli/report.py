@@ -7,7 +7,13 @@ from typing import Any
 
 from sbp_graphblas.cli.console import say
 from sbp_graphblas.doubts import for_command
-from sbp_graphblas.wording import counted, describe_isolated, describe_weights, printable
+from sbp_graphblas.wording import (
+    counted,
+    describe_agreement,
+    describe_isolated,
+    describe_weights,
+    printable,
+)
 
 Report = Mapping[str, Any]
 
@@ -62,7 +68,7 @@ def _graph_rows(report: Report) -> list[tuple[str, str]]:
 def _partition_rows(report: Report) -> list[tuple[str, str]]:
     from sbp_graphblas.models.registry import describe_objective
 
-    sizes = report["level_sizes"]
+    sizes, agreed = report["level_sizes"], report.get("agreement")
     objective = describe_objective(
         report["objective"], report["degree_corrected"], report["directed"]
     )
@@ -76,6 +82,7 @@ def _partition_rows(report: Report) -> list[tuple[str, str]]:
         *([("fixed labels", _named_blocks(report["names"]))] if report["names"] else []),
         *([("changes", report["changes"]["summary"])] if "changes" in report else []),
         ("description length", f"{report['description_length']:,.2f} nats ({objective})"),
+        *([("agreement", describe_agreement(**agreed))] if agreed else []),
         *([("confidence", _confidence(report["confidence"]))] if "confidence" in report else []),
         ("seed", str(report["seed"])),
     ]

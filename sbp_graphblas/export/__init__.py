@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.fitted import Fitted
+from sbp_graphblas.fitted import Fitted, table_of
 from sbp_graphblas.io.destination import COMPRESSORS
 from sbp_graphblas.io.paths import PathLike
 
@@ -43,7 +43,7 @@ def format_of(path: PathLike) -> str:
 
 def save(result: Fitted, path: PathLike, confidence: Any) -> None:
     module, name = WRITERS[format_of(path)]
-    columns = result._columns()
+    columns = table_of(result)
     if confidence is not None:
         columns["confidence"] = confidences(confidence, result.labels).round(4)
     getattr(import_module(f"{__name__}.{module}"), name)(path, result, columns)

@@ -32,11 +32,12 @@ from sbp_graphblas.progress import Step
 Result = TypeVar("Result", bound=Fitted)
 
 LATER_ARRAYS = {"sides": "<i1", "fixed": "<i4", "kinds": "<i4", "layers": "<i4"}
+LATER_ARRAYS |= {"agreement": "<f8"}
 FORMAT = Container(
     noun="result",
     kind="a result that was saved as .sbp",
     signature=b"sbp-graphblas result ",
-    version=4,
+    version=5,
     arrays=GRAPH_ARRAYS | {"labels": "<i4"} | LATER_ARRAYS,
     later=tuple(LATER_ARRAYS),
 )
@@ -70,6 +71,7 @@ def write(path: PathLike, result: Fitted, _: Arrays) -> None:
         header["constraints"][name] = coded and ids_to_json(coded.names, "label")
         arrays[name] = coded.codes if coded else none
     sides = none if graph.kinds is None else graph.kinds
+    arrays["agreement"] = np.concatenate([none, *result._agreements])
     FORMAT.write(path, header, arrays | {"labels": result.labels, "sides": sides})
 
 
@@ -99,6 +101,10 @@ def _result(header: Header, arrays: Arrays, kind: Callable[..., Result]) -> Resu
     result._bounds, result._depth = (int(least), most and int(most)), int(header["depth"])
     if "constraints" in header:  # Versions 1 and 2 have none.
         result._known = _known(header["constraints"], arrays)
+    if len(shares := arrays["agreement"]):  # from version 5
+        fits = len(shares) == len(labels) * len(result.levels)
+        require(fits and ((shares >= 0) & (shares <= 1)).all(), "its agreement does not fit")
+        result._agreements = tuple(shares.reshape(-1, len(labels)))
     if (period := header["period"]) is not None:
         result.period = Period(_time(period["start"]), _time(period["end"]))
     if header["changes"] is not None:

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from sbp_graphblas.doubts import doubts_among, for_command
-from sbp_graphblas.fitted import Fitted
+from sbp_graphblas.fitted import Fitted, summarize_agreement
 from sbp_graphblas.metrics.correctness import evaluate
 from sbp_graphblas.metrics.cost import Cost, processor_type
 
@@ -40,6 +40,7 @@ def describe(result: Fitted) -> dict[str, Any]:
         "total_weight": graph.total_weight,
         "directed": bool(graph.directed),
         **describe_reading(graph.notes),
+        **_agreement(result),
         "n_blocks": result.n_blocks,
         "level_sizes": list(result.level_sizes),
         "constraints": str(result._constraints),
@@ -52,6 +53,12 @@ def describe(result: Fitted) -> dict[str, Any]:
         "seconds": result.seconds,
         "history": [asdict(step) for step in result.history],
     }
+
+
+def _agreement(result: Fitted) -> dict[str, Any]:
+    if not (result._agreements and len(result.labels)):
+        return {}
+    return {"agreement": dict(zip(("mean", "unanimous"), summarize_agreement(result), strict=True))}
 
 
 def describe_reading(notes: tuple[str, ...]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.models.forms import ONCE_EACH, forms_of
 from sbp_graphblas.models.multiplex import Multiplex
-from sbp_graphblas.models.registry import DEFAULT, FOR_LEVELS, choose_model
+from sbp_graphblas.models.registry import DEFAULT, FOR_LEVELS, Model, choose_model
 from sbp_graphblas.models.weighing import survey
 
 
@@ -22,6 +22,14 @@ def bind(
     fractions = survey(graph).fractions if weights in ("auto", "count") else ()
     weights = "amount" if graph.layers and weights == "auto" and len(fractions) else weights
     mode, model = choose_model(weights, objective, degree_corrected, next(iter(fractions), None))
+    check_takes(graph, mode, model)
+    if len(graph.layers) > 1 and graph.n_edges:
+        return Multiplex(graph, mode, model).first_form()
+    return next(forms_of(graph if graph.n_edges else graph._like(graph.adjacency), mode, model))
+
+
+def check_takes(graph: Graph, mode: str, model: Model) -> None:
+    """Refuse a model that cannot describe the graph under this reading of its weights."""
     if graph._is_signed and mode not in ONCE_EACH:
         raise InputError(f'weights="{mode}" cannot take negative weights. {NEGATIVE_ADVICE}')
     if graph.layers and model.name not in (DEFAULT, FOR_LEVELS):
@@ -31,6 +39,3 @@ def bind(
             "fit graph.adjacency, which is the sum of the layers"
         )
     check_countable(graph.total_weight, mode)
-    if len(graph.layers) > 1 and graph.n_edges:
-        return Multiplex(graph, mode, model).first_form()
-    return next(forms_of(graph if graph.n_edges else graph._like(graph.adjacency), mode, model))

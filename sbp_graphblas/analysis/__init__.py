@@ -1,0 +1,1 @@
+"""What to do with fits: a consensus of several, a comparison of models, and mixed membership."""
