@@ -141,7 +141,7 @@ def _start(
         return [Links(A, None)], _pruned(A.mxm(gamma, semiring.plus_first).new()), SIZE_PRIOR
 
     cells, K, links = [_heavy(each, B) for each in cells], Matrix(float, *gamma.shape), []
-    ends = sum(np.bincount(r, m, B) for r, _, m in cells)
+    ends = np.sum([np.bincount(r, m, B) for r, _, m in cells], axis=0)
     for A, (r, s, m) in zip(sides, cells, strict=True):
         rates, senders = (
             Matrix.from_coo(s, r, m / scale, nrows=B, ncols=B)

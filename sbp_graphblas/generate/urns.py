@@ -82,7 +82,8 @@ def match_by_tables(edges: Edges, urns: Urns, rng: np.random.Generator) -> Edges
 
 def _by_urn(numbers: np.ndarray) -> dict[int, np.ndarray]:
     order, starts = group_by(numbers, numbers.max() + 1)
-    return {urn: order[starts[urn] : starts[urn + 1]] for urn in np.flatnonzero(np.diff(starts))}
+    used = np.flatnonzero(np.diff(starts)).tolist()
+    return {urn: order[starts[urn] : starts[urn + 1]] for urn in used}
 
 
 def _random_table(rows: np.ndarray, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -83,6 +83,12 @@ def test_layers_and_signs_are_kept(tmp_path, directed, signed, names):
         assert whole(pickle.loads(pickle.dumps(each))) == whole(each)
 
 
+def test_the_fifth_version_still_loads():
+    result = sbp.Partition.load(VERSION_1.with_name("version-5.sbp"))
+    assert (result.labels.tolist(), result.agreement.tolist()) == ([0, 0, 1, 1], [1, 0.75, 1, 1])
+    assert sbp.Partition.load(VERSION_4).agreement is None
+
+
 def test_the_fourth_version_still_loads():
     graph = sbp.Partition.load(VERSION_4).graph
     assert (graph.layers, graph.nodes.tolist()) == (("kin", ("year", 2020), 7), list("abcd"))
@@ -123,7 +129,7 @@ def test_a_result_pickled_by_the_first_release_loads_and_saves(tmp_path):
 
 def test_a_damaged_a_newer_and_another_file_are_named_as_such(tmp_path):
     good, path = VERSION_1.read_bytes(), tmp_path / "file.sbp"
-    cases = [(good.replace(b" 1\n", b" 5\n", 1), "version 5.*upgrade"), (b"1 2\n", "not a result")]
+    cases = [(good.replace(b" 1\n", b" 6\n", 1), "version 6.*upgrade"), (b"1 2\n", "not a result")]
     for at in range(0, len(good), 53):
         cases += [(good[:at], "damaged"), (good[:at] + b"\xff" + good[at + 1 :], "damaged")]
     for content, message in cases:

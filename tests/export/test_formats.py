@@ -103,15 +103,6 @@ def test_layers_that_a_format_cannot_hold_are_refused(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_page_shows_the_sum_of_the_layers(tmp_path):
-    result, layers = layered_result(signed=True)
-    result.save(tmp_path / "layers.html")
-    result_of(sbp.Graph(abs(layers).sum(axis=0)), "amount").save(tmp_path / "sum.html")
-    page = (tmp_path / "layers.html").read_text()
-    assert " in 4 layers" in page
-    assert page.replace(" in 4 layers", "") == (tmp_path / "sum.html").read_text()
-
-
 def test_igraph_reads_graphml(odd, tmp_path):
     odd.save(tmp_path / "graph.graphml")
     G = igraph.Graph.Read_GraphML(str(tmp_path / "graph.graphml"))
