@@ -30,7 +30,7 @@ WITH_EXAMPLES = [
 EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
 # These would start MPI or fork, so they are kept out of the process that runs the tests.
 NEEDS_OWN_PROCESS = re.compile("mpi4py|ProcessPoolExecutor")
-DECIMAL = re.compile(r"\d[\d,]*\.\d+")
+DECIMAL = re.compile(r"\d[\d,]*\.\d+%?")
 SECONDS = re.compile(r"\d+\.\d+ s\b")
 
 
@@ -72,7 +72,7 @@ def is_shown(printed, shown):
     if not (match := re.fullmatch(pattern, printed)):
         return False
     found, wanted = (
-        [float(number.replace(",", "")) for number in numbers]
+        [float(number.replace(",", "").replace("%", "e-2")) for number in numbers]
         for numbers in (match.groups(), DECIMAL.findall(shown))
     )
     return found == pytest.approx(wanted, rel=0.002, abs=0.025)
