@@ -23,8 +23,6 @@ from docstring_parser import numpydoc
 DOCS = Path(__file__).resolve().parent
 PACKAGE = "sbp_graphblas"
 TOP_PAGE, COMMANDS_PAGE = "reference.md", "reference-commands.md"
-# Named like a public method, but only the library calls it.
-INTERNAL = {"Changes.of"}
 WIDTH = 100
 
 # The sections that a docstring may have, in the order in which a page shows them.
@@ -125,7 +123,7 @@ class Name:
             for name, member in vars(base).items():
                 getter = getattr(member, "fget", None) or getattr(member, "func", None)
                 function = getter or getattr(member, "__func__", member)
-                is_public = not name.startswith("_") and f"{self.name}.{name}" not in INTERNAL
+                is_public = not name.startswith("_")
                 if is_public and inspect.isfunction(function) and _is_ours(function):
                     kind = "property" if getter else "method"
                     found.setdefault(name, Name(self.module, f"{self.name}.{name}", function, kind))

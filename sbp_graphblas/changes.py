@@ -86,7 +86,7 @@ class Changes:
     flows: np.ndarray  # rows of old block, new block and number of nodes; −1 is outside the graph
 
     @classmethod
-    def of(cls, flows: np.ndarray, moved: np.ndarray) -> "Changes":
+    def _of(cls, flows: np.ndarray, moved: np.ndarray) -> "Changes":
         then, now, counts = flows.T
         split, merged = _majorities(then, now, counts), _majorities(now, then, counts)
         born = np.setdiff1d(now, [OUTSIDE, *then, *(s for parts in split.values() for s in parts)])

@@ -45,17 +45,47 @@ SIZES_SHOWN = 8
 
 
 class Partition:
-    """A block for each node of a graph.
+    """A block for each node of a graph, as `partition` returns it.
 
-    `labels[i]` is the block of `nodes[i]`. `description_length` is in nats, under `objective`,
-    which is `degree_corrected` or not.
-    `weights` says how they were read: "count", "amount", "signed", "relative" or "ignore".
-    The blocks of a graph with layers hold for all of them. Under "signed", `graph` has a layer for
-    each sign, which holds the sizes of those weights.
-    `history` holds the steps of the search, `seconds` its duration, and `seed` repeats it.
+    Printing a result gives a summary. Block 0 is the largest. But a stream, `extend` and
+    `subdivide` keep the blocks' earlier numbers, so there some numbers may be unused.
 
-    A stream and `extend` keep the blocks' numbers, so some may be unused. `n_blocks` counts the
-    blocks that have nodes, and Γ and M have an empty column for each unused number.
+    Attributes
+    ----------
+    labels : numpy.ndarray
+        The block of each node, from 0, in the order of `nodes`.
+    n_blocks : int
+        The number of blocks that have nodes.
+    description_length : float
+        The nats that describe the graph with these blocks. To rank different models, use `compare`.
+    graph : Graph
+        The graph that was fitted. Under ``weights="signed"`` it has a layer for each sign, which
+        holds the sizes of those weights.
+    objective : str
+        The model, as `partition` names it.
+    degree_corrected : bool
+        Whether the model corrects for degrees.
+    weights : str or None
+        How the weights were read: "count", "amount", "signed", "relative" or "ignore". It is None
+        in a result that an early release pickled.
+    seed : int or None
+        The seed that repeats the fit.
+    seconds : float
+        The time that the fit took.
+    history : tuple of Step
+        The states that the search went through.
+    changes : Changes or None
+        In a stream's result, what has changed since the stage before.
+    period : Period or None
+        In a result of `replay`, the span of time that it covers.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
+    >>> result = sbp.partition(graph, seed=1)
+    >>> result.n_blocks, result.labels.shape, result.block_matrix.shape
+    (4, (200,), (4, 4))
     """
 
     weights: str | None = None  # unknown in a result that an early release pickled
@@ -103,9 +133,10 @@ class Partition:
 
     @property
     def levels(self) -> tuple[np.ndarray, ...]:
-        """`labels`, and then for each level above them the group of each block of the one below.
+        """The hierarchy, as an array for each level.
 
-        The last level of a nested result has one group. Any other result has only `labels`.
+        The first is `labels`. Each later one gives the group of each block of the level below, and
+        the last has one group. A result that is not nested has only `labels`.
         """
         return (self.labels, *(groups for groups, _ in self._above))
 
@@ -116,7 +147,7 @@ class Partition:
 
     @property
     def names(self) -> dict[int, Any]:
-        """The label of each block that holds fixed nodes."""
+        """For each block that holds `fixed` nodes, the label that you gave them."""
         if (fixed := self._constraints.fixed) is None:
             return {}
         codes, firsts = np.unique(fixed.codes, return_index=True)
@@ -137,9 +168,31 @@ class Partition:
         return Known(kinds=known.kinds, are_sides=known.are_sides)
 
     def level(self, k: int) -> "Partition":
-        """The nodes by their groups at level k, as if the levels below it were not there.
+        """One level of a hierarchy, as a partition of the nodes.
 
-        Level 0 is this partition, and −1 the top.
+        Parameters
+        ----------
+        k : int
+            The level: 0 for the blocks, 1 for their groups and so on, or −1 for the top.
+
+        Returns
+        -------
+        Partition
+            The groups of that level as its blocks, under the levels above them. Its description
+            length leaves out the levels below.
+
+        Raises
+        ------
+        InputError
+            If there is no such level.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
+        >>> result = sbp.partition(graph, objective="nested", effort="fast", seed=1)
+        >>> result.level(0).n_blocks, result.level(-1).n_blocks
+        (4, 1)
         """
         n_levels = len(self.levels)
         if not -n_levels <= whole_number("level", k, least=-(2**63)) < n_levels:
@@ -199,21 +252,58 @@ class Partition:
             return dict(zip(self.graph.layers, map(printable_matrix, matrices), strict=True))
 
     def to_dict(self) -> dict[Any, int]:
-        """The block of each node."""
+        """The block of each node, by its id.
+
+        Returns
+        -------
+        dict
+            From each of your node ids to its block.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> result = sbp.partition([("ann", "bo"), ("bo", "cy")], seed=1)
+        >>> result.to_dict()
+        {'ann': 0, 'bo': 0, 'cy': 0}
+        """
         return dict(zip(self.nodes.tolist(), self.labels.tolist(), strict=True))
 
     def communities(self) -> list[set[Any]]:
-        """The nodes of each non-empty block, in block order, as networkx returns communities."""
+        """The nodes of each block, in the form in which networkx returns communities.
+
+        Returns
+        -------
+        list of set
+            A set of node ids for each block that has nodes, in the order of their numbers.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> result = sbp.partition([("ann", "bo"), ("bo", "cy")], seed=1)
+        >>> [sorted(nodes) for nodes in result.communities()]
+        [['ann', 'bo', 'cy']]
+        """
         members: dict[int, set[Any]] = {block: set() for block in np.unique(self.labels).tolist()}
         for node, block in self.to_dict().items():
             members[block].add(node)
         return list(members.values())
 
     def block_table(self) -> dict[str, np.ndarray]:
-        """A row for each block, as columns that `pandas.DataFrame` or `polars.DataFrame` accept.
+        """A table with a row for each block.
 
-        The columns are `block`, `size`, `out_degree` and `in_degree` (the weight that leaves and
-        enters its nodes), and `internal_share`, the part of those edge ends that stays inside.
+        Returns
+        -------
+        dict
+            Columns that `pandas.DataFrame` and `polars.DataFrame` accept. They are ``block``,
+            ``size``, ``out_degree`` and ``in_degree`` (the weight that leaves and enters its
+            nodes), and ``internal_share``, the part of that weight that stays inside the block.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> result = sbp.partition([("ann", "bo"), ("bo", "cy")], seed=1)
+        >>> result.block_table()["size"].tolist()
+        [3]
         """
         table = block_totals(self.graph, self.labels)._asdict()
         ends = table["out_degree"] + table["in_degree"]
@@ -225,13 +315,18 @@ class Partition:
 
         Parameters
         ----------
-        k
+        k : int, default 10
             The most nodes to list for a block.
 
         Returns
         -------
         dict
             For each block, its nodes by falling total weight of their edges, in and out.
+
+        Raises
+        ------
+        InputError
+            If `k` is not a whole number of at least 0.
 
         Examples
         --------
@@ -253,16 +348,17 @@ class Partition:
 
         Parameters
         ----------
-        graph
+        graph : graph
             The whole larger graph, in any form that `partition` takes. Nodes are matched by id.
-        kinds
+        kinds : mapping or array, optional
             The kinds of the new nodes, if this result was fitted with `kinds`.
-        seed, threads
-            As in `partition`, but None takes this result's seed.
+        seed, threads : int, optional
+            As in `partition`. The default seed is this result's.
 
         Returns
         -------
         Partition
+            The blocks of all the larger graph's nodes.
 
         Raises
         ------
@@ -272,9 +368,9 @@ class Partition:
         Examples
         --------
         >>> import sbp_graphblas as sbp
-        >>> A = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1).graph.adjacency
-        >>> result = sbp.partition(A[:450, :450].new(), seed=1)
-        >>> bool((result.extend(A).labels[:450] == result.labels).all())
+        >>> A = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph.adjacency
+        >>> result = sbp.partition(A[:180, :180].new(), seed=1)
+        >>> bool((result.extend(A).labels[:180] == result.labels).all())
         True
         """
         from sbp_graphblas.io import as_graph
@@ -300,16 +396,17 @@ class Partition:
 
         Parameters
         ----------
-        blocks
+        blocks : int or list of int
             A block's number, or several.
-        min_blocks
+        min_blocks : int, default 1
             Each is cut into at least so many parts, even if that makes the description longer.
-        seed, threads
-            As in `partition`, but None takes this result's seed.
+        seed, threads : int, optional
+            As in `partition`. The default seed is this result's.
 
         Returns
         -------
         Partition
+            The blocks after the division.
 
         Raises
         ------
@@ -319,7 +416,7 @@ class Partition:
         Examples
         --------
         >>> import sbp_graphblas as sbp
-        >>> graph = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1).graph
+        >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
         >>> sbp.partition(graph, max_blocks=2, seed=1).subdivide([0, 1]).n_blocks
         4
         """
@@ -336,10 +433,10 @@ class Partition:
 
         Parameters
         ----------
-        n_groups
+        n_groups : int, optional
             The number of communities. None lets modularity choose.
-        seed, threads
-            As in `partition`, but None takes this result's seed.
+        seed, threads : int, optional
+            As in `partition`. The default seed is this result's.
 
         Returns
         -------
@@ -354,7 +451,7 @@ class Partition:
         Examples
         --------
         >>> import sbp_graphblas as sbp
-        >>> graph = sbp.generate.dcsbm(500, n_blocks=4, overlap=0.1, seed=1).graph
+        >>> graph = sbp.generate.dcsbm(200, n_blocks=4, overlap=0.1, seed=1).graph
         >>> sbp.partition(graph, min_blocks=9, seed=1).coarsen().n_blocks
         4
         """
@@ -434,7 +531,26 @@ class Partition:
         return result
 
     def to_frame(self) -> "pandas.DataFrame":
-        """A pandas data frame of `node`, `block`, and `level_1` and so on for any levels above."""
+        """A table with a row for each node.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``node`` and ``block``. A hierarchy adds ``level_1`` and so on, and a
+            consensus adds ``agreement``.
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> result = sbp.partition([("ann", "bo"), ("bo", "cy")], seed=1)
+        >>> result.to_frame().columns.tolist()
+        ['node', 'block']
+        """
         try:
             import pandas
         except ImportError as error:
@@ -442,15 +558,31 @@ class Partition:
         return pandas.DataFrame({"node": self.nodes} | table_of(self))
 
     def save(self, path: "PathLike", *, confidence: Any = None) -> None:
-        """Write a file, whole or not at all, in the format that its suffix names.
+        """Write the result to a file. If that fails, no half-written file is left.
 
-        - .sbp: the whole result with its graph, for `Partition.load`.
-        - .tsv, .csv, .parquet, .json: the columns of `to_frame`, under a header.
-        - .graphml, .gexf: the graph, with those columns as attributes of its nodes. A pair has an
-          edge for each layer that links it.
-        - .html: a page to look through the blocks.
+        Parameters
+        ----------
+        path : str or path
+            Its suffix chooses the format. ``.sbp`` holds the whole result with its graph, for
+            `Partition.load`. ``.tsv``, ``.csv``, ``.parquet`` and ``.json`` hold the table of
+            `to_frame`. ``.graphml`` and ``.gexf`` hold the graph, with that table's columns as
+            attributes of the nodes. ``.html`` is a page on which to explore the blocks.
+        confidence : Posterior or array, optional
+            This result's posterior, or a number from 0 to 1 for each node. Every format but
+            ``.sbp`` shows it.
 
-        `confidence` is this result's posterior, or a number for each node. All but .sbp show it.
+        Raises
+        ------
+        InputError
+            If the suffix is none of those, or `confidence` does not belong to this result.
+        OSError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> result = sbp.partition([("ann", "bo"), ("bo", "cy")], seed=1)
+        >>> result.save("blocks.csv")
         """
         from sbp_graphblas.export import save
 
@@ -459,7 +591,31 @@ class Partition:
 
     @staticmethod
     def load(path: "PathLike") -> "Partition":
-        """The result in a .sbp file. Later releases read every earlier version of the format."""
+        """Read a result from a .sbp file of this release or any earlier one.
+
+        Parameters
+        ----------
+        path : str or path
+            A file that `save` wrote.
+
+        Returns
+        -------
+        Partition
+            The result, with its graph.
+
+        Raises
+        ------
+        InputError
+            If the file is not a result, is damaged, or comes from a later release.
+
+        Examples
+        --------
+        >>> import sbp_graphblas as sbp
+        >>> result = sbp.partition([("ann", "bo"), ("bo", "cy")], seed=1)
+        >>> result.save("result.sbp")
+        >>> sbp.Partition.load("result.sbp").to_dict() == result.to_dict()
+        True
+        """
         from sbp_graphblas.export import archive
 
         with using_threads(None):

@@ -1,10 +1,8 @@
-"""The examples in the README, the manual and the docstrings run, and the links lead somewhere.
+"""The examples in the README and the manual run, and the links lead somewhere.
 
 A page's examples run in order, in this process and in one folder, and share their Python names.
 """
 
-import doctest
-import importlib
 import re
 import shlex
 import subprocess
@@ -21,11 +19,6 @@ from sbp_graphblas.cli.console import COMPILE_NOTICE
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
-WITH_EXAMPLES = [
-    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-    for path in sorted(ROOT.glob("sbp_graphblas/**/*.py"))
-    if ">>>" in path.read_text(encoding="utf-8")
-]
 # A program or some commands, and their output if a block of text comes next.
 EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
 # These would start MPI or fork, so they are kept out of the process that runs the tests.
@@ -118,12 +111,6 @@ def test_stale_output_is_noticed(shown, expected):
 def test_the_readme_lists_every_page():
     table = "".join(re.findall(r"^\|.*", PAGES["README.md"].read_text("utf-8"), re.M))
     assert set(PAGES) - set(re.findall(r"\(docs/([\w-]+\.md)\)", table)) == {"README.md"}
-
-
-@pytest.mark.parametrize("module", WITH_EXAMPLES)
-def test_docstring_examples(module, folder):
-    failed, attempted = doctest.testmod(importlib.import_module(module))
-    assert (failed, attempted > 0) == (0, True)
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -165,7 +165,7 @@ def _vote(runs: Sequence[np.ndarray], labels: np.ndarray) -> np.ndarray:
         worth = VOTE + (TIE_BREAK * jaccard).astype(np.int64)
         renaming = Matrix.from_coo(own, theirs, worth, nrows=firsts[-1])
         votes = gammas.mxm(renaming, semiring.plus_second).new()  # [Γ₁ Γ₂ …] · renaming
-        chosen = dense(votes.reduce_rowwise(agg.argmax).new(), -1)
+        chosen = dense(votes.reduce_rowwise(agg.ss.argmax).new(), -1)
         votes.clear()
         n_moved = np.count_nonzero((chosen != labels) & (chosen >= 0))
         labels = close_gaps(np.where(chosen < 0, labels, chosen))[0]

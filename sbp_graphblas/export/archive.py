@@ -111,7 +111,7 @@ def _result(header: Header, arrays: Arrays, kind: Callable[..., Result]) -> Resu
         moved, listed = header["changes"]
         flows = np.array(listed, np.int64).reshape(-1, 3)
         require(((flows >= OUTSIDE) & (flows < 2**31)).all(), "a flow of nodes is out of range")
-        result.changes = Changes.of(flows, node_array(map(id_from_json, moved)))
+        result.changes = Changes._of(flows, node_array(map(id_from_json, moved)))
     return result
 
 

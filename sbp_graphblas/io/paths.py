@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from sbp_graphblas.errors import InputError
 
@@ -21,7 +22,10 @@ def expand_paths(paths: PathLike | Iterable[PathLike]) -> list[Path]:
     A stem names STEM.tsv, or else its parts STEM_1.tsv, STEM_2.tsv and so on. The truth file
     that lies beside the parts is left out, also when a shell's pattern has caught it.
     """
-    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    is_list = isinstance(paths, Iterable) and not isinstance(paths, str)
+    given: list[Any] = list(paths) if is_list else [paths]  # type: ignore[arg-type]
+    if hasattr(paths, "columns") or not all(isinstance(x, str | os.PathLike) for x in given):
+        raise InputError(f"expected the path of a file, not this {type(paths).__name__}")
     if not given:
         raise InputError("no file was given")
     files = [file for path in given for file in _expand(os.fspath(path))]

@@ -30,10 +30,10 @@ def advance(state: State, batches: Batches, report: Report) -> tuple[State, Chan
     sizes = old.blocks.totals[:, SIZE] if old else none
     if change is None:
         flows = np.column_stack([in_use, in_use, sizes.astype(np.int64)])
-        return state, Changes.of(flows, state.index.ids[:0])
+        return state, Changes._of(flows, state.index.ids[:0])
     if change.store.n_nodes == 0:
         flows = flows_between(Overlaps(none, none, none), in_use, sizes, none)
-        return state.emptied(), Changes.of(flows, state.index.ids[:0])
+        return state.emptied(), Changes._of(flows, state.index.ids[:0])
 
     weighing, default = state.weighing.after(change, state.settings.seed)
     model, pending = _fit(state := replace(state, weighing=weighing), change, report, default)
@@ -44,7 +44,7 @@ def advance(state: State, batches: Batches, report: Report) -> tuple[State, Chan
     if overlaps.n_moved:
         moved = np.flatnonzero(before != OUTSIDE)
         moved = moved[in_use.take(before[moved]) != numbers.take(model.labels[moved])]
-    changes = Changes.of(flows_between(overlaps, in_use, sizes, numbers), change.index.ids[moved])
+    changes = Changes._of(flows_between(overlaps, in_use, sizes, numbers), change.index.ids[moved])
     if (np.diff(numbers) < 0).any():  # A checkpoint rebuilds the blocks in order of number.
         model = model.merged(np.argsort(np.argsort(numbers)))
     state = replace(state, store=change.store, index=change.index, model=model)
