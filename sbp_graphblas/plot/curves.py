@@ -13,11 +13,11 @@ from sbp_graphblas.plot.canvas import (
     INK,
     PLAIN,
     axes_for,
-    block_colours,
     new_figure,
     set_heading,
     short_name,
 )
+from sbp_graphblas.plot.colours import palette
 from sbp_graphblas.result import Partition
 from sbp_graphblas.wording import counted
 
@@ -45,7 +45,35 @@ def history(
 ) -> "Figure":
     """Draw description length against the number of blocks, for each step of a search.
 
-    Pass a `Partition`, or the object that `sbp partition --json` prints.
+    Each dot is a step, and the ring is the result. A line joins the steps of one descent. Each new
+    seed, and each round that first adds blocks, starts another.
+
+    Parameters
+    ----------
+    result : Partition or mapping
+        A result, or the object that `sbp partition --json` prints.
+    ax : matplotlib.axes.Axes, optional
+        Axes to draw on, in place of a new figure.
+    title : str, optional
+        Replaces the picture's own title.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The new figure, or that of `ax`.
+
+    Raises
+    ------
+    InputError
+        If `result` is neither, or a step lacks its number of blocks or its description length.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> step = {"phase": "seed", "n_blocks": 9, "description_length": 120}
+    >>> report = {"history": [step], "n_blocks": 3, "description_length": 95}
+    >>> sbp.plot.history(report).axes[0].get_ylabel()
+    'description length (nats)'
     """
     report = _as_report(result)
     steps = report.get("history") or []
@@ -55,11 +83,11 @@ def history(
     blocks, lengths = (_column([*steps, report], key) for key in ("n_blocks", "description_length"))
     phases = np.array([short_name(step.get("phase", "step")) for step in steps], object)
 
-    figure, ax = axes_for(ax, 7.2, 4.6)
+    figure, ax = axes_for(ax, 6.4, 4.4)
     for run in _descents(blocks[:-1], phases):
         ax.plot(blocks[run], lengths[run], color=GREY, linewidth=0.8, zorder=1)
     names = list(dict.fromkeys(phases))
-    for name, colour in zip(names, block_colours(len(names)), strict=True):
+    for name, colour in zip(names, palette(range(len(names))), strict=True):
         chosen = np.flatnonzero(phases == name)
         ax.scatter(blocks[chosen], lengths[chosen], 26, color=colour, label=name, zorder=2)
     ax.scatter(blocks[-1], lengths[-1], 190, fc="none", ec=INK, label="result", zorder=3)
@@ -77,8 +105,32 @@ def stages(
 ) -> "Figure":
     """Draw a stream's blocks, edges and seconds at each stage and, given a truth, its scores.
 
-    Pass the `Partition` of each stage, or the objects that `sbp stream --json` prints. The truth
-    is a node -> label mapping, or an array whose positions are the node ids.
+    Parameters
+    ----------
+    results : iterable of Partition or of mapping
+        The result of each stage in turn, or the objects that `sbp stream --json` prints.
+    truth : mapping or array_like, optional
+        A node → label mapping, or an array whose positions are the node ids. Each stage is scored
+        on the nodes seen so far. Reports take no truth, but show any scores that they hold.
+    title : str, optional
+        Replaces the picture's own title.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        With a panel for each measure that all stages have.
+
+    Raises
+    ------
+    InputError
+        If there is no stage, a report lacks its number of blocks, or reports come with a truth.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> reports = [{"n_blocks": 2, "n_edges": 40}, {"n_blocks": 3, "n_edges": 90}]
+    >>> [ax.get_ylabel() for ax in sbp.plot.stages(reports).axes]
+    ['blocks', 'edges']
     """
     if isinstance(results, Mapping) or not isinstance(results, Iterable):
         raise InputError("stages needs a sequence with one result for each stage")
@@ -95,11 +147,12 @@ def stages(
     # A resumed run does not start at stage 1.
     numbers = _column([{"stage": i, **report} for i, report in enumerate(reports, 1)], "stage")
 
-    figure = new_figure(7.2, 0.9 + 1.5 * len(panels))
+    figure = new_figure(6.4, 0.9 + 1.5 * len(panels))
     axes = figure.subplots(len(panels), sharex=True, squeeze=False).ravel()
     for ax, label in zip(axes, panels, strict=True):
         _draw_panel(ax, label, numbers, reports)
     axes[-1].set_xlabel("stage")
+    figure.align_ylabels()
     note = "Each stage is measured on the nodes and edges seen so far"
     set_heading(axes[0], title or f"A stream of {counted(len(reports), 'stage')}", note)
     return figure
@@ -116,7 +169,7 @@ def _draw_panel(ax: "Axes", label: str, numbers: np.ndarray, reports: list[Repor
 
     main, *others = STAGE_PANELS[label]
     fields = [main, *(key for key in others if all(key in report for report in reports))]
-    for key, colour in zip(fields, block_colours(len(fields)), strict=True):
+    for key, colour in zip(fields, palette(range(len(fields))), strict=True):
         style: Any = {"marker": "o", "ms": 4, "zorder": 3} if key == main else {"ls": "--", "lw": 1}
         name = STAGE_PANELS[label][key]
         ax.plot(numbers, _column(reports, key), color=colour, label=name, **style)

@@ -1,13 +1,25 @@
 """A stream's blocks over time, as bands that nodes flow between."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from sbp_graphblas.changes import OUTSIDE
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.plot.canvas import GREY, PLAIN, axes_for, block_colours, set_heading, short_name
+from sbp_graphblas.io.dates import EPOCH
+from sbp_graphblas.plot.canvas import (
+    GREY,
+    PLAIN,
+    SMALL,
+    add_labels,
+    axes_for,
+    keep_apart,
+    set_heading,
+    short_name,
+)
+from sbp_graphblas.plot.colours import palette
 from sbp_graphblas.result import Partition
 from sbp_graphblas.wording import counted
 
@@ -19,7 +31,10 @@ if TYPE_CHECKING:
 THINNEST = 0.002
 # The gaps between bands take this share of the height, and a stage's bar this share of the width.
 GAPS, BAR = 0.15, 0.25
-MOST_TICKS, N_COLOURS = 6, 40
+MOST_TICKS = 6
+# The share of the height that a band needs for its number.
+NAMED_SHARE = 0.02
+SECONDS = {"days": 86_400, "hours": 3_600, "minutes": 60, "seconds": 1}
 
 
 class _Shape(NamedTuple):
@@ -36,7 +51,38 @@ def flow(
 ) -> "Figure":
     """Draw each block of a stream as a band, and the nodes that change block as ribbons.
 
-    Pass the `Partition` of each stage in turn, or the objects that `sbp stream --json` prints.
+    A band is as thick as its block has nodes. It bears the block's number where it first has room,
+    and again at its end. Ribbons of under 0.2% of the nodes are left out.
+
+    The axis shows when each period starts. Times that count from zero, which `replay` holds as
+    dates within a year of 1 January 1970, are shown as seconds, minutes, hours or days.
+
+    Parameters
+    ----------
+    results : iterable of Partition or of mapping
+        The result of each stage in turn, or the objects that `sbp stream --json` prints.
+    ax : matplotlib.axes.Axes, optional
+        Axes to draw on, in place of a new figure.
+    title : str, optional
+        Replaces the picture's own title.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The new figure, or that of `ax`.
+
+    Raises
+    ------
+    InputError
+        If there is no stage, or a result is not that of a stream.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> flows = [[[-1, 0, 30]], [[0, 0, 20], [0, 1, 10]]]  # old block, new block, nodes
+    >>> reports = [{"changes": {"flows": rows}} for rows in flows]
+    >>> sbp.plot.flow(reports).axes[0].get_title("left")
+    'The blocks over 2 stages'
     """
     if isinstance(results, Mapping) or not isinstance(results, Iterable):
         raise InputError("flow needs a sequence with one result for each stage")
@@ -44,20 +90,26 @@ def flow(
     stages = dict(_stage(k, result) for k, result in enumerate(results, 1))
     if not stages:
         raise InputError("there are no stages to draw")
-    figure, ax = axes_for(ax, 9.6, 5.4)
+    figure, ax = axes_for(ax, 6.8, 4.6)
     from matplotlib.collections import PolyCollection
 
-    names, flows = zip(*stages.values(), strict=True)
-    shapes, palette = list(_shapes(flows)), block_colours(N_COLOURS)
-    colours = [(*palette[shape.block % N_COLOURS, :3], shape.opacity) for shape in shapes]
+    starts, flows = zip(*stages.values(), strict=True)
+    shapes = list(_shapes(flows))
+    colours = palette([shape.block for shape in shapes])
+    colours[:, 3] = [shape.opacity for shape in shapes]
     outlines = [shape.outline for shape in shapes]
     ax.add_collection(PolyCollection(outlines, facecolors=colours, linewidths=0))
     ax.autoscale_view()
-    ax.set_xlim(-BAR, len(flows) - 1 + BAR)
-    ticks = np.unique(np.linspace(0, len(flows) - 1, MOST_TICKS).round().astype(int))
-    ax.set_xticks(ticks, [names[k] for k in ticks], size=9, **PLAIN)
+    margin = BAR / 2 + 0.02 * len(flows)
+    ax.set_xlim(-margin, len(flows) - 1 + margin)
+    _name_bands(ax, [shape for shape in shapes if shape.opacity == 1])
+    unit, names = _time_axis(list(stages), starts)
+    ticks = np.arange(0, len(flows), -(-len(flows) // MOST_TICKS))
+    ax.set_xticks(ticks, [names[k] for k in ticks], size=SMALL, **PLAIN)
+    keep_apart(ax, ax.get_xticklabels())
+    ax.set_xlabel(unit, size=SMALL)
     ax.set_yticks([])
-    ax.tick_params(length=0)
+    ax.tick_params(length=3, color=GREY)
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.spines["bottom"].set_color(GREY)
     last = flows[-1][flows[-1][:, 1] != OUTSIDE]
@@ -69,8 +121,8 @@ def flow(
     return figure
 
 
-def _stage(number: int, result: Any) -> tuple[int, tuple[str, np.ndarray]]:
-    """A stage's number, its name on the axis, and its flows."""
+def _stage(number: int, result: Any) -> tuple[int, tuple[Any, np.ndarray]]:
+    """A stage's number, the start of its period if it has one, and its flows."""
     try:
         if isinstance(result, Partition):
             flows, start = result.changes.flows, result.period and result.period.start  # type: ignore[union-attr]
@@ -83,8 +135,40 @@ def _stage(number: int, result: Any) -> tuple[int, tuple[str, np.ndarray]]:
         is_valid = False
     if not is_valid:
         raise InputError(f"result {number} is not of a stream's stage: it lacks its changes")
-    name = f"stage {number}" if start is None else str(start).replace("T", " ")
-    return number, (short_name(name.removesuffix(" 00:00:00")), flows)
+    return number, (start, flows)
+
+
+def _time_axis(numbers: list[int], starts: tuple[Any, ...]) -> tuple[str, list[str]]:
+    """What the axis counts, and the name of each stage on it."""
+    if any(start is None for start in starts):
+        return "stage", list(map(str, numbers))
+    if all(isinstance(start, int | float) for start in starts):
+        return "time", [f"{start:.15g}" for start in starts]
+    try:
+        dates = [datetime.fromisoformat(str(start)).replace(tzinfo=None) for start in starts]
+    except ValueError:
+        return "time", list(map(short_name, starts))
+    seconds = np.array([(date - EPOCH).total_seconds() for date in dates])
+    are_days = not (seconds % SECONDS["days"]).any()
+    are_months = are_days and len(dates) > 1 and all(date.day == 1 for date in dates)
+    if abs(seconds[0]) < 365 * SECONDS["days"] and not are_months:
+        step = np.ptp(seconds) / max(len(seconds) - 1, 1)
+        unit = next((unit for unit, size in SECONDS.items() if size <= step), "seconds")
+        return f"time ({unit})", [f"{time:,.6g}" for time in seconds / SECONDS[unit]]
+    if are_days:
+        return "", [str(date.date()) for date in dates]
+    return "", [
+        date.isoformat("\n", "auto" if (seconds % 60).any() else "minutes") for date in dates
+    ]
+
+
+def _name_bands(ax: "Axes", bars: list[_Shape]) -> None:
+    """At the first and the last bar of each block that is thick enough."""
+    thick = [bar for bar in bars if np.ptp(bar.outline[:, 1]) >= NAMED_SHARE * ax.dataLim.height]
+    firsts, lasts = ({bar.block: bar for bar in each}.values() for each in (thick[::-1], thick))
+    named = [*firsts, *lasts]  # Where a block's two are one bar, the second is hidden.
+    spots = np.array([bar.outline.mean(axis=0) for bar in named])
+    add_labels(ax, [str(bar.block) for bar in named], spots)
 
 
 def _shapes(stages: tuple[np.ndarray, ...]) -> Iterator[_Shape]:

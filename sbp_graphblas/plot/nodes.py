@@ -1,38 +1,39 @@
-"""A node-link drawing of a small graph."""
+"""A node-link drawing: edge by edge, or for a large graph block by block."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from graphblas import binary, monoid, select
-from scipy.sparse import csr_array
 
-from sbp_graphblas.arrays import dense
 from sbp_graphblas.belief.result import SURE
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.plot import placing
 from sbp_graphblas.plot.canvas import (
     GREY,
     INK,
-    PLAIN,
+    SMALL,
+    add_labels,
     axes_for,
-    block_colours,
+    room_of,
     set_heading,
     short_name,
 )
-from sbp_graphblas.plot.layout import stress_layout
+from sbp_graphblas.plot.colours import Colouring, add_key, attribute_colouring
+from sbp_graphblas.plot.edges import degrees_of, edges_of, heaviest_links
+from sbp_graphblas.plot.layout import disc_layout, rim_to_rim
 from sbp_graphblas.plot.subject import Subject, as_subject
-from sbp_graphblas.threads import fork_safe
+from sbp_graphblas.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# The layout looks at every pair of nodes, and a larger drawing shows only ink.
-MOST_NODES, MOST_EDGES = 2_000, 100_000
-MOST_NAMED_NODES = 200
-NAME_POINTS = 7
-MOST_BLOCKS_IN_LEGEND = 20
-# The length of an edge between blocks, against 1 within a block. It draws each block together.
-LENGTH_BETWEEN_BLOCKS = 2.5
+# The layout looks at every pair of nodes or blocks, and more edges show only ink.
+MOST_LAID_OUT, MOST_EDGES, MOST_EDGES_AT_POSITIONS = 2_000, 100_000, 20_000
+MOST_NAMES, MOST_DISC_NAMES = 200, 60
+# More dots or lines than this are stored as an image in an SVG or PDF file.
+MOST_VECTORS = 20_000
+# The share of the picture that the blocks' discs cover.
+DISC_COVER = 0.4
 
 
 def node_link(
@@ -42,89 +43,183 @@ def node_link(
     ax: "Axes | None" = None,
     title: str | None = None,
     confidence: Any = None,
+    positions: Any = None,
+    color_by: Any = None,
 ) -> "Figure":
-    """Draw every node and edge, coloured by block, for up to 2,000 nodes and 100,000 edges.
+    """Draw the nodes as dots, coloured by block, and the edges as lines.
 
-    Pass a `Partition`, or a graph and its labels. Directions and loops are not drawn.
-    Given `confidence`, a posterior or a number for each node, unsure nodes are pale and ringed.
+    The layout makes edges between blocks longer than those inside, so it shows the partition and is
+    no evidence for it. Isolated nodes stand in rows underneath. In a graph of up to 200 nodes, they
+    are named where there is room. Directions and loops are not drawn.
+
+    Over 2,000 linked nodes or 100,000 edges, each block is a disc of its nodes, and lines join it
+    to the two blocks that it shares most weight with.
+
+    Parameters
+    ----------
+    graph : Partition, Posterior or graph
+        A result, or a graph in any form that `partition` takes.
+    labels : array_like, mapping, Partition or list of arrays, optional
+        Needed with a graph: a block for each node in the graph's order, a node → block mapping, a
+        result, or the levels of a hierarchy. Nodes that a mapping lacks form the block "none".
+    ax : matplotlib.axes.Axes, optional
+        Axes to draw on, in place of a new figure.
+    title : str, optional
+        Replaces the picture's own title.
+    confidence : Posterior or array_like, optional
+        The result's posterior, or a number from 0 to 1 for each node. Nodes fade with their doubt,
+        and those under 0.9 are ringed, except in discs.
+    positions : mapping or array_like, optional
+        Replaces the layout: a node → (x, y) mapping as networkx gives, or an N×2 array in the
+        graph's node order. A mapping may leave out isolated nodes. Of more than 20,000 edges, a
+        random 20,000 are drawn.
+    color_by : mapping, pandas.Series or array_like, optional
+        A value for each node, to colour by in place of its block. A Series is matched by its index
+        and names the legend, and an array is in the graph's node order. Floats, and integers of
+        more than 20 values, get a colour scale. Anything else is a category, as in a categorical
+        Series. Missing values, and categories beyond the 20 most common, are grey.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The new figure, or that of `ax`.
+
+    Raises
+    ------
+    InputError
+        If the labels, `confidence`, `positions` or `color_by` do not fit the graph, or if it would
+        take more than 2,000 discs.
+
+    Examples
+    --------
+    >>> import sbp_graphblas as sbp
+    >>> edges, blocks = [("ann", "bo"), ("bo", "cy")], {"ann": 0, "bo": 0, "cy": 1}
+    >>> towns = {"ann": "Oslo", "bo": "Rome", "cy": "Oslo"}
+    >>> figure = sbp.plot.node_link(edges, blocks, color_by=towns)
+    >>> [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
+    ['Oslo', 'Rome']
     """
     subject = as_subject(graph, labels, confidence)
-    n = subject.graph.n_nodes
-    if n > MOST_NODES or subject.graph.n_edges > MOST_EDGES:
-        raise InputError(
-            f"a node-link drawing takes at most {MOST_NODES:,} nodes and {MOST_EDGES:,} edges, "
-            f"not {n:,} and {subject.graph.n_edges:,}; draw the adjacency matrix or the block graph"
-        )
-    figure, ax = axes_for(ax, 8.0, 7.0)
-    A = subject.graph.adjacency
-    with fork_safe():
-        linked = A.ewise_add(A.T, binary.plus).new()
-        pairs = np.array(select.triu(linked, 1).new().to_coo(values=False)[:2], np.int32)
-        degrees = dense(linked.reduce_rowwise(monoid.plus).new())
-    inside = subject.labels[pairs[0]] == subject.labels[pairs[1]]
-    lengths = np.where(inside, 1.0, LENGTH_BETWEEN_BLOCKS)
-    points = stress_layout(csr_array((lengths, tuple(pairs)), shape=(n, n)))
-    colours = block_colours(len(subject.names))
-
-    _draw_edges(ax, points[pairs.T], colours[subject.labels[pairs[0]]], inside)
-    _draw_nodes(ax, subject, points, colours, degrees)
-    if 1 < len(colours) <= MOST_BLOCKS_IN_LEGEND:
-        _add_legend(ax, subject.names, colours)
+    graph, degrees = subject.graph, degrees_of(subject.graph)
+    by_block = color_by is None
+    colouring = subject.colouring if by_block else attribute_colouring(color_by, graph.nodes)
+    points = (
+        None if positions is None else placing.given_points(positions, graph.nodes, degrees > 0)
+    )
+    is_large = np.count_nonzero(degrees) > MOST_LAID_OUT or graph.n_edges > MOST_EDGES
+    figure, ax = axes_for(ax, 6.6, 7.0)
+    side = min(room_of(ax))
+    if in_discs := is_large and points is None:
+        points, width = _draw_discs(ax, subject, colouring, degrees > 0)
+        widths = np.full(graph.n_nodes, side * width)
+        note = "a disc is a block's nodes; lines: its heaviest links"
+    else:
+        widths = side * _dot_widths(degrees)
+        edges = edges_of(graph, MOST_EDGES if points is None else MOST_EDGES_AT_POSITIONS)
+        if points is None:
+            points = placing.points_by_edges(edges.ends, subject.labels, 0.75 * widths / side)
+        _draw_edges(ax, subject, points, edges.ends, by_block)
+        note = "size: degree" + "; grey edges join blocks" * by_block + edges.note
+    _set_aside(ax, points, colouring, widths / side)
+    _draw_nodes(ax, subject, points, colouring.colours, widths, has_rims=not is_large)
+    if graph.n_nodes <= MOST_NAMES:
+        order = np.argsort(-degrees, kind="stable")
+        names = [short_name(node) for node in graph.nodes[order].tolist()]
+        add_labels(ax, names, points[order], widths[order] / 2, size=SMALL - 1)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
-    note = "Colour: block; size: degree; grey edges run between blocks"
-    note += "" if subject.confidence is None else "; pale and ringed: unsure"
-    set_heading(ax, title or subject.title, note)
+    if not (in_discs and by_block and subject.overview_level == 0):  # Those discs bear names.
+        add_key(ax, colouring)
+    if subject.confidence is not None:
+        note += "; pale: unsure" if is_large else "; pale and ringed: unsure"
+    set_heading(ax, title or subject.title, f"Colour: {colouring.title}; {note}")
     return figure
 
 
-def _draw_edges(ax: "Axes", ends: np.ndarray, colours: np.ndarray, inside: np.ndarray) -> None:
+def _dot_widths(degrees: np.ndarray) -> np.ndarray:
+    """Shares of the width. The dots cover about a twentieth, unless they would vanish."""
+    areas = 0.12 + 0.88 * degrees / (degrees.max() or 1)
+    return np.sqrt(areas * min(0.035**2, 0.055 / areas.sum())).clip(0.003)
+
+
+def _draw_discs(
+    ax: "Axes", subject: Subject, colouring: Colouring, is_linked: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Name and link the discs. Returns the nodes' points, and a dot's share of the width."""
+    blocks, labels = np.unique(subject.labels[is_linked], return_inverse=True)
+    if len(blocks) > MOST_LAID_OUT:
+        raise InputError(
+            f"a node-link drawing of a large graph takes at most {MOST_LAID_OUT:,} blocks, "
+            f"not {len(blocks):,}; give positions, or draw the adjacency matrix"
+        )
+    links, sizes = heaviest_links(subject.among(blocks)[:-1, :-1]), np.bincount(labels)
+    groups = subject.groups(subject.overview_level)[blocks]  # Those of one colour stay together.
+    ties = np.where(groups == groups[:, None], links.max() or 1, links)
+    centres, radii = disc_layout(ties, sizes, DISC_COVER)
+    _link_discs(ax, np.triu(links + links.T), centres, radii)
+    largest = np.argsort(-sizes, kind="stable")[:MOST_DISC_NAMES]
+    largest = largest[radii[largest] > 0.018 * np.ptp(centres)]  # A name would hide the others.
+    add_labels(ax, [subject.names[block] for block in blocks[largest]], centres[largest])
+    surest_first = [] if subject.confidence is None else [-subject.confidence]
+    keys = [key[is_linked] for key in (*surest_first, colouring.values)]
+    points = np.full((len(is_linked), 2), np.nan)
+    points[is_linked] = placing.points_in_discs(labels, keys, centres, radii)
+    return points, 2.3 * radii[0] / np.sqrt(sizes[0]) / np.ptp(points[is_linked], axis=0).max()
+
+
+def _link_discs(ax: "Axes", links: np.ndarray, centres: np.ndarray, radii: np.ndarray) -> None:
+    """From rim to rim and over the dots, so that a line is seen to pass the discs in its way."""
     from matplotlib.collections import LineCollection
 
+    ends = rim_to_rim(np.argwhere(links), centres, radii)
+    shares = np.sqrt(links[links > 0] / (links.max() or 1))
+    widths = (0.2 + 2.5 * shares) * min(1, 8 / np.sqrt(len(centres)))
+    ax.add_collection(LineCollection(list(ends), colors=INK, lw=widths, alpha=0.45, zorder=3))
+
+
+def _draw_edges(
+    ax: "Axes", subject: Subject, points: np.ndarray, ends: np.ndarray, by_block: bool
+) -> None:
+    from matplotlib.collections import LineCollection
+
+    first, second = subject.labels[ends.T]
+    inside = (first == second) & by_block
     ink = float(np.clip(25 / np.sqrt(len(ends) + 1), 0.1, 1))  # The more edges, the fainter.
-    for chosen, colour, alpha in (~inside, GREY, 0.45), (inside, colours[inside], 0.7):
-        lines = LineCollection(list(ends[chosen]), colors=colour, alpha=alpha * ink, zorder=1)
-        lines.set_linewidth(0.3 + 0.6 * ink)
+    for chosen, colour, alpha in (
+        (~inside, GREY, 0.45),
+        (inside, subject.colours[first[inside]], 0.7),
+    ):
+        lines = LineCollection(list(points[ends[chosen]]), colors=colour, alpha=alpha * ink)
+        lines.set(linewidth=0.3 + 0.6 * ink, zorder=1, rasterized=len(ends) > MOST_VECTORS)
         ax.add_collection(lines)
 
 
+def _set_aside(ax: "Axes", points: np.ndarray, colouring: Colouring, widths: np.ndarray) -> None:
+    """Give the nodes that have no point yet one under the others, by colour."""
+    is_aside = np.isnan(points[:, 0])
+    if is_aside.any():
+        aside = np.flatnonzero(is_aside)[np.argsort(colouring.values[is_aside], kind="stable")]
+        spacing = 0.07 if len(points) <= MOST_NAMES else 1.5 * widths[aside].max()
+        rows = points[aside] = placing.points_in_rows(len(aside), points[~is_aside], spacing)
+        top = np.array([[(rows[:, 0].min() + rows[:, 0].max()) / 2, rows[0, 1]]])
+        lift = 16 if len(points) <= MOST_NAMES else 5  # over the nodes' own names
+        add_labels(ax, [counted(len(aside), "isolated node")], top, np.array([lift]), color=GREY)
+
+
 def _draw_nodes(
-    ax: "Axes", subject: Subject, points: np.ndarray, colours: np.ndarray, degrees: np.ndarray
+    ax: "Axes",
+    subject: Subject,
+    points: np.ndarray,
+    fills: np.ndarray,
+    widths: np.ndarray,
+    has_rims: bool,
 ) -> None:
-    n = len(points)
-    areas = min(300, 3000 / np.sqrt(n)) * (0.1 + 0.9 * degrees / (degrees.max() or 1))
-    x, y = points.T
-    fills, rims = colours[subject.labels], np.ones((n, 4))
+    from matplotlib.colors import to_rgba
+
+    rims = np.ones((len(points), 4))
     if subject.confidence is not None:
         sure = 0.3 + 0.7 * subject.confidence[:, None] ** 2
-        fills, rims[subject.confidence < SURE, :3] = sure * fills + (1 - sure), 0.15
-    ax.scatter(x, y, areas, fills.clip(0, 1), edgecolors=list(rims), linewidths=0.6, zorder=2)
-    if n <= MOST_NAMED_NODES:
-        _name_nodes(ax, [short_name(node) for node in subject.graph.nodes.tolist()], points, areas)
-
-
-def _name_nodes(ax: "Axes", names: list[str], points: np.ndarray, areas: np.ndarray) -> None:
-    """Name the nodes, the largest first, except where a name would cover another."""
-    # Places and widths are in printer's points. They are estimates: the layout is not yet final.
-    scale = 72 * min(ax.bbox.size) / ax.figure.dpi / (np.ptp(points, axis=0).max() or 1)
-    lifts = 2 + np.sqrt(areas) / 2
-    x, y = scale * points[:, 0], scale * points[:, 1] + lifts
-    reach = 0.32 * NAME_POINTS * np.array([len(name) for name in names])
-    style: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "color": INK, **PLAIN}
-    free = np.ones(len(names), bool)
-    for i in np.argsort(-areas, kind="stable"):
-        if free[i]:
-            ax.annotate(names[i], points[i], (0, lifts[i]), size=NAME_POINTS, **style)
-            free &= (abs(x - x[i]) > reach + reach[i]) | (abs(y - y[i]) > NAME_POINTS)
-
-
-def _add_legend(ax: "Axes", names: list[str], colours: np.ndarray) -> None:
-    from matplotlib.lines import Line2D
-
-    dots = [Line2D([], [], marker="o", linestyle="", color=colour) for colour in colours]
-    blanks = [""] * len(names)
-    legend = ax.legend(dots, blanks, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-    legend.set_title("block")
-    # The names are set afterwards, because a legend drops those that start with "_".
-    for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set(text=name, size=8, **PLAIN)
+        fills, rims[subject.confidence < SURE] = sure * fills + (1 - sure), to_rgba(INK)
+    dots = ax.scatter(points[:, 0], points[:, 1], widths**2, fills.clip(0, 1), zorder=2)
+    dots.set(edgecolor=rims, linewidth=min(0.7, widths.min() / 8) * has_rims)
+    dots.set_rasterized(len(points) > MOST_VECTORS)

@@ -31,6 +31,7 @@ def panels_of(graph: Graph, layer: Hashable) -> list[Panel]:
 
     def panel(layers: np.ndarray, pooled: str = "") -> Panel:
         name = pooled or short_name(graph.layers[layers[0]])
+        name = f"layer {name}" if name.isdigit() else name
         return Panel(f"{name}: {counted(int(edges[layers].sum()), 'edge')}", layers)
 
     if chosen is not None or len(edges) == 1:
