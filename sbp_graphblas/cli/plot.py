@@ -18,7 +18,7 @@ from sbp_graphblas.cli.objectives import WEIGHT_MODES
 from sbp_graphblas.cli.reading import add_reading_options, graph_from_arguments
 from sbp_graphblas.errors import InputError
 
-OF_A_PARTITION = ("adjacency", "block-graph", "node-link", "tree")
+OF_A_PARTITION = ("adjacency", "block-graph", "node-link", "radial", "tree")
 OF_A_REPORT = ("history", "stages", "flow")
 FORMATS = ("png", "svg", "pdf")
 # Far more than any report; a longer line is some other file, and is not read into memory.
@@ -43,6 +43,7 @@ def add_parser(subparsers: Any) -> None:
         help="default: adjacency for a partition, history for a search, stages for a stream",
     )
     add("--confidence", action="store_true", help="adjacency, node-link: show that column too")
+    add("--only-layer", metavar="NAME", help="draw this one of the graph's layers")
     add("--title", metavar="TEXT", help="replaces the picture's own title")
     add(
         "--weights",
@@ -64,6 +65,8 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"--kind {args.kind} needs {needs}")
     if args.confidence and (of_a_report or args.kind not in (None, "adjacency", "node-link")):
         raise InputError("--confidence needs a graph and its partition, as adjacency or node-link")
+    if args.only_layer is not None and of_a_report:
+        raise InputError("--only-layer needs a graph and its partition")
 
     from sbp_graphblas.io import atomic_write
     from sbp_graphblas.plot.canvas import require_matplotlib
@@ -84,6 +87,13 @@ def _draw_partition(args: argparse.Namespace) -> Any:
     graph = as_graph(graph_from_arguments(graph_paths, args, args.weights), weights=args.weights)
     draw = getattr(plot, (args.kind or "adjacency").replace("-", "_"))
     nodes, options = graph.nodes.tolist(), {"title": args.title}
+    if args.only_layer is not None:
+        # A layer's name may be a number, and an argument is always text.
+        layer = {str(name): name for name in graph.layers}.get(args.only_layer, args.only_layer)
+        if draw is plot.adjacency:
+            options["layer"] = layer
+        else:
+            graph = graph.layer(layer)
     if args.confidence:
         from sbp_graphblas.io.labels import read_confidences
 
