@@ -68,7 +68,7 @@ def block_graph(
     for disc in zip(centres, radii, subject.colours[shown], inside, strict=True):
         _draw_disc(ax, *disc)
     _draw_links(ax, links, centres, radii, subject.graph.directed)
-    ax.margins(0.07)
+    ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     if subject.overview_level:

@@ -44,7 +44,8 @@ def radial(
     An edge bends towards the blocks and groups on the tree's path between its ends, so those that
     join the same two run together. It is wider if it is heavier. An undirected edge blends the
     colours of its ends. A directed one has its source's colour, and narrows towards its target.
-    A nested result's tree is drawn on top, and a flat result bundles by block alone.
+    A nested result's tree is drawn on top, and a flat result bundles by block alone. The method is
+    Holten's hierarchical edge bundling.
 
     A block's nodes stand clockwise by falling degree, and are named if all names fit, which holds
     up to about 150. Over 400 nodes, blocks are arcs. Of more than 5,000 edges, a random 5,000 are
@@ -71,11 +72,6 @@ def radial(
     ------
     InputError
         If the labels do not fit the graph.
-
-    References
-    ----------
-    D. Holten, "Hierarchical edge bundles", IEEE Transactions on Visualization and Computer
-    Graphics, 2006.
 
     Examples
     --------
@@ -109,7 +105,9 @@ def radial(
         ax.scatter(x, y, areas, subject.colours[subject.labels], linewidths=0, zorder=3)
     else:
         radius = _draw_arcs(ax, subject, angles, step, half)
-    ax.set(xlim=(-half / radius, half / radius), ylim=(-half / radius, half / radius), aspect=1)
+    ax.update_datalim(np.array([(-1, -1), (1, 1)]) * half / radius)
+    ax.margins(0)
+    ax.set_aspect("equal", adjustable="datalim")
     return figure
 
 

@@ -55,7 +55,7 @@ def _is_ours(ax: "Axes") -> bool:
     """Whether the figure was made for these axes, so that it may be laid out and resized."""
     from sbp_graphblas.plot.picture import Picture
 
-    return isinstance(ax.figure, Picture)
+    return isinstance(ax.figure, Picture) and ax.figure.axes == [ax]
 
 
 def room_of(ax: "Axes") -> np.ndarray:

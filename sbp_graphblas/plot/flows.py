@@ -106,7 +106,7 @@ def flow(
     unit, names = _time_axis(list(stages), starts)
     ticks = np.arange(0, len(flows), -(-len(flows) // MOST_TICKS))
     ax.set_xticks(ticks, [names[k] for k in ticks], size=SMALL, **PLAIN)
-    keep_apart(ax, ax.get_xticklabels())
+    keep_apart(ax, ax.get_xticklabels(), gap=5)
     ax.set_xlabel(unit, size=SMALL)
     ax.set_yticks([])
     ax.tick_params(length=3, color=GREY)

@@ -123,7 +123,8 @@ def node_link(
     _set_aside(ax, points, colouring, widths / side)
     _draw_nodes(ax, subject, points, colouring.colours, widths, has_rims=not is_large)
     if graph.n_nodes <= MOST_NAMES:
-        order = np.argsort(-degrees, kind="stable")
+        # On small axes, all the names that fit would hide the graph.
+        order = np.argsort(-degrees, kind="stable")[: 1 + int((side / 32) ** 2)]
         names = [short_name(node) for node in graph.nodes[order].tolist()]
         add_labels(ax, names, points[order], widths[order] / 2, size=SMALL - 1)
     ax.set_aspect("equal", adjustable="datalim")

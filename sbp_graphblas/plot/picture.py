@@ -40,9 +40,12 @@ class LabelSpacer(Artist):
         self.set_in_layout(False)
 
     def draw(self, renderer: Any) -> None:
+        if not self.texts:
+            return
         point, taken = renderer.points_to_pixels(1), np.empty((0, 2, 2))
-        dots = taken
+        dots, (low, high) = taken, self.texts[0].figure.bbox.get_points().copy()
         if self.radii is not None:
+            high[1] = self.texts[0].axes.bbox.y1 + 4 * point  # The heading is above.
             centres = np.array([text.axes.transData.transform(text.xy) for text in self.texts])
             dots = centres[:, None] + 0.7 * point * self.radii[:, None, None] * CORNERS
         for k, text in enumerate(self.texts):
@@ -52,8 +55,7 @@ class LabelSpacer(Artist):
                 box = box.translated(*(-point * np.array(text.xyann)))
                 shifts = SIDES * box.size / 2 + DIRECTIONS * point * (self.radii[k] + self.gap)
             boxes = box.padded(point * self.gap / 2).get_points() + shifts[:, None]
-            page = text.figure.bbox
-            fits = ((boxes >= page.min) & (boxes <= page.max)).all(axis=(1, 2))
+            fits = ((boxes >= low) & (boxes <= high)).all(axis=(1, 2))
             costs = np.where(fits & (_overlaps(boxes, taken) == 0), _overlaps(boxes, dots), np.inf)
             best = int(costs.argmin())
             text.set_visible(costs[best] == 0 or (k < N_PRIVILEGED and costs[best] < np.inf))
