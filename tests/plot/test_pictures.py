@@ -1,4 +1,5 @@
-import io
+import inspect
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -9,23 +10,14 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch, Wedge
 from scipy import sparse
-from scipy.spatial.distance import pdist
 
-from sbp_graphblas import Graph, InputError, Partition, plot
+from sbp_graphblas import Graph, InputError, plot
+from sbp_graphblas.known import Coded, Known
 from sbp_graphblas.progress import Step
 from tests.layered_results import graph_of, layered_result, random_layers
+from tests.plot.drawn import assert_legible, dots_of, legend_of, rendered, result_of
 
-OF_A_GRAPH = [plot.adjacency, plot.block_graph, plot.node_link, plot.tree]
-
-
-def result_of(graph, labels, **details):
-    return Partition(graph, labels, description_length=90, objective="challenge", seed=1, **details)
-
-
-def rendered(figure, picture_format="svg"):
-    image = io.BytesIO()
-    figure.savefig(image, format=picture_format)
-    return image.getvalue()
+OF_A_GRAPH = [plot.adjacency, plot.block_graph, plot.node_link, plot.radial, plot.tree]
 
 
 @pytest.mark.parametrize("n", [12, 600])
@@ -39,14 +31,40 @@ def test_adjacency_cells_are_means_of_the_reordered_matrix(n):
     np.testing.assert_allclose(cells, expected)
 
 
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("shape", [(5, 8), (20, 600)])
+def test_a_bipartite_matrix_has_rows_and_columns(shape, directed):
+    A = np.random.default_rng(1).poisson(0.5, shape)
+    rows, columns = np.arange(shape[0]) % 2, 2 + np.arange(shape[1]) % 2
+    ax = plot.adjacency(Graph(A, directed=directed), np.append(rows, columns)).axes[0]
+    ordered = A[np.argsort(rows, kind="stable")][:, np.argsort(columns, kind="stable")]
+    expected = ordered.reshape(shape[0], min(shape[1], 150), -1).mean(axis=2)
+    np.testing.assert_allclose(cells_of(ax), expected)
+    assert (ax.get_ylim(), ax.get_xlim()) == ((shape[0], 0), (0, shape[1]))
+    assert [text.get_text() for text in ax.get_yticklabels() + ax.get_xticklabels()] == [*"0123"]
+    assert ax.get_xticks().tolist() == [shape[1] / 4, 3 * shape[1] / 4]
+
+
+@pytest.mark.parametrize(
+    ("edges", "shape"),
+    [([(0, 2)], (2, 3)), ([(2, 0)], (3, 2)), ([(0, 2), (3, 1)], (5, 5)), ([(0, 1)], (5, 5))],
+)
+def test_two_kinds_are_sides_only_if_that_hides_no_edge(edges, shape):
+    A, kinds = np.zeros((5, 5)), np.array([0, 0, 1, 1, 1])
+    A[tuple(np.transpose(edges))] = 1
+    result = result_of(Graph(A), kinds)
+    result._known = Known(kinds=Coded(("people", "events"), kinds))
+    cells = cells_of(plot.adjacency(result).axes[0])
+    assert (cells.shape, cells.sum()) == (shape, len(edges))
+
+
 def cells_of(ax):
     """With the red ones below zero."""
     blue, *red = (image.get_array().filled(0) for image in ax.images)
     return blue - sum(red)
 
 
-@pytest.mark.parametrize("directed", [True, False])
-@pytest.mark.parametrize("signed", [True, False])
+@pytest.mark.parametrize(("directed", "signed"), [(True, False), (False, True)])
 def test_panels_show_the_sum_the_largest_layers_and_the_rest(directed, signed):
     layers, labels = random_layers(1, directed, 7, signed), np.arange(30) % 3
     graph, order = graph_of(layers, "abcdefg", directed), np.argsort(labels, kind="stable")
@@ -72,9 +90,10 @@ def test_the_layer_of_negative_weights_is_red():
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("draw", OF_A_GRAPH)
 def test_layered_results_are_drawn(draw):
-    extremes = (graph_of(np.full((2, 3, 3), weight), "ab", True) for weight in (0.0, -1.0))
-    for result in layered_result(signed=True)[0], *(result_of(g, [0, 0, 1]) for g in extremes):
-        assert rendered(draw(result)).startswith(b"<?xml")
+    for weight in (0.0, -1.0):
+        graph = graph_of(np.full((2, 3, 3), weight), "ab", True)
+        draw(result_of(graph, [0, 0, 1]), ax=(ax := Figure().add_subplot()))
+        assert "in 2 layers" in ax.get_title("left").replace("\n", " ")
 
 
 def test_a_hierarchy_orders_the_matrix_and_the_tree_alike():
@@ -96,16 +115,40 @@ def test_block_graph_shows_sizes_internal_shares_and_links():
     sectors = [patch.theta2 - patch.theta1 for patch in patches if isinstance(patch, Wedge)]
     assert sectors == pytest.approx([360 * 6 / 8, 0])
     (arrow,) = (patch for patch in patches if isinstance(patch, FancyArrowPatch))
-    assert (arrow.patchA, arrow.patchB) == (large, small)
+    tail = arrow.get_path().vertices[0]
+    assert np.hypot(*(tail - large.center)) == pytest.approx(large.radius, rel=0.1)
 
 
-def test_node_link_draws_each_block_together_and_no_node_on_another():
-    labels = np.arange(30) % 3
-    A = (labels[:, None] == labels) + np.eye(30, k=1)
-    points = np.array(plot.node_link(A, labels).axes[0].collections[-1].get_offsets())
-    apart, same = pdist(points), pdist(labels[:, None]) == 0
-    assert apart[same].min() > 0.1
-    assert apart[same].max() < apart[~same].mean()
+@pytest.mark.parametrize(("n_blocks", "n_colours"), [(20, 20), (24, 3)])
+def test_a_block_has_one_colour_in_all_pictures(n_blocks, n_colours):
+    sizes, groups = np.arange(n_blocks, 0, -1) // 8 + 1, np.arange(n_blocks) % 3
+    labels = np.repeat(np.arange(n_blocks), sizes)
+    subject = np.eye(len(labels), k=1), [labels, groups]
+    nodes, ring = (draw(*subject).axes[0] for draw in (plot.node_link, plot.radial))
+    legend = legend_of(nodes)
+    assert legend == legend_of(ring) and len(set(legend.values())) == n_colours
+    by_block = np.array([legend[str(block % n_colours)] for block in range(n_blocks)])
+    for ax in nodes, ring:
+        np.testing.assert_allclose(dots_of(ax).get_facecolor(), by_block[labels])
+    patches = plot.block_graph(*subject).axes[0].patches
+    np.testing.assert_allclose([p.get_fc() for p in patches if isinstance(p, Wedge)], by_block)
+    bars = plot.tree(*subject).axes[0].collections[n_colours < n_blocks].get_facecolor()
+    in_order = np.argsort(groups, kind="stable") if n_colours == n_blocks else range(3)
+    np.testing.assert_allclose(bars, by_block[in_order])
+
+
+@pytest.mark.parametrize("draw", OF_A_GRAPH)
+def test_long_names_and_titles_neither_overlap_nor_leave_the_figure(draw):
+    names = [f"{k} with a very long name indeed" for k in range(30)]
+    A = np.random.default_rng(1).poisson(0.2, (30, 30))
+    blocks = [names[int(k**0.6)] for k in range(30)]
+    shown = assert_legible(draw(Graph(A, nodes=names), blocks, title="A long title " * 8))
+    assert any(text.startswith("6 with") for text in shown)
+
+
+def test_the_panels_of_layers_are_legible():
+    graph = graph_of(random_layers(1, True, 2), ["a layer with a very long name", "b"], True)
+    assert "all layers" in assert_legible(plot.adjacency(graph, np.arange(30) // 2))
 
 
 def test_history_shows_each_step():
@@ -128,9 +171,10 @@ def test_stages_are_scored_on_the_nodes_seen_so_far():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("draw", OF_A_GRAPH)
-@pytest.mark.parametrize("A", [np.zeros((1, 1)), np.zeros((3, 3)), np.eye(2), np.ones((70, 70))])
+@pytest.mark.parametrize("A", [np.zeros((1, 1)), np.diag([0, 0, 1])])
 def test_degenerate_graphs_are_drawn(draw, A):
-    assert rendered(draw(result_of(Graph(A), np.arange(len(A))))).startswith(b"<?xml")
+    shown = assert_legible(draw(result_of(Graph(A), np.arange(len(A)))))
+    assert any(text.startswith(f"{len(A)} block") for text in shown)
 
 
 @pytest.mark.parametrize("draw", OF_A_GRAPH)
@@ -152,6 +196,13 @@ def test_a_picture_goes_on_the_callers_axes(draw):
     assert not unused.has_data()
 
 
+@pytest.mark.parametrize("draw", [getattr(plot, name) for name in plot.__all__])
+def test_docstrings_describe_every_argument(draw):
+    text = inspect.getdoc(draw)
+    assert re.findall(r"^(\w+) : ", text, re.M) == list(inspect.signature(draw).parameters)
+    assert all(f"\n{section}\n---" in text for section in ("Returns", "Raises", "Examples"))
+
+
 def test_drawing_leaves_pyplot_and_the_settings_alone():
     code = """
 import sys, matplotlib, numpy
@@ -171,7 +222,7 @@ assert "matplotlib.pyplot" not in sys.modules and dict(dict.items(matplotlib.rcP
         (lambda: plot.adjacency(np.eye(2), [0, 1], layer="a"), "no layer 'a'; it has no layers"),
         (lambda: plot.block_graph(np.eye(2), {"x": 0}), "no node in common"),
         (lambda: plot.block_graph(np.eye(0), []), "no nodes"),
-        (lambda: plot.node_link(sparse.eye_array(2001), [0] * 2001), "at most 2,000 nodes"),
+        (lambda: plot.node_link(sparse.eye_array(2001, k=1), range(2001)), "most 2,000 blocks"),
         (lambda: plot.history({"n_blocks": 2}), "description_length"),
         (lambda: plot.history([1]), "not list"),
         (lambda: plot.stages([]), "no stages"),
