@@ -1,12 +1,15 @@
 """Draw the pictures of the manual again: `python docs/images/draw.py`."""
 
 import subprocess
+from io import BytesIO
 from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import networkx as nx
 import numpy as np
+import pandas as pd
+from PIL import Image
 
 from sbp_graphblas import Stream, generate, partition, plot, posterior, replay
 from sbp_graphblas.metrics.report import describe, score
@@ -59,6 +62,29 @@ def correlations():
     return partition(C - np.diag(C.diagonal()), weights="signed", max_blocks=4, seed=1)
 
 
+def purchases():
+    """Of 600 customers in five groups, among 900 products in six."""
+    rng = np.random.default_rng(1)
+    rates = rng.choice([0.004, 0.03, 0.12], (5, 6), p=[0.5, 0.25, 0.25])
+    chances = rates[np.ix_(rng.integers(5, size=600), rng.integers(6, size=900))]
+    return partition(rng.random(chances.shape) < chances, seed=1)
+
+
+def karate_by_club():
+    graph = nx.karate_club_graph()
+    clubs = pd.Series(nx.get_node_attributes(graph, "club"), name="club")
+    result = partition(graph, min_blocks=2, seed=1)
+    positions = nx.kamada_kawai_layout(graph, weight=None)
+    return plot.node_link(result, positions=positions, color_by=clubs)
+
+
+def save(figure, name):
+    """In 256 colours, which takes a third of the bytes."""
+    figure.savefig(image := BytesIO(), dpi=110)
+    few = Image.open(image).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
+    few.save(HERE / f"{name}.png", optimize=True)
+
+
 def photograph_page(belief):
     """The page with its largest block open, as Chromium shows it."""
     with TemporaryDirectory() as folder:
@@ -91,6 +117,11 @@ def main():
         "signs": plot.adjacency(correlations()),
         "block-graph": plot.block_graph(found_in(3_000, interaction=cycle, size_variation=0.5)),
         "node-link": plot.node_link(small),
+        "node-link-attribute": karate_by_club(),
+        "node-link-large": plot.node_link(found_in(50_000, interaction=omega, size_variation=0.6)),
+        "radial": plot.radial(nested),
+        "radial-names": plot.radial(characters),
+        "bipartite": plot.adjacency(purchases()),
         "history": plot.history(hard),
         "confidence": plot.adjacency(posterior(sparse, seed=1)),
         "flow": plot.flow(drifting_log()),
@@ -98,7 +129,7 @@ def main():
         "stages": plot.stages(stage_reports(3_000)),
     }
     for name, figure in figures.items():
-        figure.savefig(HERE / f"{name}.png", dpi=100)
+        save(figure, name)
 
 
 if __name__ == "__main__":
