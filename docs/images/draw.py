@@ -89,11 +89,11 @@ def photograph_page(belief):
     """The page with its largest block open, as Chromium shows it."""
     with TemporaryDirectory() as folder:
         belief.result.save(page := Path(folder, "page.html"), confidence=belief)
-        with page.open("a") as file:
-            file.write('<script>document.querySelector("#children button").click()</script>')
         flags = ["--headless", "--no-sandbox", "--hide-scrollbars", "--window-size=1200,740"]
         flags += [f"--user-data-dir={folder}", f"--screenshot={HERE / 'page.png'}"]
-        subprocess.run(["chromium", *flags, page.as_uri()], check=True, capture_output=True)
+        subprocess.run(
+            ["chromium", *flags, page.as_uri() + "#block=0"], check=True, capture_output=True
+        )
 
 
 def main():

@@ -128,7 +128,7 @@ def _start(
     B, kinds = gamma.ncols, result.graph.kinds
     cells = [Cells.of(ops.block_matrix(A, gamma)) for A in sides]
     if kinds is not None and len(np.unique(2 * result.labels + kinds)) == result.n_blocks:
-        A = _summed(sides)
+        A = _added_up(sides)
         rows, columns = (_ones(kinds == side) for side in (0, 1))
         K = _pruned(_times(rows, A.mxm(gamma, semiring.plus_first).new()))
         K(binary.plus) << A.mxm(_shares(K))
@@ -137,7 +137,7 @@ def _start(
 
     beyond = sum(_beyond_overlaps(each, B) for each in cells)
     if beyond <= MOST_BEYOND_OVERLAPS * sum(each.weights.sum() for each in cells):
-        A = _summed(sides)
+        A = _added_up(sides)
         return [Links(A, None)], _pruned(A.mxm(gamma, semiring.plus_first).new()), SIZE_PRIOR
 
     cells, K, links = [_heavy(each, B) for each in cells], Matrix(float, *gamma.shape), []
@@ -154,7 +154,7 @@ def _start(
     return links, _pruned(K), 0.0
 
 
-def _summed(sides: list[Matrix]) -> Matrix:
+def _added_up(sides: list[Matrix]) -> Matrix:
     """Communities know neither layers nor direction. The sum takes the place of the first."""
     for A in sides[1:]:
         sides[0](binary.plus) << A

@@ -40,15 +40,20 @@ def add_parser(subparsers: Any) -> None:
     add(
         "--kind",
         choices=OF_A_PARTITION + OF_A_REPORT,
-        help="default: adjacency for a partition, history for a search, stages for a stream",
+        help="which picture to draw; by default adjacency for a partition, history for a search "
+        "and stages for a stream",
     )
-    add("--confidence", action="store_true", help="adjacency, node-link: show that column too")
+    add(
+        "--confidence",
+        action="store_true",
+        help="show the partition file's column of confidence, in adjacency or node-link",
+    )
     add("--only-layer", metavar="NAME", help="draw this one of the graph's layers")
     add("--title", metavar="TEXT", help="replaces the picture's own title")
     add(
         "--weights",
         choices=WEIGHT_MODES,
-        help="as in the fit: signed, amount and ignore take signs",
+        help="how the fit read the weights; negative ones need signed, amount or ignore",
     )
     add_reading_options(parser)
     add_labels_encoding(parser)

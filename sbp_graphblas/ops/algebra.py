@@ -134,8 +134,6 @@ def delta_rows(A: Matrix, gamma: Matrix, nodes: Nodes = None) -> Matrix:
     >>> ops.delta_rows(A, gamma, nodes=[1]).to_dense(0).tolist()
     [[0, 0], [0, 1], [0, 0]]
     """
-    if not (hasattr(A, "mxm") and hasattr(gamma, "mxm")):
-        raise InputError("A and gamma must be GraphBLAS matrices: see assignment_matrix")
     if not A.nrows == A.ncols == gamma.nrows:
         raise InputError(f"A must be N×N and gamma N×B, but they are {A.shape} and {gamma.shape}")
     wide = _sum_type(A)
@@ -171,7 +169,8 @@ def delta_columns(A: Matrix, gamma: Matrix, nodes: Nodes = None) -> Matrix:
     Raises
     ------
     InputError
-        If the shapes of `A` and `gamma` do not fit, or `nodes` is out of range.
+        If `A` or `gamma` is not a GraphBLAS matrix, their shapes do not fit, or `nodes` is out of
+        range.
 
     Examples
     --------
@@ -211,7 +210,7 @@ def update_block_matrix(
     Raises
     ------
     InputError
-        If the shapes of `M`, `old` and `new` do not fit.
+        If an argument is not a GraphBLAS matrix, or the shapes do not fit.
 
     Examples
     --------
@@ -222,10 +221,9 @@ def update_block_matrix(
     >>> ops.update_block_matrix(ops.block_matrix(A, old), A, old, new).to_dense(0).tolist()
     [[0, 2], [1, 1]]
     """
-    if old.shape != new.shape or M.shape != (old.ncols, old.ncols):
-        raise InputError(
-            f"old and new must be N×B and M B×B, but they are {old.shape}, {new.shape}, {M.shape}"
-        )
+    (N, B), shapes = old.shape, (M.shape, A.shape, old.shape, new.shape)
+    if shapes != ((B, B), (N, N), (N, B), (N, B)):
+        raise InputError(f"M must be B×B, A N×N, and old and new N×B, but they are {shapes}")
     wide = _sum_type(A)
     plus_times = semiring.plus_times[wide]
     change = select.valuene(new.ewise_union(old, binary.minus[wide], 0, 0).new(), 0).new().T.new()
@@ -256,7 +254,7 @@ def subgraph(A: Matrix, nodes: Vector | ArrayLike) -> Matrix:
     Raises
     ------
     InputError
-        If an index is out of range, or a mask has the wrong length.
+        If `A` is not a GraphBLAS matrix, an index is out of range, or a mask has the wrong length.
 
     Examples
     --------
