@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, product
 from statistics import median
 
 import igraph
@@ -33,6 +33,10 @@ REAL = {
     "polblogs": "real/polblogs.gml",
     "wiki-Vote": "real/wiki-Vote.txt",
     "string-proteins": "large/string-proteins.tsv.gz",
+}
+HEAVY_TAILED = {
+    "polblogs": "real/polblogs.graph",
+    "wikipedia-crocodile": "large/wikipedia-crocodile.tsv.gz",
 }
 
 
@@ -70,35 +74,37 @@ def generating_rows(args):
     for model in MODELS:
         rngs = np.random.default_rng(2027).spawn(2 if args.quick else 5)
         graphs = (graph_from(model, rng, int(rng.integers(500, 2_000))) for rng in rngs)
-        firsts = Counter(sbp.compare(graph)["model"][0] for graph in graphs)
+        firsts = Counter(sbp.compare(graph, seed=1)["model"][0] for graph in graphs)
         others = "; ".join(f"{name} ({n})" for name, n in firsts.items() if name != model)
         yield model, f"{firsts[model]} of {len(rngs)}", others
 
 
 def polblogs_rows(args):
-    table = sbp.compare(args.data / REAL["polblogs"])
+    table = sbp.compare(args.data / REAL["polblogs"], seed=1)
     for model, n_blocks, length, excess in zip(*table.values(), strict=True):
         yield model, n_blocks, f"{length:,.0f}", f"{excess:,.0f}"
 
 
 def rewired_rows(args):
     """igraph makes both kinds of rewiring, so that they do not rest on `sample`."""
-    links = sbp.read_graph(args.data / "real" / "polblogs.graph").adjacency
-    i, j, _ = links.to_coo()
-    real = igraph.Graph(links.nrows, np.column_stack([i, j])[i < j].tolist())
     igraph.set_random_number_generator(random.Random(1))
-    for kind in "matched ends, with loops and repeats", "swapped edges, simple":
+    for (name, path), kind in product(HEAVY_TAILED.items(), ("ends matched", "simple")):
+        i, j, _ = sbp.read_graph(args.data / path).adjacency.to_coo()
+        real = igraph.Graph(np.column_stack([i, j])[i < j].tolist())
         firsts, gains = Counter(), []
         for _ in range(n_graphs := 3 if args.quick else 20):
-            if "simple" in kind:
-                (graph := real.copy()).rewire(30 * real.ecount())
+            if kind == "simple":
+                (graph := real.copy()).rewire(10 * real.ecount())
             else:
                 graph = igraph.Graph.Degree_Sequence(real.degree(), method="configuration")
-            table = sbp.compare(graph, weights="count")
+            table = sbp.compare(graph, weights="count", seed=1)
             firsts[table["model"][0]] += 1
             gains.append(table["excess"][table["model"] == "one block"][0])
-        others = "; ".join(f"{name} ({n})" for name, n in firsts.items() if name != "one block")
-        yield kind, f"{firsts['one block']} of {n_graphs}", others, f"{median(gains):,.0f}"
+        others = "; ".join(f"{model} ({n})" for model, n in firsts.items() if model != "one block")
+        yield (
+            *(name, f"{real.maxdegree():,}", kind, f"{firsts['one block']} of {n_graphs}"),
+            *(others, f"{median(gains):,.0f}"),
+        )
 
 
 def sample_rows(args):
@@ -208,7 +214,10 @@ TABLES = {
     ),
     "generating": (generating_rows, "generating model | ranked first | first in its place"),
     "polblogs": (polblogs_rows, "model | blocks | nats | excess"),
-    "rewired": (rewired_rows, "rewiring | one block wins | other winners | one block's excess"),
+    "rewired": (
+        rewired_rows,
+        "graph | largest degree | rewiring | one block wins | other winners | one block's excess",
+    ),
     "samples": (sample_rows, "graph | fit, s | sample ÷ fit | simple ÷ fit | F1 of a refit"),
     "overlaps": (overlap_rows, "graph | assortative | default | nested"),
     "topics": (topic_rows, "topics | blocks of words | topics found | worst correlation"),
