@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from sbp_graphblas.errors import InputError
 from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
 from sbp_graphblas.ops.rows import NO_ROWS, Rows, room_for, row_indices, take_columns
-from sbp_graphblas.ops.sums import cut_matrix, row_lengths, sum_to_rows
+from sbp_graphblas.ops.sums import cut_matrix, cut_squares, row_lengths, sum_to_rows
 from sbp_graphblas.ops.tiles import Tiles
 from sbp_graphblas.ops.wide import side_by_side
 from sbp_graphblas.supra import Entries
@@ -18,6 +19,8 @@ from sbp_graphblas.tasks import Tile, task
 
 # The columns of a profile are 32-bit integers.
 MOST_COLUMNS = 2**31 - 1
+# A weighed copy is made in bands of about so many entries, so that it is never held twice.
+BAND_ENTRIES = 2**21
 
 
 @dataclass(eq=False)
@@ -106,11 +109,11 @@ def weighed(level: Level, place: int, values: np.ndarray, labels: np.ndarray) ->
     columns = Columns(
         N, (0, 0, 0), n_sides * N, shifts=level._shifts(np.zeros(layers.depth, int), N)
     )
-    rows = sum_groups(read, Groups(each, each[:-1]), columns, layers.lengths)
-    sides, looped = (
-        tuple(cut_matrix(rows, side * N, N) for side in range(n_sides)),
-        row_indices(own),
-    )
+    n_entries, looped = layers.sides[0].nvals, row_indices(own)
+    cuts = np.linspace(0, N, n_entries // BAND_ENTRIES + 2).astype(int)
+    groups = (Groups(each[: stop - first + 1], each[first:stop]) for first, stop in pairwise(cuts))
+    bands = (sum_groups(read, band, columns, layers.lengths) for band in groups)
+    sides = tuple(cut_squares(bands, N, n_sides, n_entries))
     loops = np.bincount(looped, own.weights * values[labels[looped], own.columns], N)
     scored = level.view(sides=sides, loops=loops.astype(float), layers=())
     for matrix in sides:

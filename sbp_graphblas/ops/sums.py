@@ -1,6 +1,6 @@
 """Sums along rows, and matrices whose repeated entries add up, with little overhead."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -77,6 +77,26 @@ def cut_matrix(rows: Rows, first: int, n_columns: int) -> Matrix:
         keep_compressed(M.gb_obj[0])
         pack(M.gb_obj, Buffer.copy_of(starts, INT64), columns, weights)
     return M
+
+
+def cut_squares(bands: Iterable[Rows], n: int, n_squares: int, most_entries: int) -> list[Matrix]:
+    """The n×n matrices that lie side by side in sorted rows, which come a band at a time."""
+    kinds = (n + 1, INT64), (most_entries, INT64), (most_entries, FP64)
+    rooms, row = [[Buffer.empty(*kind) for kind in kinds] for _ in range(n_squares)], 0
+    for band in bands:
+        for k, (starts, columns, weights) in enumerate(rooms):
+            sources, own = find_columns(band, k * n, (k + 1) * n)
+            used = starts.array[row] if row else 0
+            copy_columns(
+                band, k * n, sources, Rows(own, columns.array[used:], weights.array[used:])
+            )
+            starts.array[row : row + len(own)] = own + used
+        row += band.n_rows
+    squares = [Matrix(float, n, n) for _ in rooms]
+    for M, room in zip(squares, rooms, strict=True):
+        keep_compressed(M.gb_obj[0])
+        pack(M.gb_obj, *room)
+    return squares
 
 
 def sum_to_rows(entries: Entries, n_rows: int, n_columns: int) -> Rows:

@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 """The fused products equal the public algebra, through any batches of moves."""
 
 import numpy as np
@@ -85,7 +87,8 @@ def test_weighed_layers_are_their_weighted_sum(graph, seed):
     (layers, directed, levels), rng = graph, np.random.default_rng(seed)
     model = in_form(layers, directed, levels, "microcanonical", True, "count", [True] * len(layers))
     values = rng.integers(-2, 3, (model.n_blocks, len(layers))) / 2
-    scored, N = weighed(model.level, 1, values, model.labels), len(model.labels)
+    with patch("sbp_graphblas.core.layers.BAND_ENTRIES", rng.integers(1, 100)):
+        scored, N = weighed(model.level, 1, values, model.labels), len(model.labels)
     wide = side_by_side(layers, directed, np.eye(N)).reshape(N, len(layers), -1, N)
     expected = np.einsum("ik,iksj->sij", values[model.labels], wide)
     assert np.array_equal([side.to_dense(0) for side in scored.sides], expected)
