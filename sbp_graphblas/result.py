@@ -474,8 +474,9 @@ class Partition:
             One seed gives one graph. By default each call gives another.
         simple : bool, optional
             False matches the edges' ends at random, as the model does, so a sample may have loops
-            and repeated edges. True links no pair twice in a layer, leaves any loops where they
-            are, and shuffles the weights among the edges of each pair of blocks. The default is
+            and repeated edges. True adds neither: it moves each linked pair as one edge, leaves any
+            loops where they are, and shuffles the weights among the edges of each pair of blocks.
+            A node then keeps its number of neighbours, but not its sum of weights. The default is
             False where weights are counts, and otherwise True.
 
         Returns

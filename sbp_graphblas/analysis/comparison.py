@@ -67,9 +67,10 @@ def compare(
     seed : int, default 1
         The seed of every fit. `partition` with the same seed gives the fit of a row.
     directed : bool, optional
-        As in `partition`.
+        As in `partition`. By default, the graph is read as directed if any of the `results` is.
     weights : str, default "auto"
-        As in `partition`. With "ignore", no model has to describe the weights.
+        As in `partition`. With "ignore", no model has to describe the weights. That is the only
+        other choice for `results`, which keep their own reading.
     effort : str, default "normal"
         As in `partition`.
     threads : int, optional
@@ -104,8 +105,16 @@ def compare(
     """
     with using_threads(threads):
         named = None if results is None else _named(results)
-        is_signed = named and any(each.weights in SIGNED_WEIGHTS for _, each in named)
-        reading = "amount" if is_signed and weights == "auto" else weights
+        reading = weights
+        if named:
+            if weights not in ("auto", "ignore") or effort != "normal":
+                raise InputError(
+                    'results are not fitted again, so drop effort, and any weights but "ignore"'
+                )
+            if weights == "auto" and any(each.weights in SIGNED_WEIGHTS for _, each in named):
+                reading = "amount"
+            if directed is None:
+                directed = any(each.graph.directed for _, each in named)
         graph = as_graph(graph, directed=directed, weights=reading)
         if graph.n_edges == 0:
             raise InputError("the graph has no edges, so there is nothing to compare")
@@ -190,7 +199,8 @@ class _Data:
         self.graph, (fractions, total, squares) = graph, survey(graph)
         if ignores_weights and (graph._is_signed or total != squares or len(fractions)):
             self.graph = self.links
-        self.has_weights = self.graph is graph and (len(fractions) > 0 or total != squares)
+        self.ignores_weights = ignores_weights
+        self.has_weights = len(fractions) > 0 or total != squares
         # Amounts describe the order of the weights. Where those could be counts, the values follow.
         self.has_values = len(fractions) == 0 and not graph._is_signed
 
@@ -204,7 +214,8 @@ class _Data:
         _, levels, objective, corrected, reading = candidate
         if (objective, corrected) not in CODES:
             raise InputError(f"the {objective} objective does not describe the whole graph")
-        reading = reading if self.has_weights else "count"
+        if self.ignores_weights or not (self.has_weights or reading in AS_AMOUNTS):
+            reading = "count"
         graph = self.graph._by_sign() if reading == "signed" else self.graph
         loses_direction = graph.directed and not Model.named(objective).keeps_direction
         # Amounts that are added up both ways are lost, so then they follow the links' direction.

@@ -1,7 +1,7 @@
 """One partition from several: the maximum overlap consensus (Peixoto, Phys. Rev. X 11, 021003)."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence, ValuesView
 from copy import copy
 from functools import partial
 from typing import Any
@@ -54,7 +54,8 @@ def consensus(graph: Any, runs: int = 8, seed: int | None = None, **options: Any
     runs : int, default 8
         The number of fits to make. It is not used if results are given.
     seed : int, optional
-        One seed gives one consensus. By default a seed is drawn, and recorded in the result.
+        One seed gives one consensus. By default a seed is drawn, or taken from the first of the
+        results. The consensus records it.
     **options
         The other arguments of `partition`, for every fit. With results, only `threads`.
 
@@ -78,7 +79,10 @@ def consensus(graph: Any, runs: int = 8, seed: int | None = None, **options: Any
     (3, 1.0)
     """
     began, threads = time.perf_counter(), options.pop("threads", None)
-    given = graph if isinstance(graph, list | tuple) else [graph]
+    if isinstance(graph, Iterator | ValuesView) and not hasattr(graph, "read"):
+        graph = list(graph)
+    given = graph.values() if isinstance(graph, Mapping) else graph
+    given = given if isinstance(given, list | tuple | ValuesView) else [given]
     if any(isinstance(each, Partition) for each in given):
         results = check_results(given, "consensus")
         if options:
@@ -92,7 +96,7 @@ def consensus(graph: Any, runs: int = 8, seed: int | None = None, **options: Any
     levels = [_levels_of(each, first.nodes) for each in results]
     if len(first.nodes) == 0:
         agreed = copy(first)
-        agreed._agreements = (np.zeros(0),)
+        agreed._agreements, agreed.seed = (np.zeros(0),), first.seed if seed is None else seed
         return agreed
     with using_threads(threads):
         agreed = first._revised(partial(_agree, first, levels), seed, None)

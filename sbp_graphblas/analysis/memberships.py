@@ -17,7 +17,8 @@ from graphblas import Matrix, Vector, binary, monoid, semiring, unary
 
 from sbp_graphblas import ops
 from sbp_graphblas.errors import InputError
-from sbp_graphblas.models.forms import ONCE_EACH
+from sbp_graphblas.models.binding import bind
+from sbp_graphblas.models.registry import DEFAULT
 from sbp_graphblas.ops.printing import printable
 from sbp_graphblas.result import Partition
 from sbp_graphblas.threads import using_threads
@@ -108,14 +109,14 @@ def memberships(result: Partition, *, threads: int | None = None) -> Matrix:
 
 @contextmanager
 def _sides(result: Partition) -> Iterator[list[Matrix]]:
-    """A and any Aᵀ of each layer, as the fit read them, in matrices of their own."""
-    graph = result.graph
-    layers = (graph._of_layers(np.array([k])) for k in range(len(graph.layers)))
-    sides = [
-        A.apply(unary.one).new() if result.weights in ONCE_EACH else A.dup()
-        for layer in (layers if graph.layers else [graph])
-        for A in (layer.adjacency, layer.transposed)[: 1 + graph.directed]
-    ]
+    """A and any Aᵀ of each layer and bin of amounts, in matrices of their own."""
+    finest, N = bind(result.graph, result.weights or "auto", DEFAULT)[0], len(result.labels)
+    level = finest.stack[-1]
+    if level is finest:
+        sides = [A.dup() for A in level.sides]
+    else:
+        wide = level.sides[0]
+        sides = [wide[:, first : first + N].new() for first in range(0, wide.ncols, N)]
     yield [A for A in sides if A.nvals]
     for A in sides:
         A.clear()

@@ -8,8 +8,8 @@ from sbp_graphblas.ops.tally import group_by
 
 # An entry of a random table takes as long as so many shuffled edges, and a call as so many.
 ENTRY_COST, CALL_COST = 2, 2_000
-# Above this total, the tables' logarithms of factorials are too coarse.
-MOST_TABLED = 1e12
+# Floats count exactly up to the first. Past the second, NumPy refuses to draw and SciPy may crash.
+MOST_TABLED, MOST_EXACT = 2**53, 10**9 - 1
 
 
 class Edges(NamedTuple):
@@ -94,6 +94,26 @@ def _random_table(rows: np.ndarray, columns: np.ndarray, rng: np.random.Generato
     rows, columns = rows[rows > 0], columns[columns > 0]
     if min(len(rows), len(columns)) == 1:
         table[used] = np.minimum.outer(rows, columns)
-    else:
+    elif rows.sum() <= MOST_EXACT:
         table[used] = random_table.rvs(rows, columns, method="patefield", random_state=rng)
+    else:
+        table[used] = _heavy_table(rows, columns, rng)
+    return table
+
+
+def _heavy_table(rows: np.ndarray, columns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Each entry is hypergeometric, given those above it and to its left.
+
+    Among too many ends, a binomial that is narrowed to the same variance stands in.
+    """
+    table, totals = np.zeros((len(rows), len(columns)), np.int64), columns[::-1].cumsum()[::-1]
+    for diagonal in range(len(rows) + len(columns) - 1):
+        i = np.arange(max(diagonal - len(columns) + 1, 0), min(diagonal + 1, len(rows)))
+        a, b, n = rows[i], columns[j := diagonal - i], totals[j]
+        draws, chance = np.minimum(a, b), np.maximum(a, b) / n.clip(1)
+        noise = (rng.binomial(draws, chance) - draws * chance) * np.sqrt(1 - draws / n.clip(1))
+        entries = np.rint(draws * chance + noise).astype(np.int64).clip((a + b - n).clip(0), draws)
+        few = n <= MOST_EXACT
+        entries[few] = rng.hypergeometric(a[few], (n - a)[few], b[few])
+        table[i, j], rows[i], columns[j], totals[j] = entries, a - entries, b - entries, n - a
     return table

@@ -113,3 +113,10 @@ def test_bad_input():
     ]:
         with pytest.raises(sbp.InputError, match=message):
             sbp.consensus(arguments, **options)
+
+
+def test_results_may_come_in_any_collection():
+    graph = sbp.generate.dcsbm(100, n_blocks=2, overlap=0.05, seed=1).graph
+    fits = {seed: sbp.partition(graph, seed=seed, effort="fast") for seed in (1, 2)}
+    for given_as in fits, fits.values(), iter(fits.values()):
+        assert np.array_equal(sbp.consensus(given_as).labels, fits[1].labels)

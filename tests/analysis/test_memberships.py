@@ -85,3 +85,13 @@ def test_isolated_nodes_keep_their_block_and_only_a_result_will_do():
     assert sbp.memberships(sbp.partition(np.zeros((0, 0)))).shape == (0, 0)
     with pytest.raises(sbp.InputError, match="takes the result of partition, not ndarray"):
         sbp.memberships(np.eye(3))
+
+
+@pytest.mark.parametrize("shift", [0, -3])
+def test_blocks_that_only_the_amounts_show_keep_their_nodes(shift):
+    truth = np.arange(60) % 3
+    X = np.triu(
+        np.random.default_rng(0).random((60, 60)) + 5 * (truth[:, None] == truth) + shift, 1
+    )
+    result = result_of(sbp.read_graph(X + X.T, signed=True), truth, "amount")
+    assert dense(sbp.memberships(result))[np.arange(60), truth].min() > 0.9

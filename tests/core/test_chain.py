@@ -1,6 +1,6 @@
-from unittest.mock import patch
-
 """The fused products equal the public algebra, through any batches of moves."""
+
+from unittest.mock import patch
 
 import numpy as np
 import pytest

@@ -138,3 +138,23 @@ def test_what_cannot_be_sampled():
     with pytest.raises(sbp.InputError, match="simple must be True or False"):
         result_of(graph, [0, 0]).sample(simple="yes")
     assert sbp.partition(np.zeros((0, 0))).sample().n_nodes == 0
+
+
+@given(st.integers(0, 2**32), st.integers(8, 13))
+def test_heavy_counts_keep_their_degrees(seed, digits):
+    rng = np.random.default_rng(seed)
+    A = np.floor(10 ** rng.uniform(digits * rng.random(), digits, (rng.integers(2, 12),) * 2))
+    result = sbp.partition(A, directed=True, weights="count", max_blocks=1, seed=1)
+    drawn = dense(result.sample(seed).adjacency)
+    assert drawn.min() >= 0 and all(np.array_equal(drawn.sum(k), A.sum(k)) for k in (0, 1))
+
+
+@pytest.mark.parametrize("scale", [1, 10**10])
+def test_heavy_tables_have_the_means_and_variances_of_a_uniform_matching(scale):
+    rng, n = np.random.default_rng(1), 100 * scale
+    rows, columns = np.array([70, 20, 10]) * scale, np.array([5, 60, 35]) * scale
+    tables = np.array([urns._heavy_table(rows.copy(), columns.copy(), rng) for _ in range(1_000)])
+    exact = stats.hypergeom(100, rows[:, None] // scale, columns // scale)
+    variances = exact.var() * 99 * scale**2 / (n - 1)
+    assert (abs(tables.mean(0) - scale * exact.mean()) < 4 * np.sqrt(variances / 1_000)).all()
+    assert np.allclose(tables.var(0), variances, rtol=0.2)
