@@ -94,7 +94,10 @@ def test_models_that_do_not_apply_are_left_out_with_the_reason():
 def test_a_fit_that_describes_everything_keeps_its_length_however_the_graph_is_given():
     rng, truth = np.random.default_rng(0), np.arange(60) % 3
     A = np.triu(rng.random((60, 60)) < 0.3, 1)
-    signs, edges = (A + A.T) * np.where(truth[:, None] == truth, 1, -1), np.argwhere(A).tolist()
+    signs, edges = (
+        (A + A.T) * np.where(truth[:, None] == truth, 1, -1),
+        [*zip(*A.nonzero(), strict=True)],
+    )
     for graph, options in (signs, {"weights": "signed"}), (edges, {"directed": False}):
         result = sbp.partition(graph, seed=1, **options)
         lengths = [sbp.compare(x, [result])["description_length"] for x in (graph, result.graph)]
