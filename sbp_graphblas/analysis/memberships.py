@@ -30,6 +30,8 @@ MOST_BEYOND_OVERLAPS = 0.05
 # A fit makes a block of the nodes that two communities share. Under a prior that weighs a community
 # by this power of its edges, such blocks fade. The last steps go without it, to undo its bias.
 SIZE_PRIOR, N_PLAIN_STEPS = 0.5, 2
+# A node counts as a member of a block in which it has this share.
+MEMBER_SHARE = 0.2
 # Steps go on until they move under this share of the edge ends, or have read so many entries.
 SETTLED, MOST_WORK, FEWEST_STEPS, MOST_STEPS = 1e-3, 20_000_000, 8, 100
 
@@ -100,8 +102,10 @@ def memberships(result: Partition, *, threads: int | None = None) -> Matrix:
             for _ in range(n_steps):
                 if _step(links, K, prior) < SETTLED:
                     break
-            for _ in range(N_PLAIN_STEPS if prior else 0):
-                _step(links, K, 0.0)
+            if prior:
+                _end_lone_blocks(links[0].A, K)
+                for _ in range(N_PLAIN_STEPS):
+                    _step(links, K, 0.0)
         K << _shares(K)
         K(binary.plus) << _times(Vector.from_scalar(1.0, K.nrows).dup(mask=~_sums(K).S), gamma)
         return printable(K.wait())
@@ -198,6 +202,16 @@ def _step(links: list[Links], K: Matrix, prior: float) -> float:
     for temporary in theta, growth:
         temporary.clear()
     return float(moved)
+
+
+def _end_lone_blocks(A: Matrix, K: Matrix) -> None:
+    """A block can fade to one member, which has nowhere else to go. Its ends follow their edges."""
+    members = _shares(K).select(">=", MEMBER_SHARE).new()
+    is_shared = members.apply(unary.one).new().reduce_columnwise().new().select(">", 1).new()
+    kept = K.mxm(is_shared.diag(), semiring.any_first).new()
+    lost = _sums(K.dup(mask=~kept.S)).ewise_mult(_sums(A), binary.truediv).new()
+    kept(binary.plus) << _times(lost, A).mxm(_shares(kept))
+    K << _pruned(kept)
 
 
 def _pruned(K: Matrix) -> Matrix:

@@ -46,7 +46,7 @@ def test_rows_are_shares_and_the_graph_is_left_alone(seed, directed, kind):
     assert np.array_equal(dense(graph._signed_layers), before)
 
 
-@pytest.mark.parametrize(("objective", "share"), [("assortative", 0.6), ("microcanonical", 0.3)])
+@pytest.mark.parametrize(("objective", "share"), [("assortative", 0.6), ("microcanonical", 0.6)])
 def test_planted_overlaps(objective, share):
     A, truth = overlapping_communities(np.random.default_rng(1), 1_500, 8, share, degree=30)
     result = sbp.partition(A, objective=objective, seed=1)
