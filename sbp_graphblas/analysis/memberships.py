@@ -30,8 +30,8 @@ MOST_BEYOND_OVERLAPS = 0.05
 # A fit makes a block of the nodes that two communities share. Under a prior that weighs a community
 # by this power of its edges, such blocks fade. The last steps go without it, to undo its bias.
 SIZE_PRIOR, N_PLAIN_STEPS = 0.5, 2
-# A node counts as a member of a block in which it has this share.
-MEMBER_SHARE = 0.2
+# A block that is left with under this share of its edges has faded.
+FADED = 0.1
 # Steps go on until they move under this share of the edge ends, or have read so many entries.
 SETTLED, MOST_WORK, FEWEST_STEPS, MOST_STEPS = 1e-3, 20_000_000, 8, 100
 
@@ -98,16 +98,17 @@ def memberships(result: Partition, *, threads: int | None = None) -> Matrix:
             return printable(gamma)
         with _sides(result) as sides:
             links, K, prior = _start(result, sides, gamma)
+            began = K.reduce_columnwise().new()
             n_steps = np.clip(MOST_WORK // sum(A.nvals for A in sides), FEWEST_STEPS, MOST_STEPS)
             for _ in range(n_steps):
                 if _step(links, K, prior) < SETTLED:
                     break
             if prior:
-                _end_lone_blocks(links[0].A, K)
+                _end_faded_blocks(links[0].A, K, began)
                 for _ in range(N_PLAIN_STEPS):
                     _step(links, K, 0.0)
         K << _shares(K)
-        K(binary.plus) << _times(Vector.from_scalar(1.0, K.nrows).dup(mask=~_sums(K).S), gamma)
+        K(binary.plus) << _times(_all_but(_sums(K)), gamma)
         return printable(K.wait())
 
 
@@ -204,13 +205,12 @@ def _step(links: list[Links], K: Matrix, prior: float) -> float:
     return float(moved)
 
 
-def _end_lone_blocks(A: Matrix, K: Matrix) -> None:
-    """A block can fade to one member, which has nowhere else to go. Its ends follow their edges."""
-    members = _shares(K).select(">=", MEMBER_SHARE).new()
-    is_shared = members.apply(unary.one).new().reduce_columnwise().new().select(">", 1).new()
-    kept = K.mxm(is_shared.diag(), semiring.any_first).new()
-    lost = _sums(K.dup(mask=~kept.S)).ewise_mult(_sums(A), binary.truediv).new()
-    kept(binary.plus) << _times(lost, A).mxm(_shares(kept))
+def _end_faded_blocks(A: Matrix, K: Matrix, began: Vector) -> None:
+    """Drop them. A node that has then lost most of its ends starts anew from its neighbours."""
+    left = K.reduce_columnwise().new().ewise_mult(began, binary.truediv).new()
+    kept = K.mxm(left.select(">=", FADED).new().diag(), semiring.any_first).new()
+    is_placed = _sums(kept).ewise_mult(_sums(A), binary.truediv).new().select(">", 0.5).new()
+    kept(binary.plus) << _times(_all_but(is_placed), A).mxm(_shares(kept))
     K << _pruned(kept)
 
 
@@ -226,6 +226,10 @@ def _pruned(K: Matrix) -> Matrix:
 
 def _ones(mask: np.ndarray) -> Vector:
     return Vector.from_coo(np.flatnonzero(mask), 1.0, size=len(mask))
+
+
+def _all_but(listed: Vector) -> Vector:
+    return Vector.from_scalar(1.0, listed.size).dup(mask=~listed.S)
 
 
 def _sums(K: Matrix) -> Vector:
