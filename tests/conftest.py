@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -11,6 +12,9 @@ ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
 # Child processes then run this copy, and not an installed one that would compile all over again.
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+# Idle threads would spin on the cores that other workers need.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session")
@@ -19,6 +23,11 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the public graphs are not in ../shared/data")
     return DATA
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector its walks through everything that was imported."""
+    gc.freeze()
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -70,7 +70,7 @@ def use_everything(folder):
         ops.subgraph(A, [1, 2, 3]),
         sbp.generate.abter(graph, seed=1).graph.adjacency,
     ]
-    for draw in (sbp.plot.adjacency, sbp.plot.block_graph, sbp.plot.node_link):
+    for draw in (sbp.plot.adjacency, sbp.plot.block_graph, sbp.plot.node_link, sbp.plot.radial):
         draw(result)
     for suffix in ("html", "gexf", "sbp"):
         result.save(folder / f"result.{suffix}")

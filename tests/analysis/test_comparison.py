@@ -7,6 +7,7 @@ import pytest
 
 import sbp_graphblas as sbp
 from bench.priors import MODELS, graph_from
+from tests.tiers import slow_except
 
 
 def result_of(graph, labels, objective="microcanonical", weights="count"):
@@ -18,7 +19,7 @@ def length_of(graph, *arguments, **options):
     return sbp.compare(graph, [result_of(graph, *arguments)], **options)["description_length"][0]
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", slow_except(MODELS, "flat"))
 def test_the_generating_model_comes_first(model):
     graph = graph_from(model, np.random.default_rng(1), 600)
     table = sbp.compare(graph, weights="count", effort="fast" if "one" in model else "normal")
@@ -27,6 +28,7 @@ def test_the_generating_model_comes_first(model):
     assert (np.diff(table["excess"]) >= 0).all() and table["excess"][0] == 0
 
 
+@pytest.mark.slow
 def test_nested_comes_first_on_directed_polblogs(data):
     graph = sbp.read_graph(data / "real" / "polblogs.gml")
     fits = [sbp.partition(graph, objective=x, seed=1) for x in ("assortative", "nested", None)]

@@ -7,11 +7,12 @@ import pytest
 
 import sbp_graphblas as sbp
 from bench.knowledge import broken, draw
+from tests.tiers import slow, slow_except
 
 pytestmark = pytest.mark.filterwarnings("ignore::sbp_graphblas.MixingWarning")
 
 
-@pytest.mark.parametrize("sizes", [{}, {"min_size": 3}, {"max_size": 5}])
+@pytest.mark.parametrize("sizes", [slow({}), {"min_size": 3}, slow({"max_size": 5})])
 def test_marginals_are_those_of_the_partitions_that_meet_them(sizes):
     rng, sides = np.random.default_rng(2), np.arange(8) // 4
     graph = sbp.Graph(rng.poisson(np.where(sides[:, None] == sides, 0.6, 0.3)))
@@ -40,7 +41,7 @@ def test_no_chance_of_another_kinds_block_or_that_a_fixed_node_moves():
     assert (kinds[sources] == kinds[targets]).any()
 
 
-@pytest.mark.parametrize("number", range(5))
+@pytest.mark.parametrize("number", slow_except(range(5), 0, 1))
 def test_any_constraints(number):
     case = draw(27, number, most_edges=4_000)
     result = sbp.partition(case.graph, seed=1, effort="fast", **case.model, **case.constraints)

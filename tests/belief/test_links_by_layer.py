@@ -145,6 +145,7 @@ def test_layers_without_edges(n):
     assert [M.nvals for M in belief.result.layer_matrices.values()] == [0, 0]
 
 
+@pytest.mark.slow
 def test_the_airlines_of_hidden_routes_are_told_better_than_by_the_blocks_shares(data):
     (right, nats), _, (by_shares, their_nats) = hidden_layers("EUAir", data, [1])
     assert right > by_shares + 0.1 and nats > their_nats + 0.3

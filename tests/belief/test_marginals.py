@@ -16,6 +16,7 @@ from sbp_graphblas.metrics.matching import match_blocks
 from sbp_graphblas.models.binding import bind
 from sbp_graphblas.ops.sums import row_sums
 from sbp_graphblas.search.start import model_of
+from tests.tiers import slow
 
 pytestmark = pytest.mark.filterwarnings("ignore::sbp_graphblas.MixingWarning")
 
@@ -49,9 +50,9 @@ def gap_to_exact_marginals(result):
     ("directed", "objective", "weights"),
     [
         (True, "microcanonical", "count"),
-        (False, "microcanonical", "ignore"),
-        (True, "challenge", "relative"),
-        (True, "assortative", "count"),
+        slow(False, "microcanonical", "ignore"),
+        slow(True, "challenge", "relative"),
+        slow(True, "assortative", "count"),
     ],
 )
 def test_marginals_are_those_of_enumeration(directed, objective, weights):
@@ -60,12 +61,14 @@ def test_marginals_are_those_of_enumeration(directed, objective, weights):
     assert gap_to_exact_marginals(result) < TOLERANCE
 
 
+@pytest.mark.slow
 def test_that_fails_under_another_rule_of_acceptance(monkeypatch):
     monkeypatch.setattr(sampler, "TEMPERATURE", 2.0)
     result = result_of(sbp.read_graph(EDGES, directed=True), [0, 0, 0, 1, 1, 1, 0])
     assert gap_to_exact_marginals(result) > 1.5 * TOLERANCE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_nested", [False, True])
 def test_drawn_blocks_and_upper_levels_keep_the_posterior(monkeypatch, is_nested):
     """Two blocks are listed and one is drawn, of four. Pairs of nodes need no alignment."""

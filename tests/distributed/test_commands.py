@@ -7,6 +7,7 @@ import pytest
 
 import sbp_graphblas as sbp
 from sbp_graphblas.cli import main
+from tests.tiers import slow
 
 # Runs the command, but its last rank meets a fate when it first moves nodes or draws edges.
 SABOTAGE = """
@@ -48,6 +49,7 @@ def test_two_ranks_print_one_partition_and_one_report(mpi, graph):
     assert done.stderr.count("Correctness") == 1
 
 
+@pytest.mark.slow
 def test_four_ranks_write_the_file_of_a_plain_run(mpi, graph, tmp_path):
     out = tmp_path / "out"
     done = mpi.sbp(4, "partition", graph, "--seed", 1, "-o", out, "--json")
@@ -102,11 +104,11 @@ def test_without_mpi4py_the_message_names_the_extra(graph, monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("text", "flags", "message"),
     [
-        ("1 2 a\n", ["--layer-column", 3], "cannot honour layer"),
-        ("1 2 1\n", ["--weights", "signed"], 'cannot honour weights="signed"'),
+        slow("1 2 a\n", ["--layer-column", 3], "cannot honour layer"),
+        slow("1 2 1\n", ["--weights", "signed"], 'cannot honour weights="signed"'),
         ("1 2 1\n" * 50 + "2 3 -1\n", ["--weights", "amount"], "cannot take signs"),
-        ("1 1 2 1 1\n3 2 4 2 1\n", [], "cannot take a graph with layers"),
-        ("1 1 2 1 1\n3 2 4 2 1\n", ["--method", "divided"], "cannot take a graph with layers"),
+        slow("1 1 2 1 1\n3 2 4 2 1\n", [], "cannot take a graph with layers"),
+        slow("1 1 2 1 1\n3 2 4 2 1\n", ["--method", "divided"], "cannot take a graph with layers"),
     ],
     ids=["layer", "signed", "negative", "muxviz", "divided"],
 )

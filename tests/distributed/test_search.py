@@ -8,6 +8,7 @@ import pytest
 import sbp_graphblas as sbp
 from sbp_graphblas.io import write_edges
 from sbp_graphblas.search import refinement
+from tests.tiers import slow_except
 
 # Each case is the number of ranks, a graph and options. Cases on 1 and 3, or 2 and 2, run at once.
 CASES = {
@@ -30,6 +31,7 @@ CASES = {
     "divided": (3, "small", {"method": sbp.Divided(2, "baseline")}),
     "divided alone": (1, "weighted", {"method": sbp.Divided(2)}),
 }
+QUICK = ("weighted", "undirected with loops", "a rank with no edges", "no nodes", "divided")
 REFUSED = {
     "fractions": ("real", {"weights": "count"}, "needs whole numbers"),
     "bounds": ("pair", {"min_blocks": 3}, "only 2 nodes"),
@@ -46,22 +48,28 @@ def brief(name=None):
 
 
 @brief()
-def search_all(comm, folder):
+def search(comm, given):
     import graphblas
 
     from sbp_graphblas.distributed import level
 
     graphblas.config.set(autocompute=False)  # The plain runs have it on.
     level.FEW_ENTRIES = 300  # Both ways of exchanging ΔM then occur.
-    found = {}
+    (folder, names), found = given, {}
     for size in (4, 3, 2):
         team = comm.Split(comm.rank // size)
-        due = [name for name, case in CASES.items() if case[0] == team.size]
+        due = [name for name in names if CASES[name][0] == team.size]
         for name in due[comm.rank // 2 :: 2] if size == 2 else due:
             _, graph, options = CASES[name]
             with brief(name):
                 result = sbp.distributed.partition(folder / graph, comm=team, seed=1, **options)
             found[name] = result
+    return found
+
+
+@brief()
+def search_and_fail(comm, folder):
+    found = search(comm, (folder, QUICK))
     for name, (graph, options, _) in REFUSED.items():
         found[name] = failure_of(folder / graph, **options)
     found["not files"] = failure_of(np.eye(2))
@@ -110,11 +118,17 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def found(mpi, folder):
-    return mpi.call(4, search_all, folder, folder)
+    return mpi.call(4, search_and_fail, folder, folder)
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_ranks_take_the_steps_of_a_plain_run(folder, found, name):
+@pytest.fixture(scope="module")
+def found_slowly(mpi, folder):
+    return mpi.call(4, search, (folder, [name for name in CASES if name not in QUICK]), folder)
+
+
+@pytest.mark.parametrize("name", slow_except(CASES, *QUICK))
+def test_ranks_take_the_steps_of_a_plain_run(folder, request, name):
+    found = request.getfixturevalue("found" if name in QUICK else "found_slowly")
     size, graph, options = CASES[name]
     with brief(name):
         plain = sbp.partition(folder / graph, seed=1, **options)
@@ -160,5 +174,5 @@ def test_ranks_draw_one_seed(found):
 
 def test_ranks_share_the_processors(found):
     assert {each["threads each"] for each in found} == {
-        max(1, sbp.threads.available_threads() // 4)
+        sbp.threads.default_threads(max(1, sbp.threads.available_threads() // 4))
     }

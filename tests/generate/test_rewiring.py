@@ -12,6 +12,7 @@ from scipy import stats
 import sbp_graphblas as sbp
 from sbp_graphblas.arrays import dense
 from sbp_graphblas.generate import rewiring, urns
+from tests.tiers import slow_except
 
 
 def result_of(graph, labels, weights="count", degree_corrected=True):
@@ -84,9 +85,15 @@ def matchings(ends, labels, directed, degree_corrected):
     return counts
 
 
-@pytest.mark.parametrize("degree_corrected", [True, False])
-@pytest.mark.parametrize("directed", [True, False])
-@pytest.mark.parametrize("how", ["shuffle", "tables", "simple"])
+@pytest.mark.parametrize(
+    ("how", "directed", "degree_corrected"),
+    slow_except(
+        product(["shuffle", "tables", "simple"], [True, False], [True, False]),
+        ("shuffle", True, False),
+        ("tables", False, True),
+        ("simple", True, True),
+    ),
+)
 def test_samples_are_uniform(how, directed, degree_corrected, monkeypatch):
     ends = np.array([[0, 1], [0, 3], [2, 4], [1, 4], [2, 3]], np.int32)[: 4 + degree_corrected]
     labels, rng = np.array([0, 0, 0, 1, 1], np.int32), np.random.default_rng(1)

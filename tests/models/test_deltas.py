@@ -1,7 +1,6 @@
 """Every registered term's Δ equals the difference of its length, as written out plainly."""
 
 from dataclasses import replace
-from itertools import product
 
 import networkx as nx
 import numpy as np
@@ -20,6 +19,7 @@ from tests.amounts import plain_amounts_length
 from tests.chains import deltas_to, fitted, held_priors, offering, tables
 from tests.multigraphs import labelled_graphs, nested_graphs, plain_length
 from tests.multiplexes import in_form, layered_graphs, plain_layered_length
+from tests.tiers import slow, slow_except
 
 CASES = [(*key, "count") for key in TERMS] + [
     (name, True, "amount") for name in ("microcanonical", "nested", "assortative")
@@ -34,7 +34,10 @@ def each_level(model, length):
         model = model.groups if model.parents else None
 
 
-@pytest.mark.parametrize(("objective", "degree_corrected", "weights"), CASES)
+@pytest.mark.parametrize(
+    ("objective", "degree_corrected", "weights"),
+    slow_except(CASES, *((*key, "count") for key in TERMS), ("microcanonical", True, "amount")),
+)
 @settings(max_examples=60)
 @given(nested_graphs(), st.booleans(), st.integers(0, 99))
 def test_every_move_and_merge_on_every_level(
@@ -59,9 +62,11 @@ def test_every_move_and_merge_on_every_level(
 @pytest.mark.parametrize(
     ("objective", "degrees", "weights"),
     [
-        *product(["microcanonical"], ["shared", "own", "none"], ["count"]),
-        ("microcanonical", "own", "amount"),
-        ("nested", "own", "count"),
+        ("microcanonical", "own", "count"),
+        slow("microcanonical", "shared", "count"),
+        slow("microcanonical", "none", "count"),
+        slow("microcanonical", "own", "amount"),
+        slow("nested", "own", "count"),
     ],
 )
 @given(layered_graphs(), st.booleans(), st.integers(0, 99))

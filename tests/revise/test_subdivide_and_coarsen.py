@@ -10,6 +10,7 @@ import sbp_graphblas as sbp
 from bench import knowledge
 from bench.constraints import leiden_and_coarsened
 from bench.weights import digits_graph
+from tests.tiers import slow_except
 
 PLANTED = sbp.generate.dcsbm(1200, n_blocks=9, overlap=0.1, size_variation=0, seed=1)
 
@@ -26,7 +27,7 @@ def test_only_the_chosen_blocks_are_divided(model):
     assert finer.description_length < result.description_length
 
 
-@pytest.mark.parametrize("number", range(10))
+@pytest.mark.parametrize("number", slow_except(range(10), 0, 1, 2))
 def test_each_is_cut_in_so_many_parts_within_the_constraints(number):
     case = knowledge.draw(29, number, most_edges=5_000)
     constraints = {k: v for k, v in case.constraints.items() if k != "min_size"}
@@ -55,7 +56,7 @@ def test_blocks_that_cannot_be_divided():
             result.subdivide(*arguments)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", slow_except(range(6), 0, 1))
 def test_the_highest_modularity_of_all_ways_to_join_the_blocks(seed):
     rng, blocks, directed = np.random.default_rng(seed), np.arange(30) // 5, bool(seed % 2)
     A = (rng.random((30, 30)) < (rng.random((6, 6)) ** 4)[blocks][:, blocks]) * rng.random((30, 30))
@@ -78,6 +79,7 @@ def test_the_highest_modularity_of_all_ways_to_join_the_blocks(seed):
         result.coarsen(7)
 
 
+@pytest.mark.slow
 def test_coarsened_digits_are_as_good_as_leidens():
     theirs, ours = leiden_and_coarsened(*digits_graph(), seeds=[1])
     assert ours > theirs - 0.03

@@ -43,6 +43,7 @@ def test_the_default_takes_scores_for_amounts(A, n_blocks):
     assert result.history[-1].description_length == result.description_length
 
 
+@pytest.mark.slow
 def test_passengers_do_not_part_the_airports_into_hundreds(data):
     result = sbp.partition(data / "real" / "out.opsahl-usairport", seed=1)
     assert result.weights == "amount"
@@ -83,6 +84,7 @@ def test_noise_weights_cost_nothing_but_their_own_nats():
     assert extras[0] == pytest.approx(extras[1])
 
 
+@pytest.mark.slow
 def test_neither_the_unit_nor_the_threads_matter():
     A, _ = telling(3000, 60, 3)
     usual = sbp.partition(A, seed=1, threads=1)

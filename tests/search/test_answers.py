@@ -13,6 +13,7 @@ from bench.answers import RECORDED
 from bench.common import best_tiling, few_faint_blocks, grid
 from sbp_graphblas.search import descent
 from tests.multigraphs import plain_description_length
+from tests.tiers import slow, slow_except
 
 SEEDS = range(5)
 
@@ -34,14 +35,16 @@ def linked(pattern, share):
     return share * pattern / pattern[0].sum() + (1 - share) * rest / rest[0].sum()
 
 
-@pytest.mark.parametrize("name", RECORDED)
+@pytest.mark.parametrize(
+    "name", slow_except(RECORDED, "karate.graph", "lesmis.graph", "football.gml")
+)
 def test_real_graphs_are_described_as_shortly_as_by_graph_tool(data, name):
     graph = sbp.read_graph(data / "real" / name)
     lengths = [sbp.partition(graph, seed=seed).description_length for seed in SEEDS]
     assert np.median(lengths) <= 1.001 * RECORDED[name]
 
 
-@pytest.mark.parametrize("stem", CHALLENGE_F1)
+@pytest.mark.parametrize("stem", slow_except(CHALLENGE_F1, next(iter(CHALLENGE_F1))))
 def test_the_challenge_graphs(data, stem):
     graph = sbp.read_graph(data / stem)
     truth = sbp.read_labels(data / f"{stem}_truePartition.tsv")
@@ -49,6 +52,7 @@ def test_the_challenge_graphs(data, stem):
     assert min(scores) >= CHALLENGE_F1[stem]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["microcanonical", "challenge"])
 def test_the_hard_stand_in(objective):
     planted = sbp.generate.dcsbm(20_000, preset="hard", seed=1)
@@ -73,6 +77,7 @@ def test_faint_blocks_in_a_sparse_graph():
     assert result.description_length <= sbp.description_length(planted.graph, planted.truth)
 
 
+@pytest.mark.slow
 def test_blocks_in_a_large_graph_of_two_edges_a_node():
     planted = sbp.generate.dcsbm(40_000, n_blocks=40, edges_per_node=2.1, seed=1)
     result = sbp.partition(planted.graph, seed=1)
@@ -81,7 +86,9 @@ def test_blocks_in_a_large_graph_of_two_edges_a_node():
 
 
 @pytest.mark.parametrize("given", [False, True], ids=["B found", "B given"])
-@pytest.mark.parametrize("shape", [(8000, 4, 0.67), (20_000, 5, 0.6), (20_000, 10, 0.5)])
+@pytest.mark.parametrize(
+    "shape", [(8000, 4, 0.67), slow((20_000, 5, 0.6)), slow((20_000, 10, 0.5))]
+)
 def test_a_few_faint_blocks(shape, given):
     planted, bounds = (
         few_faint_blocks(*shape),
@@ -102,11 +109,13 @@ def test_a_grid_beats_square_tiles():
     assert sbp.partition(grid(120), seed=1).description_length <= best_tiling(120)
 
 
+@pytest.mark.slow
 def test_documents_and_words_share_no_block(data):
     labels = sbp.partition(data / "large" / "news-words.mtx.gz", seed=1).labels
     assert not set(labels[:2246]) & set(labels[2246:])
 
 
+@pytest.mark.slow
 def test_a_long_cycle_of_blocks_is_not_left_lumped():
     omega = linked(np.roll(np.eye(150), 1, axis=1), 0.8)
     planted = sbp.generate.dcsbm(60_000, interaction=omega, size_variation=0, seed=1)
@@ -126,12 +135,14 @@ def test_the_two_sides_of_a_tree():
     assert sbp.partition(tree, seed=1).description_length <= sides + 1e-6
 
 
+@pytest.mark.slow
 def test_a_start_with_a_block_for_each_node_is_merged_down():
     graph = grid(120)
     result = sbp.partition(graph, initial=graph.nodes, seed=1)
     assert result.description_length < sbp.description_length(graph, np.zeros(120**2))
 
 
+@pytest.mark.slow
 def test_more_blocks_than_the_seed_aims_at():
     shape = {"n_blocks": 1000, "size_variation": 0, "overlap": 0.002, "edges_per_node": 200}
     planted = sbp.generate.dcsbm(20_000, weighted=True, seed=1, **shape)

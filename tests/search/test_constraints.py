@@ -15,6 +15,7 @@ from bench import knowledge
 from bench.blockmodels import is_longer
 from bench.common import few_faint_blocks
 from tests.multigraphs import labelled_graphs
+from tests.tiers import slow_except
 
 TRUTH = np.arange(36) // 12
 CLIQUES = (TRUTH[:, None] == TRUTH) - np.eye(36)
@@ -22,7 +23,7 @@ NAMES = [f"n{k}" for k in range(36)]
 NAMED = sbp.Graph(CLIQUES, nodes=NAMES)
 
 
-@pytest.mark.parametrize("number", range(25))
+@pytest.mark.parametrize("number", slow_except(range(25), *range(6)))
 def test_random_graphs_constraints_and_objectives(number):
     case = knowledge.draw(26, number, most_edges=6_000)
     options = case.model | case.constraints | {"seed": number}

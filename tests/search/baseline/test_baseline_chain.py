@@ -76,6 +76,7 @@ def test_the_one_node_chain_visits_partitions_by_their_posterior():
     assert visit_error(5_000) < 0.09
 
 
+@pytest.mark.slow
 def test_it_does_not_without_the_hastings_correction(monkeypatch):
     monkeypatch.setattr(metropolis, "hastings_ratios", lambda *given: np.ones(len(given[-1])))
     assert visit_error(2_000) > 0.3

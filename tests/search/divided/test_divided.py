@@ -11,6 +11,7 @@ import sbp_graphblas as sbp
 from sbp_graphblas.models.binding import bind
 from sbp_graphblas.search.divided import _lump, _merge_pairs
 from sbp_graphblas.search.problem import Problem
+from tests.tiers import slow
 
 forking = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 HASTY = sbp.Baseline(max_sweeps=1)
@@ -46,7 +47,7 @@ def expected(planted):
 # Precision and recall at 5,000 nodes in Uppal et al., Tables II and III.
 @pytest.mark.parametrize(
     ("pieces", "inner", "precision", "recall"),
-    [(2, "auto", 0.9314, 0.9848), (4, "auto", 1, 1), (4, "baseline", 1, 1)],
+    [slow(2, "auto", 0.9314, 0.9848), (4, "auto", 1, 1), slow(4, "baseline", 1, 1)],
 )
 def test_it_matches_the_paper(data, pieces, inner, precision, recall):
     stem = data / "challenge-2017/static/simulated_blockmodel_graph_5000_nodes"
