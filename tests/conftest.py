@@ -15,6 +15,9 @@ os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.g
 # Idle threads would spin on the cores that other workers need.
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Workers fill the cores already, and teams that share a core wait for each other.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session")
@@ -23,6 +26,12 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the public graphs are not in ../shared/data")
     return DATA
+
+
+@pytest.fixture
+def every_thread(monkeypatch):
+    """Calls and child processes take all processors by default, as they do for a user."""
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
 
 
 def pytest_collection_finish():

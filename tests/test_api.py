@@ -97,6 +97,7 @@ def test_one_enormous_weight(small):
     assert sbp.evaluate(small.truth, result).pairwise_f1 > 0.95
 
 
+@pytest.mark.slow
 def test_the_unit_of_relative_weights_does_not_matter(planted):
     rows, columns, _ = planted.graph.adjacency.to_coo()
     weights = np.random.default_rng(0).choice([0.4, 2.5], len(rows))
@@ -107,6 +108,7 @@ def test_the_unit_of_relative_weights_does_not_matter(planted):
     assert labels_of(A, threads=1) == labels_of(scaled, threads=3)
 
 
+@pytest.mark.usefixtures("every_thread")
 def test_one_seed_gives_one_result_on_any_threads_and_in_any_process(planted):
     alone = labels_of(planted.graph, threads=1)
     assert alone == labels_of(planted.graph, threads=2) == labels_of(planted.graph, threads=8)
@@ -127,6 +129,7 @@ def test_a_drawn_seed_repeats_the_result(planted):
     assert np.array_equal(sbp.partition(planted.graph, seed=first.seed).labels, first.labels)
 
 
+@pytest.mark.usefixtures("every_thread")
 def test_fits_from_several_python_threads(planted):
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(labels_of, [planted.graph] * 3)) == [labels_of(planted.graph)] * 3
@@ -138,12 +141,14 @@ def fit_a_new_graph():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks by choice")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.usefixtures("every_thread")
 def test_a_forked_worker_fits_after_its_parent():
     expected = fit_a_new_graph()
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(fit_a_new_graph).get(timeout=120) == expected
 
 
+@pytest.mark.slow
 def test_a_warm_start_is_never_made_worse(planted):
     first = sbp.partition(planted.graph, seed=1)
     mapping = first.to_dict()

@@ -16,6 +16,7 @@ import pytest
 import sbp_graphblas as sbp
 from sbp_graphblas import cli
 from sbp_graphblas.cli.console import COMPILE_NOTICE
+from tests.tiers import slow
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -23,6 +24,7 @@ PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("doc
 EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
 # These would start MPI or fork, so they are kept out of the process that runs the tests.
 NEEDS_OWN_PROCESS = re.compile("mpi4py|ProcessPoolExecutor")
+SLOW_PAGES = {"tutorial.md", "confidence.md", "checking.md", "plots.md", "recipes.md"}
 DECIMAL = re.compile(r"\d[\d,]*\.\d+%?")
 SECONDS = re.compile(r"\d+\.\d+ s\b")
 
@@ -77,7 +79,9 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
+@pytest.mark.parametrize(
+    "page", [slow(page) if page in SLOW_PAGES else page for page in PAGES if examples(page)]
+)
 def test_examples_print_what_is_shown(page, folder, capsys):
     if page == "clusters.md":  # It speaks of the reader's own file.
         sbp.generate.dcsbm(200, seed=1).write("graph")

@@ -93,6 +93,7 @@ def usual(tmp_path_factory):
     return use_everything(tmp_path_factory.mktemp("usual"))
 
 
+@pytest.mark.usefixtures("every_thread")
 def test_everything_works_without_autocompute(usual, tmp_path):
     with gb.config.set(autocompute=False):
         assert use_everything(tmp_path) == usual
@@ -105,6 +106,7 @@ def test_numpy_is_never_left_to_free_the_memory_of_suitesparse(usual, tmp_path, 
     assert use_everything(tmp_path) == usual
 
 
+@pytest.mark.usefixtures("every_thread")
 def test_buffers_go_back_to_their_own_allocator():
     command = [sys.executable, "-X", "dev", "-c", OTHER_ALLOCATOR]
     assert subprocess.check_output(command, text=True) == "(3, 3)\n"

@@ -64,6 +64,7 @@ def test_the_weights_on_given_links_share_at_most_those_links_probability(object
     assert length_of(sbp.Graph(A), [0, 0, 1], objective, weights, weights="ignore") == plain
 
 
+@pytest.mark.slow
 def test_ignoring_weights_that_show_the_blocks_does_not_win():
     rng, labels = np.random.default_rng(1), np.arange(200) // 50
     A = (rng.random((200, 200)) < 0.1) * rng.normal(3.0 * (labels[:, None] == labels) - 1)

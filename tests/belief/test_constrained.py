@@ -28,6 +28,7 @@ def test_marginals_are_those_of_the_partitions_that_meet_them(sizes):
     assert marginals[[0, -1]].max(axis=1).tolist() == [1, 1]
 
 
+@pytest.mark.slow
 def test_no_chance_of_another_kinds_block_or_that_a_fixed_node_moves():
     planted, kinds = sbp.generate.dcsbm(600, n_blocks=4, overlap=0.3, seed=1), np.arange(600) % 3
     fixed = np.where(np.arange(600) < 90, 3 * planted.truth + kinds, -1)

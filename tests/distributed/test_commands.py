@@ -86,6 +86,7 @@ def test_ranks_write_the_shards_of_a_plain_run(mpi, abter, tmp_path):
     assert json.loads(done.stdout)["n_edges"] == sbp.read_graph(tmp_path / "g").n_edges
 
 
+@pytest.mark.slow
 def test_a_full_disk_on_one_rank_leaves_no_shard(mpi, abter, tmp_path):
     script = SABOTAGE.format(fate="raise OSError(28, 'No space left on device')")
     done = mpi.python(2, "-c", script, *abter, "-o", tmp_path / "out" / "g", "-q", "--mpi")

@@ -31,7 +31,7 @@ CASES = {
     "divided": (3, "small", {"method": sbp.Divided(2, "baseline")}),
     "divided alone": (1, "weighted", {"method": sbp.Divided(2)}),
 }
-QUICK = ("weighted", "undirected with loops", "a rank with no edges", "no nodes", "divided")
+QUICK = ("weighted", "a rank with no edges", "no nodes")
 REFUSED = {
     "fractions": ("real", {"weights": "count"}, "needs whole numbers"),
     "bounds": ("pair", {"min_blocks": 3}, "only 2 nodes"),

@@ -14,6 +14,7 @@ import pytest
 import sbp_graphblas as sbp
 from sbp_graphblas import InputError
 from tests.io.common import links
+from tests.tiers import slow
 
 pytestmark = pytest.mark.filterwarnings("ignore::sbp_graphblas.InputWarning")
 
@@ -107,7 +108,8 @@ def random_table(rng):
     return pd.DataFrame(dict(columns)), Counter(pairs)
 
 
-def test_a_graph_among_other_columns_is_read_as_itself_or_refused(tmp_path):
+@pytest.mark.parametrize("n_tables", [40, slow(300)])
+def test_a_graph_among_other_columns_is_read_as_itself_or_refused(tmp_path, n_tables):
     path, outcomes = tmp_path / "table.txt", Counter()
     for seed in range(300):
         rng = random.Random(seed)

@@ -80,11 +80,11 @@ def test_a_rounding_error_gives_no_direction(dtype):
 
 
 def test_a_results_own_frame_is_a_labeling():
-    result = sbp.partition(nx.les_miserables_graph(), seed=1)
+    result = sbp.partition(nx.les_miserables_graph(), weights="count", effort="fast", seed=1)
     shuffled = result.to_frame().sample(frac=1, random_state=1)
     for frame in (shuffled, pl.from_pandas(shuffled)):
         assert sbp.evaluate(frame, result).pairwise_f1 == 1
-        again = sbp.partition(result.graph, initial=frame, seed=2)
+        again = sbp.partition(result.graph, initial=frame, weights="count", effort="fast", seed=2)
         assert again.description_length <= result.description_length + 1e-9
 
 

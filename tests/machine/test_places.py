@@ -44,6 +44,7 @@ for path in glob.glob(sysconfig.get_path("platlib") + "/scikit_learn.libs/libgom
     [({"OMP_PROC_BIND": "true"}, ""), ({"OMP_PLACES": "cores"}, ANOTHER_OPENMP)],
     ids=["bind", "places"],
 )
+@pytest.mark.usefixtures("every_thread")
 def test_a_team_has_every_processor_though_openmp_binds_threads(setting, first):
     command = [sys.executable, "-c", TEAM.format(first=first)]
     printed = subprocess.check_output(command, env=os.environ | setting)

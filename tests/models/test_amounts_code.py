@@ -13,6 +13,7 @@ from sbp_graphblas.graph import Graph
 from sbp_graphblas.models import degrees
 from sbp_graphblas.models.binding import bind
 from sbp_graphblas.models.bins import SHARES, Bins, Runs, Summary
+from tests.tiers import slow
 
 
 def orders_with_ties(n):
@@ -31,7 +32,7 @@ def length(A, directed, labels, weights):
     [
         (True, [(0, 1), (1, 0), (1, 2), (2, 2)], [0, 0, 1]),
         (False, [(0, 1), (2, 3), (1, 2), (3, 3)], [0, 0, 1, 1]),
-        (False, [(0, 1), (1, 2), (0, 2), (2, 3), (3, 4)], [0, 0, 0, 1, 1]),
+        slow(False, [(0, 1), (1, 2), (0, 2), (2, 3), (3, 4)], [0, 0, 0, 1, 1]),
     ],
 )
 def test_the_probabilities_of_all_weights_sum_to_at_most_one(directed, edges, labels):

@@ -15,6 +15,7 @@ from sbp_graphblas.search.start import model_of
 from tests.models.test_amounts_code import ways_to_sum
 from tests.multigraphs import labelled_graphs
 from tests.multiplexes import in_form
+from tests.tiers import slow
 
 
 def every_graph(n_nodes, n_layers, n_edges, directed):
@@ -37,7 +38,7 @@ def exact_degrees(monkeypatch):
 @pytest.mark.usefixtures("exact_degrees")
 @pytest.mark.parametrize(
     ("n_nodes", "n_layers", "n_edges", "directed"),
-    [(2, 2, 3, True), (3, 2, 2, False), (2, 3, 3, False)],
+    [(2, 2, 3, True), slow(3, 2, 2, False), slow(2, 3, 3, False)],
 )
 def test_the_probabilities_of_all_graphs_and_partitions_sum_to_at_most_one(
     n_nodes, n_layers, n_edges, directed

@@ -15,7 +15,7 @@ ZERO = datetime(1970, 1, 1)
 def stage(flows, start=None):
     _, blocks, sizes = (flows := np.array(flows)).T
     result = result_of(Graph(np.eye(60)), np.repeat(blocks, sizes))
-    result.changes, result.period = Changes.of(flows, np.zeros(0)), Period(start, start)
+    result.changes, result.period = Changes._of(flows, np.zeros(0)), Period(start, start)
     return result
 
 

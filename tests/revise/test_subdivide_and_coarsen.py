@@ -15,7 +15,7 @@ from tests.tiers import slow_except
 PLANTED = sbp.generate.dcsbm(1200, n_blocks=9, overlap=0.1, size_variation=0, seed=1)
 
 
-@pytest.mark.parametrize("model", knowledge.MODELS, ids=str)
+@pytest.mark.parametrize("model", slow_except(knowledge.MODELS, *knowledge.MODELS[:3]), ids=str)
 def test_only_the_chosen_blocks_are_divided(model):
     result = sbp.partition(PLANTED.graph, seed=1, **model).coarsen(3)
     finer, inside = result.subdivide([0, 2]), result.labels != 1

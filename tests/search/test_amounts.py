@@ -7,6 +7,7 @@ from scipy import sparse
 
 import sbp_graphblas as sbp
 from tests.amounts import random_links, symmetric
+from tests.tiers import slow_except
 
 FOUR = np.arange(200) // 50
 INSIDE = FOUR[:, None] == FOUR
@@ -50,7 +51,9 @@ def test_passengers_do_not_part_the_airports_into_hundreds(data):
     assert 10 < result.n_blocks <= 80
 
 
-@pytest.mark.parametrize("objective", [None, "nested", "assortative", "challenge"])
+@pytest.mark.parametrize(
+    "objective", slow_except([None, "nested", "assortative", "challenge"], None)
+)
 def test_blocks_that_lie_in_the_weights_alone_are_found(objective):
     A, truth = telling()
     result = sbp.partition(A, weights="amount", objective=objective, seed=1)
@@ -64,6 +67,7 @@ def test_blocks_in_a_full_noisy_matrix_are_found():
     assert f1(FOUR, sbp.partition(A, seed=1)) >= 0.97
 
 
+@pytest.mark.slow
 def test_blocks_that_differ_only_in_the_spread_of_their_weights_are_found():
     A, truth = random_links(300, 120, 2, lambda rng, r, s: rng.lognormal(0, np.where(r == s, 3, 1)))
     assert f1(truth, sbp.partition(A, seed=1)) >= 0.97
@@ -116,6 +120,7 @@ def test_every_method_takes_amounts(method):
     assert (result.weights, f1(FOUR, result)) == ("amount", 1)
 
 
+@pytest.mark.slow
 def test_bounds_and_warm_starts_hold():
     A, truth = telling()
     assert sbp.partition(A, max_blocks=2, seed=1).n_blocks == 2
@@ -135,6 +140,7 @@ def test_tiny_graphs_get_a_finite_description(A, objective):
     assert 0 <= result.description_length < 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", [None, "nested"])
 def test_a_stream_of_amounts_finds_the_blocks_and_resumes_alike(tmp_path, objective):
     A, truth = telling()

@@ -35,9 +35,7 @@ def linked(pattern, share):
     return share * pattern / pattern[0].sum() + (1 - share) * rest / rest[0].sum()
 
 
-@pytest.mark.parametrize(
-    "name", slow_except(RECORDED, "karate.graph", "lesmis.graph", "football.gml")
-)
+@pytest.mark.parametrize("name", slow_except(RECORDED, "karate.graph", "football.gml"))
 def test_real_graphs_are_described_as_shortly_as_by_graph_tool(data, name):
     graph = sbp.read_graph(data / "real" / name)
     lengths = [sbp.partition(graph, seed=seed).description_length for seed in SEEDS]
@@ -59,6 +57,7 @@ def test_the_hard_stand_in(objective):
     assert f1(planted, seed=1, objective=objective) >= 0.99
 
 
+@pytest.mark.slow
 def test_blocks_that_link_to_the_next_block():
     omega = linked(np.roll(np.eye(25), 1, axis=1), 0.8)
     planted = sbp.generate.dcsbm(10_000, interaction=omega, size_variation=0, seed=1)
@@ -71,6 +70,7 @@ def test_bipartite_blocks():
     assert f1(planted, seed=1) >= 0.99
 
 
+@pytest.mark.slow
 def test_faint_blocks_in_a_sparse_graph():
     planted = sbp.generate.dcsbm(20_000, n_blocks=20, edges_per_node=6, overlap=0.45, seed=1)
     result = sbp.partition(planted.graph, seed=1)
@@ -99,6 +99,7 @@ def test_a_few_faint_blocks(shape, given):
     assert sbp.evaluate(planted.truth, result).accuracy > 0.8
 
 
+@pytest.mark.slow
 def test_random_graphs_are_one_block():
     degrees = dict(nx.barabasi_albert_graph(10_000, 5, 1).degree).values()
     for graph in nx.gnm_random_graph(10_000, 50_000, 1), nx.configuration_model(degrees, seed=1):
@@ -151,7 +152,7 @@ def test_more_blocks_than_the_seed_aims_at():
     assert sbp.evaluate(planted.truth, result).pairwise_f1 >= 0.95
 
 
-@pytest.mark.parametrize("n_blocks", [1, 2])
+@pytest.mark.parametrize("n_blocks", [slow(1), 2])
 def test_a_start_with_too_few_blocks_does_as_well_as_none(n_blocks):
     planted = sbp.generate.dcsbm(5000, preset="high-high", seed=1)
     assert f1(planted, seed=1, initial=planted.truth % n_blocks) >= f1(planted, seed=1) - 0.02

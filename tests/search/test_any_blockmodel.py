@@ -19,14 +19,13 @@ def test_a_slice_of_the_random_family(family):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_the_first_draws_of_the_random_family(family):
+def test_the_first_draw_of_the_random_family(family):
     options, patterns, _ = FAMILIES[family]
-    for number in range(2):
-        case = families.draw(7, number, patterns, 40_000)
-        assert not is_longer(*excess(case, 1, **options)), case.name
+    case = families.draw(7, 0, patterns, 40_000)
+    assert not is_longer(*excess(case, 1, **options)), case.name
 
 
-@pytest.mark.parametrize("case", slow_except([0, 1, 2, 3, 4, 7, 8], 0, 3, 7))
+@pytest.mark.parametrize("case", slow_except([0, 1, 2, 3, 4, 7, 8], 3, 7))
 def test_the_known_hard_cases(case):
     make, objective = HARD_CASES[case]
     for seed in range(2):

@@ -15,7 +15,7 @@ from bench import knowledge
 from bench.blockmodels import is_longer
 from bench.common import few_faint_blocks
 from tests.multigraphs import labelled_graphs
-from tests.tiers import slow_except
+from tests.tiers import slow, slow_except
 
 TRUTH = np.arange(36) // 12
 CLIQUES = (TRUTH[:, None] == TRUTH) - np.eye(36)
@@ -23,7 +23,7 @@ NAMES = [f"n{k}" for k in range(36)]
 NAMED = sbp.Graph(CLIQUES, nodes=NAMES)
 
 
-@pytest.mark.parametrize("number", slow_except(range(25), *range(6)))
+@pytest.mark.parametrize("number", slow_except(range(25), 0, 1, 2))
 def test_random_graphs_constraints_and_objectives(number):
     case = knowledge.draw(26, number, most_edges=6_000)
     options = case.model | case.constraints | {"seed": number}
@@ -35,9 +35,13 @@ def test_random_graphs_constraints_and_objectives(number):
         assert np.array_equal(sbp.partition(case.graph, threads=3, **options).labels, result.labels)
 
 
-@settings(max_examples=60)
-@given(labelled_graphs(), st.sampled_from(knowledge.MODELS), st.integers(0, 2**32))
-def test_tight_constraints_on_tiny_multigraphs(drawn, model, seed):
+@pytest.mark.parametrize("n_draws", [15, slow(60)])
+def test_tight_constraints_on_tiny_multigraphs(n_draws):
+    draws = given(labelled_graphs(), st.sampled_from(knowledge.MODELS), st.integers(0, 2**32))
+    settings(max_examples=n_draws)(draws(assert_tight_constraints_hold))()
+
+
+def assert_tight_constraints_hold(drawn, model, seed):
     """They are read off a random partition, so they can be met, though the graph says nothing."""
     (A, directed, labels), rng = drawn, np.random.default_rng(seed)
     graph, is_connected = sbp.Graph(A, directed=directed), rng.random() < 0.3
@@ -60,7 +64,7 @@ def test_tight_constraints_on_tiny_multigraphs(drawn, model, seed):
         assert knowledge.broken(graph, result.labels, constraints) == []
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", slow_except(range(4), 0))
 def test_the_shortest_of_all_partitions_that_meet_the_constraints(seed):
     rng = np.random.default_rng(seed)
     graph = sbp.Graph(
@@ -74,6 +78,7 @@ def test_the_shortest_of_all_partitions_that_meet_the_constraints(seed):
     assert result.description_length == pytest.approx(least)
 
 
+@pytest.mark.slow
 def test_a_tenth_of_the_nodes_bring_out_blocks_that_are_not_found_unaided():
     planted = few_faint_blocks(20_000, 10, inside=0.5, edges_per_node=3)
     is_fixed = np.random.default_rng(1).random(20_000) < 0.1
@@ -136,7 +141,7 @@ def test_fixed_labels_overrule_the_graph():
     assert result.labels[0] == result.labels[35] != result.labels[1]
 
 
-@pytest.mark.parametrize("objective", ["microcanonical", "nested"])
+@pytest.mark.parametrize("objective", ["microcanonical", slow("nested")])
 def test_a_start_that_meets_the_constraints_is_no_better_than_the_result(objective):
     case = knowledge.draw(26, 3, most_edges=6_000)
     options = {"objective": objective, "effort": "fast", **case.constraints}

@@ -6,6 +6,7 @@ import pytest
 
 import sbp_graphblas as sbp
 from sbp_graphblas.cli import main
+from tests.tiers import slow
 
 EFFORTS = "fast", "normal", "thorough"
 
@@ -15,7 +16,7 @@ def planted():
     return sbp.generate.dcsbm(600, n_blocks=6, overlap=0.1, edges_per_node=15, seed=1)
 
 
-@pytest.mark.parametrize("objective", ["microcanonical", "nested", "assortative"])
+@pytest.mark.parametrize("objective", ["microcanonical", slow("nested"), slow("assortative")])
 def test_more_effort_takes_more_rounds_and_every_effort_finds_clear_blocks(planted, objective):
     fits = [sbp.partition(planted.graph, objective=objective, effort=e, seed=1) for e in EFFORTS]
     fast, normal, thorough = (
@@ -25,6 +26,7 @@ def test_more_effort_takes_more_rounds_and_every_effort_finds_clear_blocks(plant
     assert all(sbp.evaluate(planted.truth, fit).pairwise_f1 > 0.99 for fit in fits)
 
 
+@pytest.mark.slow
 def test_more_effort_shortens_a_real_graph(data):
     graph = sbp.read_graph(data / "real" / "email-Eu-core.txt.gz")
     lengths = [sbp.partition(graph, effort=e, seed=1).description_length for e in EFFORTS]

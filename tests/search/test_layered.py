@@ -8,6 +8,7 @@ import sbp_graphblas as sbp
 from bench import multiplexes
 from bench.blockmodels import excess, is_longer
 from sbp_graphblas.search import refinement
+from tests.tiers import slow, slow_except
 
 
 def f1(truth, result):
@@ -20,7 +21,7 @@ def opposites():
 
 
 @pytest.mark.parametrize("make", [multiplexes.types_alone, multiplexes.opposites])
-@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("directed", [True, slow(False)])
 def test_blocks_that_the_sum_of_the_layers_hides(make, directed):
     _, graph, truth = make(np.random.default_rng(1), 1_000, 8, directed)
     assert f1(truth, sbp.partition(graph, seed=1)) >= 0.97
@@ -36,13 +37,14 @@ def test_the_one_round_of_a_large_graph_finds_factions_within_communities(monkey
     assert f1(2 * planted.truth + factions, result) > 0.97
 
 
-@pytest.mark.parametrize("n_layers", [3, 150])
+@pytest.mark.parametrize("n_layers", [3, slow(150)])
 def test_random_types_on_a_random_graph_give_one_block(n_layers):
     rng = np.random.default_rng(2)
     layers = [multiplexes.noise(rng, 800, 9_000 // n_layers) for _ in range(n_layers)]
     assert sbp.partition(multiplexes.layered(layers, 800, True), seed=1).n_blocks == 1
 
 
+@pytest.mark.slow
 def test_layers_of_noise_do_no_harm():
     planted, rng = sbp.generate.dcsbm(800, preset="hard", seed=3), np.random.default_rng(3)
     tails = [None] * 3 + [multiplexes.heavy_tail(rng, 800) for _ in range(2)]
@@ -60,7 +62,7 @@ def test_hundreds_of_layers_that_share_one_pattern_find_it():
     assert f1(planted.truth, sbp.partition(multiplexes.layered(layers, 1_000, True), seed=1)) > 0.97
 
 
-@pytest.mark.parametrize("number", range(10))
+@pytest.mark.parametrize("number", slow_except(range(10), 1, 4))
 def test_no_fit_is_longer_than_the_planted_blocks(number):
     """Up to twelve layers. Dozens of sparse ones with unlike patterns are at times missed."""
     case, objective = multiplexes.draw(7, number, 12_000, 12), "nested" if number % 3 == 2 else None
@@ -77,7 +79,12 @@ def test_one_layer_gives_the_plain_fit(options):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"objective": "nested"}, {"degree_corrected": False}, {"effort": "fast", "restarts": 2}],
+    [
+        {},
+        slow({"objective": "nested"}),
+        slow({"degree_corrected": False}),
+        slow({"effort": "fast", "restarts": 2}),
+    ],
 )
 def test_a_result_has_the_length_of_its_labels_at_any_number_of_threads(opposites, options):
     _, graph, truth = opposites
@@ -104,6 +111,7 @@ def test_extend_refuses_a_graph_that_has_lost_its_layers(opposites):
             result.extend(other)
 
 
+@pytest.mark.slow
 def test_amounts_within_layers_are_each_on_their_own_scale():
     """Each layer's links are random, and its weights tell only one of two halvings."""
     rng, truth, layers = np.random.default_rng(6), np.arange(600) % 4, {}
@@ -155,13 +163,18 @@ def test_amounts_and_links_take_negative_weights_as_any_others(correlations):
             assert signed.description_length == pytest.approx(shifted.description_length)
 
 
-def test_constraints_and_bounds_hold(opposites):
+def test_constraints_hold(opposites):
     _, graph, truth = opposites
-    fixed, kinds = {int(np.argmax(truth == r)): r for r in range(4)}, np.arange(600) % 2
+    fixed = {int(np.argmax(truth == r)): r for r in range(4)}
     result = sbp.partition(graph, fixed=fixed, max_size=100, connected=True, seed=1)
     assert len(result.names) == 4
     assert np.bincount(result.labels).max() <= 100
     assert result.description_length == pytest.approx(sbp.description_length(graph, result))
+
+
+@pytest.mark.slow
+def test_kinds_and_bounds_hold(opposites):
+    (_, graph, truth), kinds = opposites, np.arange(600) % 2
     result = sbp.partition(graph, kinds=kinds, objective="nested", seed=1)
     assert f1(2 * truth + kinds, result) > 0.97
     for bound in {"min_blocks": 7}, {"max_blocks": 3}:

@@ -16,6 +16,7 @@ from sbp_graphblas.cli import methods as flags
 from sbp_graphblas.moves import sweep
 from sbp_graphblas.ops import tiles
 from sbp_graphblas.search.sampled.samplers import SAMPLERS
+from tests.tiers import slow
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*pieces are too many")
 
@@ -28,6 +29,14 @@ METHODS = {
     "all three": Divided(2, Sampled(0.7, "forest_fire", Baseline(), min_degree=0, split=True)),
 }
 each_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+INSIDE_OTHERS = "sampled baseline", "divided baseline", "all three"
+each_method_to_fit = pytest.mark.parametrize(
+    "method",
+    [
+        slow(method, id=name) if name in INSIDE_OTHERS else pytest.param(method, id=name)
+        for name, method in METHODS.items()
+    ],
+)
 
 CLIQUES = np.kron(np.eye(3), np.ones((16, 16))) - np.eye(48)
 PLAIN = {
@@ -40,13 +49,13 @@ PLAIN = {
 }
 
 
-@each_method
+@each_method_to_fit
 @pytest.mark.parametrize("name", PLAIN)
 def test_a_graph_without_blocks_is_one_block(method, name):
     assert sbp.partition(PLAIN[name], method=method, seed=1).n_blocks == 1
 
 
-@each_method
+@each_method_to_fit
 @pytest.mark.parametrize(("directed", "weight"), [(True, 1), (False, 1), (True, 0.3)])
 def test_cliques_are_found_beside_isolated_nodes(method, directed, weight):
     A = np.pad(CLIQUES * weight, (0, 2))
@@ -71,7 +80,7 @@ def test_bounds_hold_and_the_length_is_that_of_the_labels(method, seed, directed
     assert result.description_length == pytest.approx(length)
 
 
-@pytest.mark.parametrize("name", ["baseline", "sampled", "all three"])
+@pytest.mark.parametrize("name", ["baseline", "sampled", slow("all three")])
 def test_threads_and_tiles_change_no_step(name, monkeypatch):
     method = METHODS[name]
     monkeypatch.setattr(tiles, "SMALLEST_TILE", 100)

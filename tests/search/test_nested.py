@@ -10,6 +10,7 @@ import sbp_graphblas as sbp
 from bench.answers import small_blocks
 from bench.objectives import NESTED
 from tests.multigraphs import planted_hierarchy
+from tests.tiers import slow_except
 
 
 def nested(graph, seed=1, **options):
@@ -26,7 +27,7 @@ def result(planted):
     return nested(planted.graph)
 
 
-@pytest.mark.parametrize("name", list(NESTED)[:5])
+@pytest.mark.parametrize("name", slow_except(list(NESTED)[:5], "real/football.gml"))
 def test_real_graphs_are_described_as_shortly_as_by_graph_tool(data, name):
     graph = sbp.read_graph(data / name)
     lengths = [nested(graph, seed).description_length for seed in range(3)]
@@ -42,6 +43,7 @@ def test_a_planted_hierarchy_is_found_at_each_level(directed):
         assert sbp.evaluate(planted.truth // 4**k, result.level(k)).pairwise_f1 > 0.99
 
 
+@pytest.mark.slow
 def test_blocks_below_the_flat_resolution_limit():
     planted = small_blocks(500, 12, 0.1, False)
     assert sbp.partition(planted.graph, seed=1).n_blocks < 450

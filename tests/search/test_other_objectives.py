@@ -8,6 +8,7 @@ import sbp_graphblas as sbp
 from bench.common import few_faint_blocks
 from bench.objectives import ASSORTATIVE
 from tests.multigraphs import labelled_graphs, planted_hierarchy
+from tests.tiers import slow, slow_except
 
 each_objective = pytest.mark.parametrize("objective", ["nested", "assortative"])
 
@@ -18,7 +19,9 @@ def planted():
 
 
 @each_objective
-@pytest.mark.parametrize(("least", "most"), [(1, 1), (1, 3), (2, 2), (20, 20), (10, None)])
+@pytest.mark.parametrize(
+    ("least", "most"), [slow(1, 1), (1, 3), slow(2, 2), slow(20, 20), (10, None)]
+)
 def test_bounds(planted, objective, least, most):
     options = {"objective": objective, "min_blocks": least, "max_blocks": most}
     result = sbp.partition(planted.graph, seed=1, **options)
@@ -65,7 +68,7 @@ def test_any_small_graph_gets_levels_no_worse_than_one_block(objective, graph):
     assert length <= sbp.description_length(A, [0] * len(A), **options) + 1e-9
 
 
-@pytest.mark.parametrize("name", ASSORTATIVE)
+@pytest.mark.parametrize("name", slow_except(ASSORTATIVE, "real/football.gml"))
 def test_communities_are_described_as_shortly_as_by_graph_tool(data, name):
     graph = sbp.read_graph(data / name)
     results = [sbp.partition(graph, objective="assortative", seed=seed) for seed in range(5)]
@@ -90,6 +93,7 @@ def test_communities_ignore_direction_and_say_so(planted, weights):
     assert one_way.block_matrix.isequal(sbp.ops.block_matrix(A, one_way.assignment))
 
 
+@pytest.mark.slow
 def test_faint_communities_are_described_as_shortly_as_by_the_planted_ones():
     planted = few_faint_blocks(8000, 4, 0.67)
     result = sbp.partition(planted.graph, objective="assortative", seed=1)

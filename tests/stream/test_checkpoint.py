@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import sbp_graphblas as sbp
+from tests.tiers import slow
 
 # Written by the first release of the format. It must load for ever, so never write it again.
 VERSION_1 = Path(__file__).with_name("version-1.checkpoint")
@@ -17,7 +18,7 @@ def signed(body):
 
 
 @pytest.mark.parametrize(
-    ("directed", "name", "weight"), [(True, int, 1), (False, "n{}".format, 0.3)]
+    ("directed", "name", "weight"), [(True, int, 1), slow(False, "n{}".format, 0.3)]
 )
 def test_a_stream_loaded_at_every_stage_equals_one_left_alone(tmp_path, directed, name, weight):
     planted = sbp.generate.dcsbm(600, n_blocks=5, overlap=0.25, edges_per_node=24, seed=1)

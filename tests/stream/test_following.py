@@ -7,6 +7,7 @@ import sbp_graphblas as sbp
 from sbp_graphblas.io import expand_paths, graph_from_edges, read_edges
 from sbp_graphblas.search import perturbations
 from sbp_graphblas.stream.numbering import Overlaps, lasting_numbers
+from tests.tiers import slow
 
 
 def links(rng, sources, targets, n_edges):
@@ -26,7 +27,7 @@ def f1(groups, result):
 @pytest.mark.parametrize(
     "stem",
     [
-        "snowball/simulated_blockmodel_graph_5000_nodes_snowball",
+        slow("snowball/simulated_blockmodel_graph_5000_nodes_snowball"),
         "emerging/simulated_blockmodel_graph_1000_nodes_edgeSample",
     ],
 )
@@ -107,6 +108,7 @@ def test_a_few_old_nodes_that_draw_together_become_a_block(n_batches, bulk):
     assert f1([few, groups[0, 20:], *groups[1:]], result) == 1
 
 
+@pytest.mark.slow
 def test_whole_blocks_are_never_fitted_again_however_the_graph_grows():
     planted = sbp.generate.dcsbm(
         6000, n_blocks=8, edges_per_node=150, degree_exponent=np.inf, seed=1
@@ -119,6 +121,7 @@ def test_whole_blocks_are_never_fitted_again_however_the_graph_grows():
     assert sbp.evaluate(planted.to_dict(), results[-1]).pairwise_f1 == 1
 
 
+@pytest.mark.slow
 def test_a_real_log_is_followed_steadily_and_nearly_as_well_as_by_a_cold_fit(data):
     rows = np.loadtxt(data / "large" / "sx-mathoverflow.txt.gz", np.int64)
     rows = rows[np.argsort(rows[:, 2], kind="stable")[:144_000]]

@@ -6,6 +6,7 @@ import pytest
 
 import sbp_graphblas as sbp
 from tests.multigraphs import planted_hierarchy
+from tests.tiers import slow
 
 # Written by the first release of the format. It must load for ever, so never write it again.
 VERSION_2 = Path(__file__).with_name("version-2.checkpoint")
@@ -14,8 +15,8 @@ VERSION_2 = Path(__file__).with_name("version-2.checkpoint")
 @pytest.mark.parametrize(
     ("objective", "kind", "weights"),
     [
-        ("nested", "snowball", "auto"),
-        ("nested", "emerging", "ignore"),
+        slow("nested", "snowball", "auto"),
+        slow("nested", "emerging", "ignore"),
         ("assortative", "emerging", "auto"),
     ],
 )

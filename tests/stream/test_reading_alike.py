@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import sbp_graphblas as sbp
 from tests.io.common import whole
+from tests.tiers import slow
 
 pytestmark = pytest.mark.filterwarnings("ignore::sbp_graphblas.InputWarning")
 
@@ -68,7 +69,7 @@ def test_a_stream_takes_the_reading_of_partition_and_keeps_it(tmp_path):
     ("options", "whole_weights", "fractions"),
     [
         ({}, "amount", "amount"),
-        ({"objective": "nested"}, "amount", "amount"),
+        slow({"objective": "nested"}, "amount", "amount"),
         ({"objective": "challenge"}, "count", "relative"),
         ({"weights": "relative"}, "relative", "relative"),
     ],
@@ -105,6 +106,7 @@ def test_an_old_replay_goes_on_adding_up_both_ways(tmp_path):
         assert last.graph.total_weight == weight
 
 
+@pytest.mark.slow
 def test_the_school_log_as_published(data):
     path = data / "contacts" / "Primary_School.csv.gz"
     table = pd.read_csv(path, sep="\t", header=None)

@@ -71,6 +71,7 @@ def visit_error(n_steps):
     return np.abs(error + error[::-1]).sum() / 4
 
 
+@pytest.mark.slow
 def test_the_one_node_chain_visits_partitions_by_their_posterior():
     # Chance alone gives about 0.045. Visiting all partitions alike would give 0.16.
     assert visit_error(5_000) < 0.09

@@ -73,7 +73,9 @@ def test_the_rough_merge_matches_blocks_in_pairs_of_pieces(planted):
 
 
 @forking
-@pytest.mark.parametrize("kind", ["threads", *START_METHODS])
+@pytest.mark.parametrize(
+    "kind", ["threads", *(slow(m) if m == "spawn" else m for m in START_METHODS)]
+)
 def test_the_result_is_the_same_on_any_executor(planted, expected, kind):
     if kind == "threads":
         pool = ThreadPoolExecutor(2)
@@ -84,6 +86,7 @@ def test_the_result_is_the_same_on_any_executor(planted, expected, kind):
             assert trace(planted, sbp.Divided(2, inner, pool)) == steps
 
 
+@pytest.mark.slow
 def test_pieces_of_pieces_do_not_wait_for_their_own_pool(planted):
     with ThreadPoolExecutor(1) as pool:
         method = sbp.Divided(2, sbp.Divided(2, HASTY, pool), pool)
