@@ -108,6 +108,7 @@ def test_the_unit_of_relative_weights_does_not_matter(planted):
     assert labels_of(A, threads=1) == labels_of(scaled, threads=3)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("every_thread")
 def test_one_seed_gives_one_result_on_any_threads_and_in_any_process(planted):
     alone = labels_of(planted.graph, threads=1)

@@ -19,7 +19,7 @@ def length_of(graph, *arguments, **options):
     return sbp.compare(graph, [result_of(graph, *arguments)], **options)["description_length"][0]
 
 
-@pytest.mark.parametrize("model", slow_except(MODELS, "flat"))
+@pytest.mark.parametrize("model", slow_except(MODELS, "one block"))
 def test_the_generating_model_comes_first(model):
     graph = graph_from(model, np.random.default_rng(1), 600)
     table = sbp.compare(graph, weights="count", effort="fast" if "one" in model else "normal")

@@ -10,6 +10,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import sbp_graphblas as sbp
 from sbp_graphblas.analysis import refits
+from tests.tiers import slow
 
 PLANTED = sbp.generate.dcsbm(600, n_blocks=5, overlap=0.35, edges_per_node=8, seed=2)
 
@@ -73,7 +74,7 @@ def test_a_nested_consensus_has_the_planted_levels_and_keeps_them_in_files(tmp_p
     "options",
     [
         {"min_blocks": 12, "max_blocks": 12},
-        {"min_size": 55, "max_size": 65},
+        slow({"min_size": 55, "max_size": 65}),
         {"objective": "assortative", "connected": True},
         {"fixed": {0: "a", 1: "b", 2: "a"}, "kinds": np.arange(600) % 2, "objective": "nested"},
     ],

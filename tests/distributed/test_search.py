@@ -31,7 +31,7 @@ CASES = {
     "divided": (3, "small", {"method": sbp.Divided(2, "baseline")}),
     "divided alone": (1, "weighted", {"method": sbp.Divided(2)}),
 }
-QUICK = ("weighted", "a rank with no edges", "no nodes")
+QUICK = ("undirected with loops", "a rank with no edges", "no nodes")
 REFUSED = {
     "fractions": ("real", {"weights": "count"}, "needs whole numbers"),
     "bounds": ("pair", {"min_blocks": 3}, "only 2 nodes"),
@@ -147,7 +147,7 @@ def test_ranks_take_the_steps_of_a_plain_run(folder, request, name):
 
 
 def test_a_result_does_not_pass_a_shard_off_as_the_graph(found):
-    result = found[0]["weighted"]
+    result = found[0]["undirected with loops"]
     assert "1,500 nodes" in str(result)
     with pytest.raises(sbp.InputError, match="edges are not kept"):
         sbp.quality(result.graph, result)

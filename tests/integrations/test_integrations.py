@@ -86,6 +86,7 @@ def cells(A=CLIQUES, **columns):
     return SimpleNamespace(obs=obs, obsp={"connectivities": A}, uns={})
 
 
+@pytest.mark.slow
 def test_each_level_but_the_top_has_a_column_and_a_confidence():
     adata = cells(planted_hierarchy().graph.adjacency)
     sbp.annotate(adata, objective="nested", confidence=True, random_state=1, n_groups=4)

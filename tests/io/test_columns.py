@@ -111,7 +111,7 @@ def random_table(rng):
 @pytest.mark.parametrize("n_tables", [40, slow(300)])
 def test_a_graph_among_other_columns_is_read_as_itself_or_refused(tmp_path, n_tables):
     path, outcomes = tmp_path / "table.txt", Counter()
-    for seed in range(300):
+    for seed in range(n_tables):
         rng = random.Random(seed)
         frame, expected = random_table(rng)
         frame.to_csv(path, sep=rng.choice(",;\t "), header=rng.random() < 0.6, index=False)

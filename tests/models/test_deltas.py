@@ -36,7 +36,11 @@ def each_level(model, length):
 
 @pytest.mark.parametrize(
     ("objective", "degree_corrected", "weights"),
-    slow_except(CASES, *((*key, "count") for key in TERMS), ("microcanonical", True, "amount")),
+    slow_except(
+        CASES,
+        *((*key, "count") for key in TERMS if key != ("nested", False)),
+        ("microcanonical", True, "amount"),
+    ),
 )
 @settings(max_examples=60)
 @given(nested_graphs(), st.booleans(), st.integers(0, 99))

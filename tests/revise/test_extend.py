@@ -7,6 +7,7 @@ from scipy import sparse
 
 import sbp_graphblas as sbp
 from bench import knowledge
+from tests.tiers import slow_except
 
 
 def without(graph, is_new):
@@ -40,7 +41,7 @@ def test_new_communities_get_the_next_numbers():
     assert bounded.extend(planted.graph).n_blocks == 6
 
 
-@pytest.mark.parametrize("number", range(10))
+@pytest.mark.parametrize("number", slow_except(range(10), 0, 1, 2, 3))
 def test_the_constraints_hold_for_the_new_nodes(number):
     case = knowledge.draw(28, number, most_edges=5_000)
     is_new = np.random.default_rng(number).random(len(case.truth)) < 0.05

@@ -42,7 +42,7 @@ def test_real_graphs_are_described_as_shortly_as_by_graph_tool(data, name):
     assert np.median(lengths) <= 1.001 * RECORDED[name]
 
 
-@pytest.mark.parametrize("stem", slow_except(CHALLENGE_F1, next(iter(CHALLENGE_F1))))
+@pytest.mark.parametrize("stem", slow_except(CHALLENGE_F1, list(CHALLENGE_F1)[1]))
 def test_the_challenge_graphs(data, stem):
     graph = sbp.read_graph(data / stem)
     truth = sbp.read_labels(data / f"{stem}_truePartition.tsv")

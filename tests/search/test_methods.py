@@ -29,11 +29,11 @@ METHODS = {
     "all three": Divided(2, Sampled(0.7, "forest_fire", Baseline(), min_degree=0, split=True)),
 }
 each_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
-INSIDE_OTHERS = "sampled baseline", "divided baseline", "all three"
+SLOW_METHODS = "divided baseline", "all three"
 each_method_to_fit = pytest.mark.parametrize(
     "method",
     [
-        slow(method, id=name) if name in INSIDE_OTHERS else pytest.param(method, id=name)
+        slow(method, id=name) if name in SLOW_METHODS else pytest.param(method, id=name)
         for name, method in METHODS.items()
     ],
 )
@@ -80,7 +80,7 @@ def test_bounds_hold_and_the_length_is_that_of_the_labels(method, seed, directed
     assert result.description_length == pytest.approx(length)
 
 
-@pytest.mark.parametrize("name", ["baseline", "sampled", slow("all three")])
+@pytest.mark.parametrize("name", [slow("baseline"), "sampled", slow("all three")])
 def test_threads_and_tiles_change_no_step(name, monkeypatch):
     method = METHODS[name]
     monkeypatch.setattr(tiles, "SMALLEST_TILE", 100)
@@ -100,7 +100,7 @@ def test_sorting_the_nodes_by_block_changes_no_label(objective, monkeypatch):
     assert np.array_equal(sbp.partition(graph, objective=objective, seed=2).labels, plain.labels)
 
 
-@each_method
+@each_method_to_fit
 def test_the_baseline_brings_its_objective_wherever_it_runs(method):
     expected = "challenge" if "baseline" in repr(method).lower() else "microcanonical"
     assert sbp.partition(CLIQUES, method=method, seed=1).objective == expected

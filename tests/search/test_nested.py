@@ -108,6 +108,7 @@ def test_levels_that_do_not_fit_are_refused(levels, message):
         sbp.description_length(np.ones((3, 3)), levels, objective="nested")
 
 
+@pytest.mark.slow
 def test_a_warm_start_keeps_its_levels(planted, result):
     for initial in (result, result.levels):
         again = nested(planted.graph, seed=2, initial=initial)

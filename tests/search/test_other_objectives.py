@@ -32,7 +32,12 @@ def test_bounds(planted, objective, least, most):
 @each_objective
 @pytest.mark.parametrize(
     "options",
-    [{"restarts": 2}, {"initial": {0: 1, 1: 2}}, {"method": "sampled"}, {"method": sbp.Divided(2)}],
+    [
+        slow({"restarts": 2}),
+        {"initial": {0: 1, 1: 2}},
+        {"method": "sampled"},
+        {"method": sbp.Divided(2)},
+    ],
     ids=["restarts", "initial", "sampled", "divided"],
 )
 def test_other_ways_to_search(planted, objective, options):

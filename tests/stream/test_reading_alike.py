@@ -84,7 +84,7 @@ def test_a_first_stage_is_the_fit_of_partition(options, whole_weights, fractions
         assert result.description_length == pytest.approx(cold.description_length)
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, slow(2), 3])
 def test_an_old_checkpoint_goes_on_counting(tmp_path, version):
     stream = sbp.Stream.load(Path(__file__).with_name(f"version-{version}.checkpoint"))
     stream.save(tmp_path / "again")
