@@ -13,6 +13,7 @@ from bench.answers import RECORDED
 from bench.common import best_tiling, few_faint_blocks, grid
 from sbp_graphblas.search import descent
 from tests.multigraphs import plain_description_length
+from tests.tiers import slow, slow_except
 
 SEEDS = range(5)
 
@@ -34,14 +35,14 @@ def linked(pattern, share):
     return share * pattern / pattern[0].sum() + (1 - share) * rest / rest[0].sum()
 
 
-@pytest.mark.parametrize("name", RECORDED)
+@pytest.mark.parametrize("name", slow_except(RECORDED, "karate.graph", "football.gml"))
 def test_real_graphs_are_described_as_shortly_as_by_graph_tool(data, name):
     graph = sbp.read_graph(data / "real" / name)
     lengths = [sbp.partition(graph, seed=seed).description_length for seed in SEEDS]
     assert np.median(lengths) <= 1.001 * RECORDED[name]
 
 
-@pytest.mark.parametrize("stem", CHALLENGE_F1)
+@pytest.mark.parametrize("stem", slow_except(CHALLENGE_F1, list(CHALLENGE_F1)[1]))
 def test_the_challenge_graphs(data, stem):
     graph = sbp.read_graph(data / stem)
     truth = sbp.read_labels(data / f"{stem}_truePartition.tsv")
@@ -49,12 +50,14 @@ def test_the_challenge_graphs(data, stem):
     assert min(scores) >= CHALLENGE_F1[stem]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["microcanonical", "challenge"])
 def test_the_hard_stand_in(objective):
     planted = sbp.generate.dcsbm(20_000, preset="hard", seed=1)
     assert f1(planted, seed=1, objective=objective) >= 0.99
 
 
+@pytest.mark.slow
 def test_blocks_that_link_to_the_next_block():
     omega = linked(np.roll(np.eye(25), 1, axis=1), 0.8)
     planted = sbp.generate.dcsbm(10_000, interaction=omega, size_variation=0, seed=1)
@@ -67,12 +70,14 @@ def test_bipartite_blocks():
     assert f1(planted, seed=1) >= 0.99
 
 
+@pytest.mark.slow
 def test_faint_blocks_in_a_sparse_graph():
     planted = sbp.generate.dcsbm(20_000, n_blocks=20, edges_per_node=6, overlap=0.45, seed=1)
     result = sbp.partition(planted.graph, seed=1)
     assert result.description_length <= sbp.description_length(planted.graph, planted.truth)
 
 
+@pytest.mark.slow
 def test_blocks_in_a_large_graph_of_two_edges_a_node():
     planted = sbp.generate.dcsbm(40_000, n_blocks=40, edges_per_node=2.1, seed=1)
     result = sbp.partition(planted.graph, seed=1)
@@ -81,7 +86,9 @@ def test_blocks_in_a_large_graph_of_two_edges_a_node():
 
 
 @pytest.mark.parametrize("given", [False, True], ids=["B found", "B given"])
-@pytest.mark.parametrize("shape", [(8000, 4, 0.67), (20_000, 5, 0.6), (20_000, 10, 0.5)])
+@pytest.mark.parametrize(
+    "shape", [(8000, 4, 0.67), slow((20_000, 5, 0.6)), slow((20_000, 10, 0.5))]
+)
 def test_a_few_faint_blocks(shape, given):
     planted, bounds = (
         few_faint_blocks(*shape),
@@ -92,6 +99,7 @@ def test_a_few_faint_blocks(shape, given):
     assert sbp.evaluate(planted.truth, result).accuracy > 0.8
 
 
+@pytest.mark.slow
 def test_random_graphs_are_one_block():
     degrees = dict(nx.barabasi_albert_graph(10_000, 5, 1).degree).values()
     for graph in nx.gnm_random_graph(10_000, 50_000, 1), nx.configuration_model(degrees, seed=1):
@@ -102,11 +110,13 @@ def test_a_grid_beats_square_tiles():
     assert sbp.partition(grid(120), seed=1).description_length <= best_tiling(120)
 
 
+@pytest.mark.slow
 def test_documents_and_words_share_no_block(data):
     labels = sbp.partition(data / "large" / "news-words.mtx.gz", seed=1).labels
     assert not set(labels[:2246]) & set(labels[2246:])
 
 
+@pytest.mark.slow
 def test_a_long_cycle_of_blocks_is_not_left_lumped():
     omega = linked(np.roll(np.eye(150), 1, axis=1), 0.8)
     planted = sbp.generate.dcsbm(60_000, interaction=omega, size_variation=0, seed=1)
@@ -126,12 +136,14 @@ def test_the_two_sides_of_a_tree():
     assert sbp.partition(tree, seed=1).description_length <= sides + 1e-6
 
 
+@pytest.mark.slow
 def test_a_start_with_a_block_for_each_node_is_merged_down():
     graph = grid(120)
     result = sbp.partition(graph, initial=graph.nodes, seed=1)
     assert result.description_length < sbp.description_length(graph, np.zeros(120**2))
 
 
+@pytest.mark.slow
 def test_more_blocks_than_the_seed_aims_at():
     shape = {"n_blocks": 1000, "size_variation": 0, "overlap": 0.002, "edges_per_node": 200}
     planted = sbp.generate.dcsbm(20_000, weighted=True, seed=1, **shape)
@@ -140,7 +152,7 @@ def test_more_blocks_than_the_seed_aims_at():
     assert sbp.evaluate(planted.truth, result).pairwise_f1 >= 0.95
 
 
-@pytest.mark.parametrize("n_blocks", [1, 2])
+@pytest.mark.parametrize("n_blocks", [slow(1), 2])
 def test_a_start_with_too_few_blocks_does_as_well_as_none(n_blocks):
     planted = sbp.generate.dcsbm(5000, preset="high-high", seed=1)
     assert f1(planted, seed=1, initial=planted.truth % n_blocks) >= f1(planted, seed=1) - 0.02

@@ -11,6 +11,7 @@ import sbp_graphblas as sbp
 from sbp_graphblas.models.binding import bind
 from sbp_graphblas.search.divided import _lump, _merge_pairs
 from sbp_graphblas.search.problem import Problem
+from tests.tiers import slow
 
 forking = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 HASTY = sbp.Baseline(max_sweeps=1)
@@ -46,7 +47,7 @@ def expected(planted):
 # Precision and recall at 5,000 nodes in Uppal et al., Tables II and III.
 @pytest.mark.parametrize(
     ("pieces", "inner", "precision", "recall"),
-    [(2, "auto", 0.9314, 0.9848), (4, "auto", 1, 1), (4, "baseline", 1, 1)],
+    [slow(2, "auto", 0.9314, 0.9848), (4, "auto", 1, 1), slow(4, "baseline", 1, 1)],
 )
 def test_it_matches_the_paper(data, pieces, inner, precision, recall):
     stem = data / "challenge-2017/static/simulated_blockmodel_graph_5000_nodes"
@@ -72,7 +73,9 @@ def test_the_rough_merge_matches_blocks_in_pairs_of_pieces(planted):
 
 
 @forking
-@pytest.mark.parametrize("kind", ["threads", *START_METHODS])
+@pytest.mark.parametrize(
+    "kind", ["threads", *(slow(m) if m == "spawn" else m for m in START_METHODS)]
+)
 def test_the_result_is_the_same_on_any_executor(planted, expected, kind):
     if kind == "threads":
         pool = ThreadPoolExecutor(2)
@@ -83,6 +86,7 @@ def test_the_result_is_the_same_on_any_executor(planted, expected, kind):
             assert trace(planted, sbp.Divided(2, inner, pool)) == steps
 
 
+@pytest.mark.slow
 def test_pieces_of_pieces_do_not_wait_for_their_own_pool(planted):
     with ThreadPoolExecutor(1) as pool:
         method = sbp.Divided(2, sbp.Divided(2, HASTY, pool), pool)
