@@ -66,7 +66,7 @@ def consensus_rows(args):
         yield (
             *(name, f"{single:.3f}", f"{np.mean(both):.3f}", f"{min(both):.3f}"),
             *(f"{np.mean(sure):.0%}", f"{on_sure:.3f}"),
-            *(f"{nats[0] / nats[1]:.4f}", f"{max(costs):.2f}"),
+            *(f"{nats[0] / nats[1]:.4f}", f"{median(costs):.2f} ({max(costs):.2f})"),
         )
 
 
@@ -210,7 +210,7 @@ TABLES = {
     "consensus": (
         consensus_rows,
         "graph | two fits | two consensuses | worst pair | sure in both | on those | "
-        "nats ÷ a fit's | time ÷ its fits'",
+        "nats ÷ a fit's | time ÷ its fits' (most)",
     ),
     "generating": (generating_rows, "generating model | ranked first | first in its place"),
     "polblogs": (polblogs_rows, "model | blocks | nats | excess"),

@@ -18,9 +18,9 @@ from sbp_graphblas.machine.memory import check_memory
 from sbp_graphblas.ops.tally import group_by
 from sbp_graphblas.randomness import mix, new_key
 
-# A simple graph is shuffled until about so many swaps were tried, within these bounds. A refused
-# swap leaves an edge where it was, and small graphs are the denser.
-SWAPS, SHUFFLES = 2_000_000, (4, 100)
+# A refused swap leaves an end where it was. A simple graph is shuffled until under this share of
+# the ends was refused every time, or so many times. A small one gets up to so many swaps anyway.
+STUCK, MOST_SHUFFLES, SWAPS, SMALL_SHUFFLES = 0.03, 8, 2_000_000, 100
 BYTES_AN_EDGE = 100
 # An end brings one pair into the hash set, and its swap two more. No slot is used twice.
 SLOTS_AN_END, EMPTY, GONE = 5, -1, -2
@@ -82,8 +82,11 @@ def _shuffle(edges: Edges, urns: Urns, rng: np.random.Generator, *, is_simple: b
     places, members = group_by(numbers, numbers.max() + 1), urns.members()
     pairs = np.empty(SLOTS_AN_END * np.diff(places[1]).max() * is_simple, np.int64)
     rules = urns.directed, urns.keeps_degrees
-    for _ in range(np.clip(SWAPS // len(ends), *SHUFFLES) if is_simple else 1):
-        _swap_ends(ends, places, members, *rules, pairs, new_key(rng))
+    fewest, stuck = min(SWAPS // len(ends), SMALL_SHUFFLES) * is_simple, 1.0
+    for n_done in range(max(fewest, MOST_SHUFFLES)):
+        if n_done >= fewest and stuck < STUCK:
+            break
+        stuck *= _swap_ends(ends, places, members, *rules, pairs, new_key(rng)) / len(ends)
 
 
 @kernel
@@ -95,13 +98,14 @@ def _swap_ends(
     keeps_degrees: bool,
     room: np.ndarray,
     key: int,
-) -> None:
+) -> int:
     """Fisher and Yates's shuffle of each urn. Without degrees, an end moves to any of its block.
 
     The ends at 2e and 2e + 1 form an edge. With `room` for a hash set of an urn's pairs, no step
-    makes a loop or repeats a pair.
+    makes a loop or repeats a pair. Returns the number of steps that were refused.
     """
     (places, starts), (members, firsts) = urns, blocks
+    n_refused = len(ends)
     for urn in range(len(starts) - 1):
         first, stop, block = starts[urn], starts[urn + 1], urn % (len(firsts) - 1)
         n_slots = min(SLOTS_AN_END * (stop - first), len(room))
@@ -131,6 +135,8 @@ def _swap_ends(
                     room[_slot(room, n_slots, two)] = two
             ends[there] = old
             ends[here] = new
+            n_refused -= 1
+    return n_refused
 
 
 @helper
@@ -143,7 +149,8 @@ def _pair(node: int, partner: int, directed: bool) -> int:
 @helper
 def _slot(room: np.ndarray, n_slots: int, pair: int) -> int:
     """Where the pair is in the set, or would go."""
-    slot = mix(pair, 0) % n_slots
+    hashed = (np.uint64(pair) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(32)
+    slot: int = np.int64((hashed * np.uint64(n_slots)) >> np.uint64(32))  # type: ignore[assignment]
     while room[slot] != EMPTY and room[slot] != pair:
         slot = slot + 1 if slot + 1 < n_slots else 0
     return slot
