@@ -66,7 +66,7 @@ def memberships(result: Partition, *, threads: int | None = None) -> Matrix:
     Parameters
     ----------
     result : Partition
-        The blocks to start from. For overlapping communities, fit ``objective="assortative"``.
+        The blocks to start from, under any objective.
     threads : int, optional
         As in `partition`. The shares do not depend on it, but for rounding.
 
