@@ -197,10 +197,10 @@ class _Data:
 
     def __init__(self, graph: Graph, ignores_weights: bool) -> None:
         self.graph, (fractions, total, squares) = graph, survey(graph)
-        if ignores_weights and (graph._is_signed or total != squares or len(fractions)):
-            self.graph = self.links
         self.ignores_weights = ignores_weights
         self.has_weights = len(fractions) > 0 or total != squares
+        if ignores_weights and (graph._is_signed or self.has_weights):
+            self.graph = self.links
         # Amounts describe the order of the weights. Where those could be counts, the values follow.
         self.has_values = len(fractions) == 0 and not graph._is_signed
 

@@ -81,8 +81,9 @@ def consensus(graph: Any, runs: int = 8, seed: int | None = None, **options: Any
     began, threads = time.perf_counter(), options.pop("threads", None)
     if isinstance(graph, Iterator | ValuesView) and not hasattr(graph, "read"):
         graph = list(graph)
-    given = graph.values() if isinstance(graph, Mapping) else graph
-    given = given if isinstance(given, list | tuple | ValuesView) else [given]
+    given = graph if isinstance(graph, list | tuple) else [graph]
+    if isinstance(graph, Mapping):  # Named results, or else the layers of a graph.
+        given = list(graph.values())
     if any(isinstance(each, Partition) for each in given):
         results = check_results(given, "consensus")
         if options:

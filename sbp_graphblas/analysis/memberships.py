@@ -206,7 +206,7 @@ def _step(links: list[Links], K: Matrix, prior: float) -> float:
 
 
 def _end_faded_blocks(A: Matrix, K: Matrix, began: Vector) -> None:
-    """Drop them. A node that has then lost most of its ends starts anew from its neighbours."""
+    """Drop the faded blocks. A node that has lost most of its ends takes its neighbours' shares."""
     left = K.reduce_columnwise().new().ewise_mult(began, binary.truediv).new()
     kept = K.mxm(left.select(">=", FADED).new().diag(), semiring.any_first).new()
     is_placed = _sums(kept).ewise_mult(_sums(A), binary.truediv).new().select(">", 0.5).new()
