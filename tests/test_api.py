@@ -225,7 +225,8 @@ def test_an_interrupt_leaves_the_matrix_and_the_settings_alone(planted, layout):
     assert gb.core.ss.context.threadlocal.context is gb.ss.global_context
 
 
-def test_a_fit_frees_its_matrices_without_the_cycle_collector(small):
+@pytest.mark.parametrize("method", ["auto", "baseline", sbp.Divided(2, "baseline")], ids=str)
+def test_a_fit_frees_its_matrices_without_the_cycle_collector(small, method):
     def entries_held():
         matrices = [item for item in gc.get_objects() if type(item) is gb.Matrix]
         return sum(matrix.nvals for matrix in matrices if matrix.gb_obj[0])
@@ -235,7 +236,7 @@ def test_a_fit_frees_its_matrices_without_the_cycle_collector(small):
     gc.disable()
     try:
         before = entries_held()
-        sbp.partition(A, seed=1)
+        sbp.partition(A, method=method, seed=1)
         assert entries_held() - before < A.nvals
     finally:
         gc.enable()

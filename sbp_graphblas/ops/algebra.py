@@ -9,7 +9,7 @@ import numpy as np
 from graphblas import Matrix, Vector, binary, dtypes, monoid, select, semiring
 from numpy.typing import ArrayLike
 
-from sbp_graphblas.arrays import dense, to_csr
+from sbp_graphblas.arrays import dense, temporaries, to_csr
 from sbp_graphblas.errors import InputError, whole_number
 from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
@@ -139,10 +139,9 @@ def delta_rows(A: Matrix, gamma: Matrix, nodes: Nodes = None) -> Matrix:
     wide = _sum_type(A)
     if nodes is None:
         return A.mxm(gamma, semiring.plus_first[wide]).new()
-    chosen = _selector(nodes, A.nrows).mxm(A, semiring.any_second[wide]).new()
-    rows = chosen.mxm(gamma, semiring.plus_first[wide]).new()
-    chosen.clear()
-    return rows
+    with temporaries() as held:
+        chosen = held(held(_selector(nodes, A.nrows)).mxm(A, semiring.any_second[wide]))
+        return chosen.mxm(gamma, semiring.plus_first[wide]).new()
 
 
 def delta_columns(A: Matrix, gamma: Matrix, nodes: Nodes = None) -> Matrix:
@@ -226,13 +225,15 @@ def update_block_matrix(
         raise InputError(f"M must be B×B, A N×N, and old and new N×B, but they are {shapes}")
     wide = _sum_type(A)
     plus_times = semiring.plus_times[wide]
-    change = select.valuene(new.ewise_union(old, binary.minus[wide], 0, 0).new(), 0).new().T.new()
-    # ΔM = ΔΓᵀ A Γ_old + (ΔΓᵀ Aᵀ Γ_new)ᵀ
-    rows = change.mxm(A, plus_times).new().mxm(old, plus_times).new()
-    incoming = change.mxm(A.T if transposed is None else transposed, plus_times).new()
-    columns = incoming.mxm(new, plus_times).new()
-    total = M.ewise_add(rows, binary.plus).new().ewise_add(columns.T, binary.plus).new()
-    return select.valuene(total, 0).new()
+    with temporaries() as held:
+        difference = held(new.ewise_union(old, binary.minus[wide], 0, 0))
+        change = held(held(select.valuene(difference, 0)).T)
+        # ΔM = ΔΓᵀ A Γ_old + (ΔΓᵀ Aᵀ Γ_new)ᵀ
+        rows = held(held(change.mxm(A, plus_times)).mxm(old, plus_times))
+        incoming = held(change.mxm(A.T if transposed is None else transposed, plus_times))
+        columns = held(incoming.mxm(new, plus_times))
+        total = held(M.ewise_add(held(rows.ewise_add(columns.T, binary.plus)), binary.plus))
+        return select.valuene(total, 0).new()
 
 
 def subgraph(A: Matrix, nodes: Vector | ArrayLike) -> Matrix:

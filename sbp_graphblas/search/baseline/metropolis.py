@@ -4,13 +4,13 @@ A batch of one node is Algorithm 1, and a batch of all nodes is Algorithm 2. Thi
 algebra in the public `ops`. The default search's fused products are tested against it.
 """
 
-import gc
 from dataclasses import replace
 
 import numpy as np
 from graphblas import Matrix, ss
 
 from sbp_graphblas import ops
+from sbp_graphblas.arrays import temporaries
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.chain import Chain
 from sbp_graphblas.core.level import free_with, group_totals
@@ -32,11 +32,11 @@ class Metropolis:
     """A chain whose state is `model`, with its assignment matrix Γ and M = ΓᵀAΓ."""
 
     def __init__(self, model: Blockmodel, beta: float, rng: np.random.Generator) -> None:
-        self.model, self.beta, self.rng, level = model, beta, rng, model.level
+        self.beta, self.rng, level = beta, rng, model.level
         self.links = both_ways(level.sides)
         self.H = [matrix_of(level.classes, level.n_classes)] if level.n_classes else []
-        self.gamma = ops.assignment_matrix(model.labels)
-        self.M = ops.block_matrix(level.sides[0], self.gamma)
+        gamma = ops.assignment_matrix(model.labels)
+        self._hold(model, gamma, ops.block_matrix(level.sides[0], gamma))
         for own in [*self.H, self.links][: len(self.H) + level.directed]:
             free_with(self, own)
 
@@ -45,7 +45,6 @@ class Metropolis:
         order = self.rng.permutation(self.model.level.n_nodes)
         for first in range(0, len(order), batch_size):
             self.update(np.sort(order[first : first + batch_size]))
-            gc.collect(1)  # A matrix refers to itself, so temporaries would pile up.
 
     def update(self, batch: np.ndarray) -> None:
         """Decide the moves of the ascending nodes `batch` against one state, and make them all."""
@@ -53,16 +52,18 @@ class Metropolis:
         sides = model.level.sides  # A, and Aᵀ if directed
 
         # Each node follows an edge to a block u, and from there an edge of M to a block s.
-        u = ops.draw_neighbors(self.links, batch, seed=new_key(rng)).mxm(gamma).new()
-        s = propose_blocks(u[batch, :].new(), model.blocks, rng)
+        with temporaries() as held:
+            u = held(held(ops.draw_neighbors(self.links, batch, seed=new_key(rng))).mxm(gamma))
+            s = propose_blocks(held(u[batch, :]), model.blocks, rng)
         movers, s = batch[s != model.labels[batch]], s[s != model.labels[batch]]
         if len(movers) == 0:
             return
 
         # A mover takes its row of AΓ out of a row of M, and its row of AᵀΓ out of a column.
-        deltas = [ops.delta_rows(side, gamma, movers) for side in sides]
-        chain, K = Chain(model), extract_rows(both_ways(deltas), movers)
-        change = entropy_changes(chain, movers, s, _side_by_side([*deltas, *self.H], movers))
+        with temporaries() as held:
+            deltas = [held(ops.delta_rows(side, gamma, movers)) for side in sides]
+            chain, K = Chain(model), extract_rows(held(both_ways(deltas)), movers)
+            change = entropy_changes(chain, movers, s, _side_by_side([*deltas, *self.H], movers))
 
         # Accept where x ≤ exp(−β·ΔS) · p(s → r) / p(r → s), unless that would empty a block.
         odds = np.log(hastings_ratios(chain.state, K, movers, s)) - self.beta * change
@@ -73,17 +74,22 @@ class Metropolis:
 
         labels = model.labels.copy()
         labels[movers[accepted]] = s[accepted]
-        M, self.gamma = self.M, ops.assignment_matrix(labels)
-        self.M = ops.update_block_matrix(M, sides[0], gamma, self.gamma, transposed=sides[-1])
-        M.clear()
-        gamma.clear()
-        self.model = self._model_of(labels)
+        moved = ops.assignment_matrix(labels)
+        M = ops.update_block_matrix(self.M, sides[0], gamma, moved, transposed=sides[-1])
+        self._hold(self._model_of(labels, moved, M), moved, M)
 
-    def _model_of(self, labels: np.ndarray) -> Blockmodel:
+    def _hold(self, model: Blockmodel, gamma: Matrix, M: Matrix) -> None:
+        self.model, self.gamma, self.M = model, gamma, M
+        free_with(model, gamma)
+        free_with(model, M)
+
+    def _model_of(self, labels: np.ndarray, gamma: Matrix, M: Matrix) -> Blockmodel:
         level, B = self.model.level, self.model.n_blocks
-        parts = [self.M, self.M.T][: len(level.sides)] + [self.gamma.T.mxm(H).new() for H in self.H]
-        totals = group_totals(level.totals, labels, B)
-        blocks = level.coarser(_side_by_side(parts, np.arange(B)), totals)
+        with temporaries() as held:
+            sides = [M, held(M.T)] if level.directed else [M]
+            classes = [held(gamma.T.mxm(H)) for H in self.H]
+            profiles = _side_by_side(sides + classes, np.arange(B))
+        blocks = level.coarser(profiles, group_totals(level.totals, labels, B))
         return replace(self.model, labels=labels, blocks=blocks)
 
 
