@@ -200,7 +200,8 @@ def plot_detection(targets, scores, path):
             axis.plot(targets, [run[method] for run in runs], marker=marker, label=method)
         axis.set(title=generator, xlabel="μ")
     axes[0].set_ylabel("NMI")
-    axes[-1].legend(loc="lower left")
+    entries = axes[0].get_legend_handles_labels()
+    figure.legend(*entries, loc="outside lower center", ncols=3, frameon=False)
     figure.savefig(path, dpi=90)
 
 
