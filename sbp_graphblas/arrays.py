@@ -4,8 +4,6 @@ python-graphblas's `to_dense`, `to_csr` and pickling leave it to NumPy to free S
 That aborts where the two allocate differently, as under `python -X dev` with NumPy 2.5.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
@@ -36,19 +34,6 @@ def to_csr(A: Matrix) -> Csr:
     del rows
     _, columns, values = A.to_coo(rows=False)
     return starts, columns.view(np.int64), values
-
-
-@contextmanager
-def temporaries() -> Iterator[Callable[[Any], Matrix]]:
-    """Give `held`, which takes a new matrix or computes an expression, and frees it at the end."""
-    with ExitStack() as stack:
-
-        def held(made: Any) -> Matrix:
-            matrix = made if isinstance(made, Matrix) else made.new()
-            stack.callback(matrix.clear)
-            return matrix
-
-        yield held
 
 
 class Pickled:

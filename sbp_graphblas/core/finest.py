@@ -7,9 +7,10 @@ from functools import singledispatch
 import numpy as np
 from graphblas import Matrix, binary, monoid, unary
 
-from sbp_graphblas.core.level import IN, OUT, SIZE, Level, free_with, loops_of, weights_of
+from sbp_graphblas.core.level import IN, OUT, SIZE, Level, loops_of, weights_of
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.graph import Graph
+from sbp_graphblas.ops.freeing import free_with
 from sbp_graphblas.ops.rows import NO_ROWS, Rows
 from sbp_graphblas.ops.sums import row_lengths, row_sums
 

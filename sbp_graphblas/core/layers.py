@@ -6,8 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from sbp_graphblas.core.level import Level, free_with
+from sbp_graphblas.core.level import Level
 from sbp_graphblas.errors import InputError
+from sbp_graphblas.ops.freeing import free_with
 from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
 from sbp_graphblas.ops.rows import NO_ROWS, Rows, room_for, row_indices, take_columns

@@ -5,7 +5,6 @@ a group and merging two blocks are one computation.
 """
 
 import copy
-import weakref
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
@@ -17,6 +16,7 @@ from graphblas import Matrix
 from sbp_graphblas.arrays import dense
 from sbp_graphblas.core.constraints import UNCONSTRAINED, Constraints
 from sbp_graphblas.jit import kernel
+from sbp_graphblas.ops.freeing import free_with
 from sbp_graphblas.ops.grouping import Columns, Groups, Parts, add_rows, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
 from sbp_graphblas.ops.rows import NO_ROWS, Rows, read_rows, take_columns, weight_at
@@ -296,8 +296,3 @@ def loops_of(A: Matrix) -> np.ndarray:
 def _plain(values: np.ndarray) -> np.ndarray:
     """Equal values come as a read-only view, for which numba would compile its kernels anew."""
     return np.require(values, requirements=["C", "W"])
-
-
-def free_with(owner: object, matrix: Matrix) -> None:
-    """Release a matrix with its owner; left alone, it would wait for the cycle collector."""
-    weakref.finalize(owner, matrix.clear).atexit = False

@@ -5,9 +5,10 @@ from collections import Counter
 from graphblas import Matrix, binary, monoid, unary
 
 from sbp_graphblas.core import finest
-from sbp_graphblas.core.level import IN, OUT, Level, free_with, weights_of
+from sbp_graphblas.core.level import IN, OUT, Level, weights_of
 from sbp_graphblas.distributed.graph import ShardedGraph
 from sbp_graphblas.distributed.level import ShardedLevel
+from sbp_graphblas.ops.freeing import free_with
 from sbp_graphblas.ops.sums import row_sums
 
 

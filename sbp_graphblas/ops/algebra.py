@@ -9,8 +9,9 @@ import numpy as np
 from graphblas import Matrix, Vector, binary, dtypes, monoid, select, semiring
 from numpy.typing import ArrayLike
 
-from sbp_graphblas.arrays import dense, temporaries, to_csr
+from sbp_graphblas.arrays import dense, to_csr
 from sbp_graphblas.errors import InputError, whole_number
+from sbp_graphblas.ops.freeing import temporaries
 from sbp_graphblas.ops.grouping import Columns, Groups, Parts, sum_groups
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
 from sbp_graphblas.ops.rows import NO_ROWS

@@ -8,9 +8,9 @@ from graphblas import Matrix
 from sbp_graphblas.arrays import to_csr
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.finest import count_weights, finest_level, log_factorials
-from sbp_graphblas.core.level import free_with
 from sbp_graphblas.models.registry import Model
 from sbp_graphblas.ops.algebra import subgraph
+from sbp_graphblas.ops.freeing import free_with
 from sbp_graphblas.search.problem import Problem
 
 

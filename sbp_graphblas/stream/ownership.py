@@ -7,8 +7,8 @@ would pile up by the hundred.
 import numpy as np
 from graphblas import Matrix
 
-from sbp_graphblas.core.level import free_with
 from sbp_graphblas.graph import Graph
+from sbp_graphblas.ops.freeing import free_with
 
 
 def private_graph(sides: list[Matrix], nodes: np.ndarray, directed: bool) -> Graph:

@@ -19,9 +19,10 @@ from sbp_graphblas.core.finest import (
     log_factorials,
     read_links,
 )
-from sbp_graphblas.core.level import SIZE, Level, free_with, weights_of
+from sbp_graphblas.core.level import SIZE, Level, weights_of
 from sbp_graphblas.core.terms import Objective
 from sbp_graphblas.models.registry import Model
+from sbp_graphblas.ops.freeing import free_with
 from sbp_graphblas.ops.products import LabelDiagonal, neighbor_blocks
 from sbp_graphblas.ops.rows import NO_ROWS, Rows
 from sbp_graphblas.ops.sums import row_lengths, row_sums

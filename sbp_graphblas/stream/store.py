@@ -7,8 +7,8 @@ import numpy as np
 from graphblas import Matrix, binary, semiring, ss
 
 from sbp_graphblas import adjacency
-from sbp_graphblas.core.level import free_with
 from sbp_graphblas.graph import Graph
+from sbp_graphblas.ops.freeing import free_with
 from sbp_graphblas.ops.sums import row_sums
 from sbp_graphblas.stream.ownership import private_graph, sides_of
 

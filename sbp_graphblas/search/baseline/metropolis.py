@@ -10,12 +10,12 @@ import numpy as np
 from graphblas import Matrix, ss
 
 from sbp_graphblas import ops
-from sbp_graphblas.arrays import temporaries
 from sbp_graphblas.core.blockmodel import Blockmodel
 from sbp_graphblas.core.chain import Chain
-from sbp_graphblas.core.level import free_with, group_totals
+from sbp_graphblas.core.level import group_totals
 from sbp_graphblas.moves.candidates import given_blocks
 from sbp_graphblas.moves.proposals import propose, rule_for
+from sbp_graphblas.ops.freeing import free_with, temporaries
 from sbp_graphblas.ops.products import extract_rows
 from sbp_graphblas.ops.rows import Rows, read_rows
 from sbp_graphblas.ops.sums import matrix_of
