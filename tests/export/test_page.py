@@ -111,6 +111,15 @@ def test_back_forward_and_reload_keep_the_place(show, nested):
     assert shown_after(page, page.go_forward) == "Level 1 group 1"
 
 
+def test_a_double_click_opens_one_row_and_back_shows_it_again(show, nested):
+    page = show(nested)
+    block = listed_blocks(page)[-3]
+    labelled(page, "#children", f"Block {block}").dblclick()
+    assert page.url.endswith(f"#block={block}")
+    assert shown_after(page, page.go_back) == "All nodes"
+    assert is_in_sight(page, f"#children [href='#block={block}']")
+
+
 def test_odd_ids_go_through_the_address_as_text(show, nested):
     page = show(nested, "#level=1&group=0")
     page.click("#members .more")
@@ -207,6 +216,15 @@ def test_a_found_node_keeps_its_rank(show, nested):
     assert has_focus(page.locator("#search")) and page.is_hidden("#found")
 
 
+def test_a_consensus_shows_its_agreement_beside_the_confidence(show):
+    result = result_from(sbp.Graph(A, nodes=IDS), LABELS)
+    result._agreements = (np.tile([1, 0.5, 0.75, 0.25], 22),)
+    page = show(result, "#node=n21", confidence=np.full(88, 0.9))
+    assert page.text_content("#node p").endswith("confidence 0.90 · agreement 0.50")
+    assert "mean confidence 0.90 · mean agreement 0.63" in page.text_content("#figures")
+    assert dict(rows(page, "#members"))["n22"].endswith(" · 0.90 · 0.75")
+
+
 def test_the_matrix_follows_the_list_and_is_read_by_keyboard(show, nested):
     page = show(nested)
     order = listed_blocks(page)
@@ -268,6 +286,17 @@ def test_a_phone_reads_cells_by_touch_and_shows_what_was_chosen(show, nested):
     assert is_in_sight(page, "#node") and page.text_content("#node strong") == "Søren"
 
 
+def test_a_phone_shows_the_details_after_back_and_reload(show, nested):
+    page = show(nested, screen="phone")
+    assert visit(page, "#block=12") == "Block 12" and is_in_sight(page, "#name")
+    page.tap("#panels [value=list]")
+    labelled(page, "#children", "Block 13").tap()
+    assert shown_after(page, page.go_back) == "Block 12" and is_in_sight(page, "#name")
+    page.tap("#panels [value=list]")
+    page.reload()
+    assert is_in_sight(page, "#name")
+
+
 @pytest.mark.parametrize("directed", [True, False])
 def test_density_is_over_pairs_and_loops_are_apart(show, directed):
     labels = np.array([0] * 5 + [1] * 3 + [4])
@@ -293,6 +322,26 @@ def test_a_bipartite_graph_has_pairs_only_across_its_sides(show, directed):
     assert texts(page, "#figures p")[1] == "Inside: 6 edges among 6 pairs, 1 per pair."
     assert rows(page, "#kinds") == [("first side", "3"), ("second side", "2")]
     assert texts(page, "#children .tag") == ["first side", "mixed", "second side"]
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_a_group_on_one_side_is_set_against_the_other_side(show, directed):
+    B = np.arange(1.0, 7).reshape(2, 3)
+    graph = sbp.Graph(np.kron(B, np.ones((2, 2))), directed=directed)
+    page = show(result_from(graph, np.arange(10) // 2, [[0, 0, 1, 1, 1], [0, 0]]))
+    for group in (0, 1):
+        visit(page, f"#level=1&group={group}")
+        down, across = (
+            list(map(int, texts(page, f"#{axis}-labels span"))) for axis in ("row", "column")
+        )
+        is_turned = group == 1 and not directed
+        assert sorted(down) + sorted(across) == ([2, 3, 4, 0, 1] if is_turned else [0, 1, 2, 3, 4])
+        assert listed_blocks(page) == (across if group and directed else down)
+        for key in ("Home", "End"):
+            page.press("#matrix", key)
+        r, s = sorted((down[-1], across[-1]))
+        assert f"weight {4 * B[r, s - 2]:.0f} among 4 pairs" in page.text_content("#cell")
+        assert page.evaluate("canvas.getContext('2d').getImageData(5, 5, 1, 1).data[3]") == 255
 
 
 def test_small_weights_show_and_rounded_ones_say_so(show):

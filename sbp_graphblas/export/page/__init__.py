@@ -25,10 +25,12 @@ SCRIPTS = (
     "search",
     "main",
 )
+SCORES = ["confidence", "agreement"]
 
 
 def write(path: PathLike, result: Fitted, columns: Columns) -> None:
-    contents = json.dumps(page_contents(result, columns.get("confidence")), separators=(",", ":"))
+    scores = {name: columns[name] for name in SCORES if name in columns}
+    contents = json.dumps(page_contents(result, scores), separators=(",", ":"))
     page = Template(_source("page.html")).substitute(
         style=_source("page.css"),
         script="\n".join(_source(f"{name}.js") for name in SCRIPTS),

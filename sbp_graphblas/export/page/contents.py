@@ -11,6 +11,7 @@ from sbp_graphblas.arrays import dense
 from sbp_graphblas.export.page.links import contracted, links_by_level
 from sbp_graphblas.export.page.order import block_order
 from sbp_graphblas.export.page.values import are_best, numbers
+from sbp_graphblas.export.tables import Columns
 from sbp_graphblas.fitted import Fitted
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io.writing import id_texts
@@ -24,14 +25,15 @@ MOST_NODES = 2_000_000
 SIDES = ("first side", "second side")
 
 
-def page_contents(result: Fitted, confidence: np.ndarray | None) -> dict[str, Any]:
+def page_contents(result: Fitted, scores: Columns) -> dict[str, Any]:
+    """`scores` say, from 0 to 1, how sure each node's block is."""
     graph, kinds, fixed = result.graph, _kinds(result), result._constraints.fixed
     layered = graph._by_sign() if graph._is_signed else graph
     group_numbers, steps = _without_gaps(result.levels)
     labels, parents = steps[0], steps[1:]
     sides = None if graph.kinds is None else Coded(SIDES, graph.kinds)
     levels = [
-        _level(members, {"kinds": kinds, "fixed": fixed, "sides": sides}, confidence)
+        _level(members, {"kinds": kinds, "fixed": fixed, "sides": sides}, scores)
         | {"numbers": numbered.tolist(), "parents": above.tolist(), "links": links}
         for members, numbered, above, links in zip(
             accumulate(steps, lambda below, groups: groups[below]),
@@ -56,10 +58,11 @@ def page_contents(result: Fitted, confidence: np.ndarray | None) -> dict[str, An
         "layers": [_name(name, "layer") for name in layered.layers],
         "kinds": [_name(name, "kind") for name in kinds.names] if kinds else [],
         "fixed": [_name(name, "label") for name in fixed.names] if fixed else [],
+        "scores": list(scores),
         "nNodes": graph.n_nodes,
         "levels": levels,
         "order": order.tolist(),
-        "nodes": _listed_nodes(graph, labels, fixed, confidence),
+        "nodes": _listed_nodes(graph, labels, fixed, scores),
     }
 
 
@@ -130,13 +133,12 @@ def _links(graph: Graph, steps: list[np.ndarray]) -> list[list[dict[str, Any]]]:
 
 
 def _level(
-    members: np.ndarray, labellings: dict[str, Coded | None], confidence: np.ndarray | None
+    members: np.ndarray, labellings: dict[str, Coded | None], scores: Columns
 ) -> dict[str, Any]:
     sizes = np.bincount(members)
     level = {name: _tallies(members, coded) for name, coded in labellings.items() if coded}
-    if confidence is not None:
-        level["confidence"] = (np.bincount(members, confidence) / sizes).round(4).tolist()
-    return level | {"sizes": sizes.tolist()}
+    means = [(np.bincount(members, each) / sizes).round(4).tolist() for each in scores.values()]
+    return level | {"sizes": sizes.tolist(), "scores": means}
 
 
 def _tallies(members: np.ndarray, coded: Coded) -> list[Any]:
@@ -150,7 +152,7 @@ def _tallies(members: np.ndarray, coded: Coded) -> list[Any]:
 
 
 def _listed_nodes(
-    graph: Graph, labels: np.ndarray, fixed: Coded | None, confidence: np.ndarray | None
+    graph: Graph, labels: np.ndarray, fixed: Coded | None, scores: Columns
 ) -> dict[str, Any]:
     """By falling degree."""
     degrees, sizes, quota = strengths(graph), np.bincount(labels), len(labels)
@@ -162,7 +164,7 @@ def _listed_nodes(
         "ids": id_texts(graph.nodes[listed]),
         "blocks": labels[listed].tolist(),
         "degrees": numbers(degrees[listed]),
-        "confidence": None if confidence is None else confidence[listed].tolist(),
+        "scores": [each[listed].round(4).tolist() for each in scores.values()],
         "fixed": np.flatnonzero(fixed.codes[listed] >= 0).tolist() if fixed else [],
         "quota": quota,
     }

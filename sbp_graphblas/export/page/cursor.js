@@ -4,9 +4,8 @@ const isTouched = matchMedia("(pointer: coarse)");
 let cursor = null; // the two groups of the cell that is being read
 
 function showCursor() {
-  const [row, column] = cursor?.map((group) => view.rows.indexOf(group)) ?? [-1, -1];
-  if (row < 0 || column < 0) cursor = null;
-  overlay("cursor", view.rows.length, { row, column });
+  if (!view.rows.includes(cursor?.[0]) || !view.columns.includes(cursor[1])) cursor = null;
+  overlay("cursor", view, { row: cursor && cursor[0], column: cursor?.[1] });
   if (!cursor) {
     const how = isTouched.matches ? "Tap a cell to read it." : "Point at a cell or use the arrow keys. Click or Enter opens its row.";
     return fill("cell", [element("span", "note", contents.directed ? `Links run from row to column. ${how}` : how)]);
@@ -17,21 +16,22 @@ function showCursor() {
 }
 
 function moveCursor(row, column) {
-  const { rows } = view, cell = [row, column].map((at) => rows[Math.min(Math.max(at, 0), rows.length - 1)]);
-  if (rows.length === 0 || cell.every((group, end) => group === cursor?.[end])) return;
+  const nearest = (groups, at) => groups[Math.min(Math.max(at, 0), groups.length - 1)];
+  const cell = [nearest(view.rows, row), nearest(view.columns, column)];
+  if (view.rows.length === 0 || cell.every((group, end) => group === cursor?.[end])) return;
   cursor = cell;
   showCursor();
 }
 
 // The first step lands on the chosen group's own cell.
 function stepCursor([down, right]) {
-  if (!cursor) return moveCursor(view.rows.indexOf(place.group), view.rows.indexOf(place.group));
-  moveCursor(view.rows.indexOf(cursor[0]) + down, view.rows.indexOf(cursor[1]) + right);
+  if (!cursor) return moveCursor(view.rows.indexOf(place.group), view.columns.indexOf(place.group));
+  moveCursor(view.rows.indexOf(cursor[0]) + down, view.columns.indexOf(cursor[1]) + right);
 }
 
 function pointCursor(event) {
-  const box = canvas.getBoundingClientRect(), at = (offset) => Math.floor(view.rows.length * offset / box.width);
-  moveCursor(at(event.clientY - box.top), at(event.clientX - box.left));
+  const box = canvas.getBoundingClientRect(), at = (groups, offset) => Math.floor(groups.length * offset / box.width);
+  moveCursor(at(view.rows, event.clientY - box.top), at(view.columns, event.clientX - box.left));
 }
 
 // A finger cannot hover, so a tap only reads the cell, whose text has links to both its ends.
@@ -40,11 +40,11 @@ canvas.onpointerdown = (event) => { isMouse = event.pointerType === "mouse"; };
 canvas.onpointermove = (event) => event.pointerType === "mouse" && pointCursor(event);
 canvas.onclick = (event) => {
   pointCursor(event);
-  if (isMouse && cursor) go(cursor[0].address);
+  if (isMouse && cursor && !isRepeat(event)) go(cursor[0].address);
 };
 canvas.onfocus = () => canvas.matches(":focus-visible") && stepCursor([0, 0]);
 canvas.onkeydown = (event) => {
-  const n = view.rows.length, stride = event.shiftKey ? 10 : 1;
+  const n = Math.max(view.rows.length, view.columns.length), stride = event.shiftKey ? 10 : 1;
   const step = STEPS[event.key]?.map((each) => stride * each) ?? { Home: [-n, -n], End: [n, n] }[event.key];
   if (event.altKey || event.metaKey) return; // With an arrow these go back and forward.
   if (event.key === "Enter" && cursor) go(cursor[0].address);

@@ -8,7 +8,7 @@ function showFigures(group, layer) {
     count(group.size, "node"),
     group.depth && count(nBlocksIn(group), "block"),
     group.kinds.length === 1 && kindOf(group),
-    group.confidence !== undefined && `mean confidence ${group.confidence.toFixed(2)}`,
+    ...contents.scores.map((name, k) => `mean ${name} ${group.scores[k].toFixed(2)}`),
   ];
   const [only] = group.children;
   fill("figures", [

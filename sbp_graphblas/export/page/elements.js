@@ -8,6 +8,9 @@ function element(tag, className, ...children) {
   return made;
 }
 
+// The first click of a double click may have put something else under the pointer.
+const isRepeat = (click) => click.detail > 1;
+
 const link = (address, className, ...children) => Object.assign(element("a", className, ...children), { href: address });
 const button = (text, className, onclick) => Object.assign(element("button", className, text), { onclick });
 const heading = (title, unit) => element("h3", "", element("span", "", title), element("span", "unit", unit));

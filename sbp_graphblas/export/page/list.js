@@ -17,7 +17,7 @@ function leadersOf(group) {
   return ids.join(" · ");
 }
 
-function showList({ scope, depth, rows }) {
+function showList({ scope, depth, listed: rows }) {
   const largest = rows.reduce((most, group) => Math.max(most, group.size), 0);
   const listed = (group) => {
     const isRow = group.depth === depth;
@@ -41,9 +41,11 @@ function setTabStop(stop) {
   for (const each of byId("children").children) each.tabIndex = each === stop ? 0 : -1;
 }
 
-function markInList(group) {
+// A reader who goes up finds the group that was open `before` in sight.
+function markInList(group, before) {
   markCurrent("children", group.address);
-  const list = byId("children"), current = list.querySelector("[aria-current]");
+  const list = byId("children"), rowOf = (wanted) => [...list.children].find((each) => each.hash === wanted?.address);
+  const current = rowOf(group) ?? rowOf(before);
   setTabStop(current ?? list.firstChild);
   if (!current) return;
   // scrollIntoView would also move the whole page of a phone.

@@ -2,7 +2,7 @@
 const MOST_ROWS_AT_FIRST = 40;
 const isNarrow = matchMedia("(max-width: 860px)");
 let place = {}; // the chosen group, and perhaps a node of it
-let view = { layer: 0 }; // the `rows` of the list and the matrix: the groups at `depth` within `scope`
+let view = { layer: 0 }; // the groups `listed`, which are those at `depth` within `scope`, and the matrix's axes
 
 // The finest level with few enough rows, of those that show the chosen group and more than one row.
 function firstDepth(scope, group) {
@@ -13,15 +13,16 @@ function firstDepth(scope, group) {
 }
 
 function showRows(scope, depth) {
-  view = { ...view, scope, depth, rows: groupsAt(depth, scope) };
+  const listed = groupsAt(depth, scope);
+  view = { ...view, scope, depth, listed, ...axesOf(scope, depth, listed) };
   fill("depth", Array.from({ length: scope.depth }, (_, k) => new Option(k ? `level ${k}` : "blocks", k, false, k === depth)));
   byId("depth").parentNode.hidden = root.depth < 2;
   showList(view);
   drawMatrix(view);
 }
 
-function showChoice() {
-  markInList(place.group);
+function showChoice(before) {
+  markInList(place.group, before);
   markInMatrix(view, place.group);
   showCursor();
 }
@@ -44,7 +45,7 @@ function showPlace() {
   keepingFocus(() => {
     showPath(group);
     if (scope !== view.scope || view.depth > group.depth) showRows(scope, firstDepth(scope, group));
-    showChoice();
+    showChoice(before);
     if (group !== before && blocks.length) showDetails(group, view.layer);
     showNode(node);
   });
@@ -57,10 +58,14 @@ function reveal(panel) {
   if (isNarrow.matches) scrollBy(0, byId(panel).getBoundingClientRect().top - byId("place").offsetHeight);
 }
 
-function go(address) {
-  if (address !== (location.hash || "#")) location.hash = address;
+function arrive() {
   showPlace();
   reveal(place.group === root ? "list" : "details");
+}
+
+function go(address) {
+  if (address !== (location.hash || "#")) location.hash = address;
+  arrive();
 }
 
 function showHeader() {
@@ -81,7 +86,7 @@ document.onclick = (event) => {
   const chosen = event.target.closest("a");
   if (!chosen || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
-  go(chosen.getAttribute("href"));
+  if (!isRepeat(event)) go(chosen.getAttribute("href"));
 };
 byId("depth").onchange = (event) => {
   showRows(view.scope, Number(event.target.value));
@@ -94,7 +99,8 @@ byId("layer").onchange = (event) => {
   if (blocks.length) showLinks(place.group, view.layer);
 };
 for (const each of byId("panels").children) each.onclick = () => reveal(each.value);
-window.onhashchange = showPlace;
+window.onhashchange = () => place.address === location.hash || arrive();
+history.scrollRestoration = "manual"; // The panels' heights change with the place.
 
 showHeader();
 showPlace();

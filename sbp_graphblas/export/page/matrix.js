@@ -1,4 +1,4 @@
-// The picture of the matrix, with a row and a column of equal width for each of the view's rows.
+// The picture of the matrix, whose rows are equally high and whose columns are equally wide.
 const RAMP = [[226, 237, 248], [158, 202, 225], [66, 146, 198], [8, 81, 156], [6, 35, 84]];
 const ONLY_LOOPS = [200, 204, 211, 255];
 const LEAST_CELL_PIXELS = 2, LABEL_PIXELS = 11, DIGIT_PIXELS = 7.5;
@@ -11,30 +11,54 @@ function shade(share) {
   return [...RAMP[k].map((low, channel) => low + (at - k) * (RAMP[k + 1][channel] - low)), 255];
 }
 
-// Where there are more rows than `side`, neighbours share a cell. One with only loops has −1.
-function densities({ rows, depth, layer }, side) {
-  const bandOf = new Int32Array(levels[depth].length).fill(-1), values = new Float64Array(side * side);
-  const bands = Array.from({ length: side }, () => ({ sides: [0, 0] }));
-  rows.forEach((group, k) => {
-    const band = bandOf[group.index] = Math.floor(k * side / rows.length);
+// The groups of the rows and of the columns. Both are those listed, unless no edge joins any two of
+// them, as in one side of a bipartite graph. Then the other axis has the groups that they link with.
+function axesOf(scope, depth, listed) {
+  const { rows, columns } = linksAt(depth, 0), own = new Set(listed.map((group) => group.index));
+  const partners = (ends, others) => {
+    const indices = new Set(others.filter((_, k) => own.has(ends[k])));
+    return groupsAt(depth, root).filter((group) => indices.has(group.index));
+  };
+  if (scope !== root && !linksOf(scope, 0).inside) {
+    const targets = partners(rows, columns), sources = partners(columns, rows);
+    if (targets.length) return { rows: listed, columns: targets };
+    if (sources.length) return { rows: sources, columns: listed };
+  }
+  return { rows: listed, columns: listed };
+}
+
+// Where there are more groups than `most`, neighbours share a band of cells.
+function bandsOf(groups, depth, most) {
+  const bandOf = new Int32Array(levels[depth].length).fill(-1);
+  const bands = Array.from({ length: Math.min(groups.length, most) }, () => ({ sides: [0, 0] }));
+  groups.forEach((group, k) => {
+    const band = bandOf[group.index] = Math.floor(k * bands.length / groups.length);
     group.sides.forEach((n, at) => { bands[band].sides[at] += n; });
   });
+  return { bands, bandOf };
+}
+
+// A cell with only loops has −1.
+function densities({ depth, layer }, down, across) {
+  const width = across.bands.length, values = new Float64Array(down.bands.length * width);
   const links = linksAt(depth, layer);
   links.weights.forEach((weight, k) => {
-    const r = bandOf[links.rows[k]], s = bandOf[links.columns[k]];
-    const isMirrored = !contents.directed && r === s && links.rows[k] > links.columns[k];
-    if (r >= 0 && s >= 0 && !isMirrored) values[r * side + s] += weight / pairsBetween(bands[r], bands[s]);
+    const r = down.bandOf[links.rows[k]], s = across.bandOf[links.columns[k]];
+    const isMirrored = !contents.directed && down.bands[r] === across.bands[s] && links.rows[k] > links.columns[k];
+    if (r >= 0 && s >= 0 && !isMirrored) values[r * width + s] += weight / pairsBetween(down.bands[r], across.bands[s]);
   });
-  for (const index in links.loops) {
-    if (bandOf[index] >= 0) values[bandOf[index] * (side + 1)] ||= -1;
+  for (const index in down === across ? links.loops : {}) {
+    if (down.bandOf[index] >= 0) values[down.bandOf[index] * (width + 1)] ||= -1;
   }
   return values;
 }
 
-function paintCells(view, side) {
-  const values = densities(view, side), filled = values.filter((value) => value > 0).sort();
+function paintCells(view, most) {
+  const down = bandsOf(view.rows, view.depth, most);
+  const across = view.columns === view.rows ? down : bandsOf(view.columns, view.depth, most);
+  const values = densities(view, down, across), filled = values.filter((value) => value > 0).sort();
   const low = filled[Math.floor(0.02 * filled.length)], high = filled[Math.floor(0.998 * filled.length)];
-  const image = new ImageData(side, side), range = Math.log(high) - Math.log(low);
+  const image = new ImageData(across.bands.length, down.bands.length), range = Math.log(high) - Math.log(low);
   values.forEach((value, k) => {
     if (value > 0) image.data.set(shade(range ? (Math.log(value) - Math.log(low)) / range : 0.6), 4 * k);
     if (value < 0) image.data.set(ONLY_LOOPS, 4 * k);
@@ -42,26 +66,25 @@ function paintCells(view, side) {
   byId("legend").style.visibility = range ? "" : "hidden";
   byId("lightest").textContent = low ? amount(low, 2) : "";
   byId("darkest").textContent = high ? amount(high, 2) : "";
-  const cells = new OffscreenCanvas(side, side);
+  const cells = new OffscreenCanvas(image.width, image.height);
   cells.getContext("2d").putImageData(image, 0, 0);
   return cells;
 }
 
-// Every row has a label if there is room, and else every k-th.
-function showLabels(rows, width) {
-  const unit = width / rows.length, step = unit < LABEL_PIXELS ? Math.ceil(1.5 * LABEL_PIXELS / unit) : 1;
-  const labels = (edge, textOf) => rows.flatMap((group, k) => {
+// Every group has a label if there is room, and else every k-th. Returns the room for each.
+function showLabels(id, groups, width, edge, textOf) {
+  const unit = width / groups.length, step = unit < LABEL_PIXELS ? Math.ceil(1.5 * LABEL_PIXELS / unit) : 1;
+  fill(id, groups.flatMap((group, k) => {
     if (k % step) return [];
     const label = element("span", "", textOf(group));
     label.style[edge] = `${(k + 0.5) * unit}px`;
     return [label];
-  });
-  fill("row-labels", labels("top", rowLabel));
-  fill("column-labels", labels("left", (group) => group.number));
-  byId("column-labels").className = widest(rows, (group) => group.number) + 4 > step * unit ? "upright" : "";
+  }));
+  return step * unit;
 }
 
 const rowLabel = (group) => (group.label === undefined ? group.number : `${shortLabels.get(group.label)} ${group.number}`);
+const columnLabel = (group) => group.number;
 const widest = (rows, textOf) => DIGIT_PIXELS * rows.reduce((most, group) => Math.max(most, `${textOf(group)}`.length), 0);
 
 // Squares on the diagonal for the groups above the rows, and lines between the kinds.
@@ -86,34 +109,38 @@ function outline({ scope, depth, rows }, pen) {
 }
 
 function drawMatrix(view) {
-  const { rows, depth, layer } = view, frame = byId("frame"), plot = byId("plot");
-  const left = Math.min(widest(rows, rowLabel), 110) + 8, top = widest(rows, (group) => group.number) + 12;
-  const room = Math.min(frame.clientWidth - left, isNarrow.matches ? 520 : frame.clientHeight - top, 160 * rows.length);
+  const { rows, columns, depth, layer } = view, frame = byId("frame"), plot = byId("plot");
+  const left = Math.min(widest(rows, rowLabel), 110) + 8, top = widest(columns, columnLabel) + 12;
+  const longest = Math.max(rows.length, columns.length);
+  const room = Math.min(frame.clientWidth - left, isNarrow.matches ? 520 : frame.clientHeight - top, 160 * longest);
   const width = Math.floor(Math.max(room, 100));
   Object.assign(plot.style, { width: `${width}px`, height: `${width}px`, margin: `${top}px 0 0 ${left}px` });
   plot.style.setProperty("--label-width", `${left}px`);
   canvas.width = canvas.height = Math.round(width * devicePixelRatio);
   const between = depth ? `groups of level ${depth}` : "blocks";
-  byId("matrix-title").textContent = `Links between ${between}${inLayer(layer)}`;
+  byId("matrix-title").textContent = `Links ${rows === columns ? "between" : "with other"} ${between}${inLayer(layer)}`;
   if (rows.length === 0) return;
-  const pen = canvas.getContext("2d"), side = Math.min(rows.length, Math.floor(width / LEAST_CELL_PIXELS));
-  byId("unit").textContent = `${WEIGHT_UNIT} per pair of nodes${side < rows.length ? "; neighbouring rows share a shade" : ""}`;
+  const pen = canvas.getContext("2d"), most = Math.floor(width / LEAST_CELL_PIXELS);
+  byId("unit").textContent = `${WEIGHT_UNIT} per pair of nodes${most < longest ? "; neighbours share a shade" : ""}`;
   pen.imageSmoothingEnabled = false;
-  pen.drawImage(paintCells(view, side), 0, 0, canvas.width, canvas.width);
-  outline(view, pen);
-  showLabels(rows, width);
+  pen.drawImage(paintCells(view, most), 0, 0, canvas.width, canvas.width);
+  if (rows === columns) outline(view, pen);
+  showLabels("row-labels", rows, width, "top", rowLabel);
+  const apart = showLabels("column-labels", columns, width, "left", columnLabel);
+  byId("column-labels").className = widest(columns, columnLabel) + 4 > apart ? "upright" : "";
 }
 
-// Lays an element over one row, one column or one cell of n × n. A row of −1 hides it.
-function overlay(id, n, { row, column }) {
-  const span = (at) => (at === undefined ? ["0", "100%"] : [`${100 * at / n}%`, `${100 / n}%`]);
-  const [top, height] = span(row), [left, width] = span(column);
+// Lays an element over one row, one column or one cell. It is hidden if the matrix lacks that.
+function overlay(id, { rows, columns }, { row, column }) {
+  const span = (groups, group) =>
+    (group === undefined ? ["0", "100%"] : [`${100 * groups.indexOf(group) / groups.length}%`, `${100 / groups.length}%`]);
+  const [top, height] = span(rows, row), [left, width] = span(columns, column);
   Object.assign(byId(id).style, { top, height, left, width });
-  byId(id).hidden = row < 0 || column < 0;
+  byId(id).hidden = (row !== undefined && !rows.includes(row)) || (column !== undefined && !columns.includes(column));
 }
 
-function markInMatrix({ rows }, group) {
-  const at = rows.length > 1 ? rows.indexOf(group) : -1;
-  overlay("chosen-row", rows.length, { row: at });
-  overlay("chosen-column", rows.length, { column: at });
+function markInMatrix(view, group) {
+  const marked = view.listed.length > 1 ? group : null;
+  overlay("chosen-row", view, { row: marked });
+  overlay("chosen-column", view, { column: marked });
 }

@@ -6,9 +6,9 @@ const DEGREE_UNIT = contents.weighted ? "weighted degree" : "degree";
 function showMembers(group) {
   const members = membersOf(group), nMissing = group.size - members.length;
   const memberRow = (node) => {
-    const values = [amount(nodes.degrees[node]), nodes.confidence?.[node].toFixed(2)];
+    const values = [amount(nodes.degrees[node]), ...nodes.scores.map((scores) => scores[node].toFixed(2))];
     const tags = [nBlocksIn(group) > 1 && blockOf(node).name, fixedNodes.has(node) && "fixed"].filter(Boolean);
-    const made = row(visible(nodes.ids[node]), values.filter(Boolean).join(" · "), { address: nodeAddress(node) });
+    const made = row(visible(nodes.ids[node]), values.join(" · "), { address: nodeAddress(node) });
     tags.forEach((tag) => made.firstChild.after(element("span", "tag", tag)));
     made.classList.add("member");
     return made;
@@ -22,7 +22,7 @@ function showMembers(group) {
     status,
   ]);
   fill("members", [
-    heading("Members", nodes.confidence ? `${DEGREE_UNIT} · confidence` : DEGREE_UNIT),
+    heading("Members", [DEGREE_UNIT, ...contents.scores].join(" · ")),
     foldedList(members, FIRST_MEMBERS, memberRow, (n) => `${written(members.length - n)} more`),
     nMissing ? element("p", "note", `The other ${written(nMissing)} are not in this page.`) : "",
   ]);
@@ -38,7 +38,7 @@ function showNode(node) {
   const figures = [
     `${DEGREE_UNIT} ${amount(degree)}`,
     `${isTied ? "joint " : ""}rank ${written(degrees.indexOf(degree) + 1)} of ${written(block.size)} in ${block.name.toLowerCase()}`,
-    nodes.confidence && `confidence ${nodes.confidence[node].toFixed(2)}`,
+    ...contents.scores.map((name, k) => `${name} ${nodes.scores[k][node].toFixed(2)}`),
     fixedNodes.has(node) && `fixed to ${block.label}`,
   ];
   fill("node", [element("strong", "", visible(nodes.ids[node])), element("p", "", figures.filter(Boolean).join(" · "))]);
