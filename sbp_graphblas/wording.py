@@ -17,10 +17,14 @@ def some_of(names: Sequence[Any], most: int = 6) -> str:
 
 def describe_graph(graph: Any) -> str:
     """'5,000 nodes and 50,850 directed edges'."""
-    kind = "directed edge" if graph.directed else "undirected edge"
-    n_layers = len(getattr(graph, "layers", ()))  # A stream's store has none.
-    layers = f" in {counted(n_layers, 'layer')}" if n_layers else ""
-    return f"{counted(graph.n_nodes, 'node')} and {counted(graph.n_edges, kind)}{layers}"
+    kind = "directed" if graph.directed else "undirected"
+    links = counted(graph.n_edges, f"{kind} edge")
+    if layers := getattr(graph, "layers", ()):  # A stream's store has none.
+        # A pair counts once, though it may have an edge in every layer.
+        links = (
+            f"{counted(graph.n_edges, f'{kind} pair')} linked in {counted(len(layers), 'layer')}"
+        )
+    return f"{counted(graph.n_nodes, 'node')} and {links}"
 
 
 def describe_weights(reading: str | None, is_weighted: bool) -> str:

@@ -49,7 +49,11 @@ def add_parser(subparsers: Any) -> None:
         help="show the partition file's column of confidence, in adjacency or node-link",
     )
     add("--only-layer", metavar="NAME", help="draw this one of the graph's layers")
-    add("--title", metavar="TEXT", help="replaces the picture's own title")
+    add(
+        "--title",
+        metavar="TEXT",
+        help="replaces the picture's own title; an empty one leaves out the heading",
+    )
     add(
         "--weights",
         choices=WEIGHT_MODES,

@@ -39,7 +39,7 @@ def block_graph(
     ax : matplotlib.axes.Axes, optional
         Axes to draw on, in place of a new figure.
     title : str, optional
-        Replaces the picture's own title.
+        Replaces the picture's own title. ``""`` leaves out the title and the note under it.
 
     Returns
     -------
@@ -76,7 +76,7 @@ def block_graph(
     note = "Area: nodes; solid sector: edges inside; lines: each block's heaviest links"
     if len(shown) < len(sizes):
         note += f"; the {len(shown)} largest blocks"
-    set_heading(ax, title or subject.title, note)
+    set_heading(ax, title, subject.title, note)
     width = room_of(ax)[0]
     ax.apply_aspect()
     scale = width / np.ptp(ax.get_xlim())

@@ -12,7 +12,7 @@ from sbp_graphblas.plot.canvas import (
     axes_for,
     room_of,
     set_heading,
-    short_name,
+    short_names,
     text_width,
 )
 from sbp_graphblas.plot.colours import add_key
@@ -34,6 +34,8 @@ BLOCK_RADIUS, RING_WIDTH = 0.72, 0.045
 # The gaps between blocks take at most this share of the circle.
 GAPS = 0.1
 SMALLEST_NAME_POINTS = 5.5
+# On narrower axes, the tree and the edges are drawn finer.
+FULL_SIZE_POINTS = 400
 
 
 def radial(
@@ -61,7 +63,7 @@ def radial(
     ax : matplotlib.axes.Axes, optional
         Axes to draw on, in place of a new figure.
     title : str, optional
-        Replaces the picture's own title.
+        Replaces the picture's own title. ``""`` leaves out the title and the note under it.
 
     Returns
     -------
@@ -86,17 +88,18 @@ def radial(
     degrees, edges = degrees_of(graph), edges_of(graph, MOST_EDGES)
     angles, step = _angles(subject, degrees)
     groups, places = _tree(subject, angles)
-    _draw_edges(ax, subject, edges, _curves(edges.ends, groups, places))
+    size = min(1, min(room_of(ax)) / FULL_SIZE_POINTS)
+    _draw_edges(ax, subject, edges, _curves(edges.ends, groups, places), size)
     note = "Edges are bundled by block"
     if len(places) > 2:
-        _draw_tree(ax, groups, places)
+        _draw_tree(ax, groups, places, size)
         note = "Edges are bundled along the tree of blocks and groups"
     note += "; each has its source's colour and narrows to its target" * graph.directed
     note += "; an arc is a block" * (graph.n_nodes > MOST_DOTS)
     ax.set_axis_off()
     if graph.n_nodes <= MOST_DOTS or subject.overview_level:
         add_key(ax, given.colouring)
-    set_heading(ax, title or subject.title, note + edges.note)
+    set_heading(ax, title, subject.title, note + edges.note)
     half = min(room_of(ax)) / 2
     if graph.n_nodes <= MOST_DOTS:
         radius = _name_nodes(ax, graph.nodes, angles, step, half)
@@ -153,7 +156,9 @@ def _curves(ends: np.ndarray, groups: list[np.ndarray], places: list[np.ndarray]
     return curves
 
 
-def _draw_edges(ax: "Axes", subject: Subject, edges: Edges, curves: np.ndarray) -> None:
+def _draw_edges(
+    ax: "Axes", subject: Subject, edges: Edges, curves: np.ndarray, size: float
+) -> None:
     from matplotlib.collections import LineCollection
 
     if not len(curves):
@@ -164,7 +169,7 @@ def _draw_edges(ax: "Axes", subject: Subject, edges: Edges, curves: np.ndarray) 
     colours = source + (target - source) * along[:, None] * (not directed)
     ink = float(np.clip(14 / np.sqrt(len(curves)), 0.1, 0.8))  # The more edges, the fainter.
     heaviness = np.sqrt(edges.weights / edges.weights.max())
-    widths = (0.3 + ink) * (heaviness / heaviness.mean()).clip(0.3, 3)
+    widths = size * (0.3 + ink) * (heaviness / heaviness.mean()).clip(0.3, 3)
     widths = np.outer(widths, 1.7 - 1.4 * along if directed else np.ones(N_PIECES))
     lines = LineCollection(list(curves[:, steps].reshape(-1, steps.shape[1], 2)), capstyle="butt")
     lines.set(
@@ -173,12 +178,12 @@ def _draw_edges(ax: "Axes", subject: Subject, edges: Edges, curves: np.ndarray) 
     ax.add_collection(lines)
 
 
-def _draw_tree(ax: "Axes", groups: list[np.ndarray], places: list[np.ndarray]) -> None:
+def _draw_tree(ax: "Axes", groups: list[np.ndarray], places: list[np.ndarray], size: float) -> None:
     from matplotlib.collections import LineCollection
 
     groups, places = [*groups, np.zeros_like(groups[0])], [*places, np.zeros((1, 2))]
     for level in range(1, len(places)):
-        scale = min(1, 6 / np.sqrt(len(places[level])))
+        scale = size * min(1, 6 / np.sqrt(len(places[level])))
         x, y = places[level].T
         ax.scatter(x, y, 20 * scale**2, "white", marker="s", ec=INK, lw=scale, zorder=3)
         if level + 1 < len(places):
@@ -191,7 +196,7 @@ def _name_nodes(
     ax: "Axes", nodes: np.ndarray, angles: np.ndarray, step: float, half: float
 ) -> float:
     """Name all nodes or none. Returns the radius that `half` the axes then leave, in points."""
-    names, margin = [short_name(node) for node in nodes.tolist()], 9
+    names, margin = short_names(nodes.tolist()), 9
     length = max(map(text_width, names)) / SMALL
     # The names' height must fit between neighbours, on a circle that their length makes smaller.
     size = min(SMALL, step * (half - margin) / (1.1 + step * length), 0.4 * half / (length or 1))

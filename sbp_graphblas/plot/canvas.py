@@ -1,7 +1,9 @@
 """Figures and text that all pictures share. Nothing here touches pyplot or rcParams."""
 
+import re
 import textwrap
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -83,21 +85,29 @@ def text_width(text: str, size: float = SMALL, weight: Any = "normal") -> float:
     return text_to_path.get_text_width_height_descent(text, font, False)[0]
 
 
-def set_heading(ax: "Axes", title: str, note: str) -> None:
-    """A title, and under it a note on how to read the picture. Both wrap to the room there is."""
+def set_heading(ax: "Axes", given: str | None, title: str, note: str) -> None:
+    """A title, and under it a note on how to read the picture. Both wrap to the room there is.
+
+    The caller's `given` title replaces ours, and an empty one leaves out the note too.
+    """
+    if given == "":
+        return
     width = room_of(ax)[0]
     if _is_ours(ax):  # No other axes stand to the right.
         width = 72 * (ax.figure.figure.get_figwidth() * (1 - ax.get_position().x0) - MARGIN_INCHES)
-    title, note, pad = _wrapped_heading(title, note, width)
+    title, note, pad = _wrapped_heading(given or title, note, width)
     ax.set_title(title, loc="left", size=TITLE, weight="bold", color=INK, pad=8 + pad, **PLAIN)
     _write_above(ax, note, 8, size=NOTE, color=GREY)
 
 
-def set_figure_heading(top: list["Axes"], title: str, note: str) -> None:
+def set_figure_heading(top: list["Axes"], given: str | None, title: str, note: str) -> None:
     """The same for a grid of panels, above the titles of its `top` row."""
     first, figure = top[0], top[0].figure.figure
+    if given == "":
+        figure.set_layout_engine("compressed")
+        return
     height = 72 * figure.get_figheight()
-    title, note, pad = _wrapped_heading(title, note, 72 * (figure.get_figwidth() - 1))
+    title, note, pad = _wrapped_heading(given or title, note, 72 * (figure.get_figwidth() - 1))
     lift = 26 + 1.2 * SMALL * max(ax.get_title("left").count("\n") for ax in top)
     needed = 12 + pad + 1.25 * TITLE * (1 + title.count("\n"))
     figure.set_figheight((height + needed) / 72)
@@ -148,3 +158,20 @@ def short_name(name: object, length: int = LONGEST_NAME) -> str:
     """A node's or block's name, cut to a length that leaves room for the picture."""
     text = printable(name)
     return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def short_names(names: Iterable[object]) -> list[str]:
+    """The same for names that must stay apart: each keeps the word in which it differs."""
+    texts = list(map(printable, names))
+    ordered, forms = ["", *sorted(set(texts)), ""], {}
+    for before, text, after in zip(ordered, ordered[1:], ordered[2:], strict=False):
+        at = max(_first_difference(text, before), _first_difference(text, after))
+        start = len(re.sub(r"[^\W_]{0,12}\Z", "", text[:at]))  # of the word at that place
+        is_hidden = len(text) > LONGEST_NAME and at > LONGEST_NAME - 4
+        forms[text] = short_name(f"…{text[start:]}" if is_hidden else text)
+    uses = Counter(forms.values())
+    return [forms[text] if uses[forms[text]] == 1 else text for text in texts]
+
+
+def _first_difference(text: str, other: str) -> int:
+    return next((k for k, letter in enumerate(text) if letter != other[k : k + 1]), len(text))

@@ -7,7 +7,7 @@ import numpy as np
 
 from sbp_graphblas.errors import InputError
 from sbp_graphblas.metrics.labelings import Labeling, align, as_labeling, number_labels
-from sbp_graphblas.plot.canvas import PLAIN, SMALL, room_of, short_name, text_width
+from sbp_graphblas.plot.canvas import PLAIN, SMALL, room_of, short_name, short_names, text_width
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,7 +61,7 @@ def attribute_colouring(given: Any, nodes: np.ndarray) -> Colouring:
     common = np.sort(np.argsort(-np.bincount(codes), kind="stable")[: len(DISTINCT)])
     shown = np.full(len(nodes), len(common))
     shown[places] = np.where(np.isin(codes, common), common.searchsorted(codes), len(common))
-    names = [*map(short_name, distinct[common]), "other" if len(common) < len(distinct) else "none"]
+    names = [*short_names(distinct[common]), "other" if len(common) < len(distinct) else "none"]
     return Colouring(title, np.vstack([palette(range(len(common))), NO_VALUE])[shown], shown, names)
 
 

@@ -55,7 +55,7 @@ def history(
     ax : matplotlib.axes.Axes, optional
         Axes to draw on, in place of a new figure.
     title : str, optional
-        Replaces the picture's own title.
+        Replaces the picture's own title. ``""`` leaves out the title and the note under it.
 
     Returns
     -------
@@ -96,7 +96,7 @@ def history(
     _add_legend(ax)
     found = f"{counted(int(blocks[-1]), 'block')} at {lengths[-1]:,.0f} nats"
     note = f"Lower is better; {counted(len(steps), 'step')} led to {found}"
-    set_heading(ax, title or "Description length during the search", note)
+    set_heading(ax, title, "Description length during the search", note)
     return figure
 
 
@@ -113,7 +113,7 @@ def stages(
         A node → label mapping, or an array whose positions are the node ids. Each stage is scored
         on the nodes seen so far. Reports take no truth, but show any scores that they hold.
     title : str, optional
-        Replaces the picture's own title.
+        Replaces the picture's own title. ``""`` leaves out the title and the note under it.
 
     Returns
     -------
@@ -153,8 +153,8 @@ def stages(
         _draw_panel(ax, label, numbers, reports)
     axes[-1].set_xlabel("stage")
     figure.align_ylabels()
-    note = "Each stage is measured on the nodes and edges seen so far"
-    set_heading(axes[0], title or f"A stream of {counted(len(reports), 'stage')}", note)
+    note = "Each stage is measured on the graph as it then stands"
+    set_heading(axes[0], title, f"A stream of {counted(len(reports), 'stage')}", note)
     return figure
 
 

@@ -64,7 +64,7 @@ def flow(
     ax : matplotlib.axes.Axes, optional
         Axes to draw on, in place of a new figure.
     title : str, optional
-        Replaces the picture's own title.
+        Replaces the picture's own title. ``""`` leaves out the title and the note under it.
 
     Returns
     -------
@@ -117,7 +117,7 @@ def flow(
         "A band is a block, as thick as it has nodes; ribbons are nodes that move. It ends with "
         f"{counted(int(last[:, 2].sum()), 'node')} in {counted(len(set(last[:, 1])), 'block')}"
     )
-    set_heading(ax, title or f"The blocks over {counted(len(flows), 'stage')}", note)
+    set_heading(ax, title, f"The blocks over {counted(len(flows), 'stage')}", note)
     return figure
 
 
@@ -163,12 +163,15 @@ def _time_axis(numbers: list[int], starts: tuple[Any, ...]) -> tuple[str, list[s
 
 
 def _name_bands(ax: "Axes", bars: list[_Shape]) -> None:
-    """At the first and the last bar of each block that is thick enough."""
-    thick = [bar for bar in bars if np.ptp(bar.outline[:, 1]) >= NAMED_SHARE * ax.dataLim.height]
-    firsts, lasts = ({bar.block: bar for bar in each}.values() for each in (thick[::-1], thick))
-    named = [*firsts, *lasts]  # Where a block's two are one bar, the second is hidden.
-    spots = np.array([bar.outline.mean(axis=0) for bar in named])
-    add_labels(ax, [str(bar.block) for bar in named], spots)
+    """At both ends of each run of a block's bars that are thick enough."""
+    spots = {
+        (bar.block, round(bar.outline[:, 0].mean())): bar.outline.mean(axis=0)
+        for bar in bars
+        if np.ptp(bar.outline[:, 1]) >= NAMED_SHARE * ax.dataLim.height
+    }
+    # Where a run is one bar, its second name is hidden.
+    ends = [(block, x) for step in (-1, 1) for block, x in spots if (block, x + step) not in spots]
+    add_labels(ax, [str(block) for block, _ in ends], np.array([spots[end] for end in ends]))
 
 
 def _shapes(stages: tuple[np.ndarray, ...]) -> Iterator[_Shape]:

@@ -46,7 +46,7 @@ def tree(
     ax : matplotlib.axes.Axes, optional
         Axes to draw on, in place of a new figure.
     title : str, optional
-        Replaces the picture's own title.
+        Replaces the picture's own title. ``""`` leaves out the title and the note under it.
 
     Returns
     -------
@@ -79,7 +79,7 @@ def tree(
     ax.tick_params(axis="x", labelsize=SMALL, color=GREY)
     ax.tick_params(axis="y", length=0)
     ax.spines[:].set_visible(False)
-    set_heading(ax, title or subject.title, "Each bar is made of those under it; width: nodes")
+    set_heading(ax, title, subject.title, "Each bar is made of those under it; width: nodes")
     points_per_node = room_of(ax)[0] / subject.graph.n_nodes
     for level in range(n_levels):
         _draw_level(ax, subject, level, points_per_node)
@@ -102,6 +102,8 @@ def _draw_level(ax: "Axes", subject: Subject, level: int, points_per_node: float
         name = subject.name(level, firsts[at])
         # A long name is cut to fit, but not to less than can be recognised.
         name = short_name(name, max(int(widths[at] / (0.65 * SMALL)), 8))
+        if widths[at] <= text_width(name) + 3:  # The block's number may fit without its label.
+            name = name.partition(": ")[0]
         if widths[at] > text_width(name) + 3:
             ink = INK if colours[at, :3] @ (0.3, 0.59, 0.11) > 0.52 else "white"
             centre = starts[at] + sizes[at] / 2

@@ -69,7 +69,7 @@ def adjacency(
     ax : matplotlib.axes.Axes, optional
         Axes to draw on. They hold one panel: the sum of the layers, or `layer`.
     title : str, optional
-        Replaces the picture's own title.
+        Replaces the picture's own title. ``""`` leaves out the title and the note under it.
     confidence : Posterior or array_like, optional
         The result's posterior, or a number from 0 to 1 for each node. A block's surest nodes then
         come first, and a curve beside the rows shows it.
@@ -111,7 +111,7 @@ def adjacency(
         _draw_confidence(last, (np.bincount(bins, subject.confidence) / sizes)[rows], shape[0])
     has_negatives = bool((densities < 0).any())
     outline = "yellow" if has_negatives else "orange"
-    parts = [subject._replace(labels=subject.labels[side]) for side in sides]
+    parts = [subject.part(side) for side in sides]
     for k, each in enumerate(axes):
         _outline(each, parts, OUTLINES[outline])
         _name_axes(each, parts, across=k + n_columns >= len(axes), down=k % n_columns == 0)
@@ -120,7 +120,7 @@ def adjacency(
     has_groups = len(subject.ancestors) > 1
     order = f"by block ({outline}) and group (grey)" if has_groups else "in block order"
     key = f"Nodes {order}; a row of cells is {cell}" + "; red is negative" * has_negatives
-    _finish(axes, panels, title or subject.title, key, shape[0] / shape[1])
+    _finish(axes, panels, title, subject.title, key, shape[0] / shape[1])
     return figure
 
 
@@ -151,10 +151,12 @@ def _axes_for(ax: "Axes | None", n_panels: int) -> tuple["Figure", list["Axes"]]
     return figure, [figure.add_subplot(grid[k]) for k in range(n_panels)]
 
 
-def _finish(axes: list["Axes"], panels: list[Panel], title: str, key: str, ratio: float) -> None:
+def _finish(
+    axes: list["Axes"], panels: list[Panel], given: str | None, title: str, key: str, ratio: float
+) -> None:
     """Give the panels their headings and their shape. A long, thin matrix is stretched."""
     if len(axes) == 1:
-        set_heading(axes[0], title, f"{panels[0].title}. {key}" if panels[0].title else key)
+        set_heading(axes[0], given, title, f"{panels[0].title}. {key}" if panels[0].title else key)
         set_shape(axes[0], float(np.clip(ratio, 2 / 3, 4 / 3)))
         return
     top = axes[: _n_columns(len(axes))]
@@ -162,7 +164,7 @@ def _finish(axes: list["Axes"], panels: list[Panel], title: str, key: str, ratio
     for ax, panel in zip(axes, panels, strict=True):
         ax.set_title(wrapped(panel.title, width, SMALL), loc="left", size=SMALL, color=INK, **PLAIN)
         ax.set_box_aspect(1)
-    set_figure_heading(top, title, key)
+    set_figure_heading(top, given, title, key)
 
 
 def _bins(
@@ -277,7 +279,12 @@ def _name_axes(ax: "Axes", sides: list[Subject], across: bool, down: bool) -> No
             gap=3 * (axis is ax.xaxis),
         )
         if is_named and len(sides) == 2:
-            axis.set_label_text(f"{counted(len(side.labels), 'node')}, by {noun}")
+            kind = (
+                f"{side.kind_names[side.kinds[0]]}: "
+                if side.kinds is not None and side.kind_names
+                else ""
+            )
+            axis.set_label_text(f"{kind}{counted(len(side.labels), 'node')}, by {noun}", **PLAIN)
         elif is_named:
             axis.set_label_text(f"{noun} of the {end}" if side.graph.directed else noun)
     ax.tick_params(length=0)

@@ -15,7 +15,7 @@ from sbp_graphblas.plot.canvas import (
     axes_for,
     room_of,
     set_heading,
-    short_name,
+    short_names,
 )
 from sbp_graphblas.plot.colours import Colouring, add_key, attribute_colouring
 from sbp_graphblas.plot.edges import degrees_of, edges_of, heaviest_links
@@ -65,7 +65,7 @@ def node_link(
     ax : matplotlib.axes.Axes, optional
         Axes to draw on, in place of a new figure.
     title : str, optional
-        Replaces the picture's own title.
+        Replaces the picture's own title. ``""`` leaves out the title and the note under it.
     confidence : Posterior or array_like, optional
         The result's posterior, or a number from 0 to 1 for each node. Nodes fade with their doubt,
         and those under 0.9 are ringed, except in discs.
@@ -125,7 +125,7 @@ def node_link(
     if graph.n_nodes <= MOST_NAMES:
         # On small axes, all the names that fit would hide the graph.
         order = np.argsort(-degrees, kind="stable")[: 1 + int((side / 32) ** 2)]
-        names = [short_name(node) for node in graph.nodes[order].tolist()]
+        names = short_names(graph.nodes[order].tolist())
         add_labels(ax, names, points[order], widths[order] / 2, size=SMALL - 1)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
@@ -133,7 +133,7 @@ def node_link(
         add_key(ax, colouring)
     if subject.confidence is not None:
         note += "; pale: unsure" if is_large else "; pale and ringed: unsure"
-    set_heading(ax, title or subject.title, f"Colour: {colouring.title}; {note}")
+    set_heading(ax, title, subject.title, f"Colour: {colouring.title}; {note}")
     return figure
 
 

@@ -10,7 +10,7 @@ from sbp_graphblas import supra
 from sbp_graphblas.fitted import layer_signs
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.ops.by_layer import supra_block_matrix
-from sbp_graphblas.plot.canvas import short_name
+from sbp_graphblas.plot.canvas import short_names
 from sbp_graphblas.wording import counted
 
 # Beside the sum of all layers. With more, the last panel pools those that have the fewest edges.
@@ -27,10 +27,10 @@ def panels_of(graph: Graph, layer: Hashable) -> list[Panel]:
     chosen = None if layer is None else graph._layer_number(layer)
     if not graph.layers:
         return [Panel("", np.zeros(1, int))]
-    edges = _edges_by_layer(graph)
+    edges, names = _edges_by_layer(graph), short_names(graph.layers)
 
     def panel(layers: np.ndarray, pooled: str = "") -> Panel:
-        name = pooled or short_name(graph.layers[layers[0]])
+        name = pooled or names[layers[0]]
         name = f"layer {name}" if name.isdigit() else name
         return Panel(f"{name}: {counted(int(edges[layers].sum()), 'edge')}", layers)
 

@@ -13,7 +13,7 @@ from sbp_graphblas.export import confidences
 from sbp_graphblas.graph import Graph
 from sbp_graphblas.io import as_graph
 from sbp_graphblas.metrics.labelings import Hierarchy, Labeling, align, as_hierarchy, number_labels
-from sbp_graphblas.plot.canvas import require_matplotlib, short_name
+from sbp_graphblas.plot.canvas import require_matplotlib, short_names
 from sbp_graphblas.plot.colours import DISTINCT, NO_VALUE, Colouring, palette
 from sbp_graphblas.result import Partition
 from sbp_graphblas.wording import counted, describe_graph
@@ -26,10 +26,11 @@ class Subject(NamedTuple):
     labels: np.ndarray
     names: list[str]
     ancestors: np.ndarray  # a row for each level above the blocks, with the group of each block
-    group_names: Sequence[np.ndarray]  # for each of those levels, if not the numbers
+    group_names: Sequence[list[str]]  # for each of those levels, if not the numbers
     confidence: np.ndarray | None
     colours: np.ndarray  # RGBA for each block: its own, or its group's at the overview level
     kinds: np.ndarray | None  # of the nodes, as the graph or the fit has them
+    kind_names: list[str]  # if the caller gave the kinds
 
     @property
     def title(self) -> str:
@@ -72,8 +73,12 @@ class Subject(NamedTuple):
         if level == 0:
             return self.names[block]
         group = self.ancestors[level - 1, block]
-        names = self.group_names[level - 1] if self.group_names else None
-        return str(group) if names is None else short_name([*names, "none"][group])
+        return self.group_names[level - 1][group] if self.group_names else str(group)
+
+    def part(self, nodes: np.ndarray) -> "Subject":
+        """With the labels and kinds of only these nodes."""
+        kinds = None if self.kinds is None else self.kinds[nodes]
+        return self._replace(labels=self.labels[nodes], kinds=kinds)
 
     def spans(self, level: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """In tree order: the first block, the first node and the size of each group of a level."""
@@ -116,7 +121,11 @@ def as_subject(graph: Any, labels: Any, confidence: Any = None) -> Subject:
     compact = np.full(graph.n_nodes, len(blocks))
     compact[labelled] = codes
     given_names = labels.names if isinstance(labels, Hierarchy) else ()
-    names = [short_name(name) for name in (given_names[0][blocks] if given_names else blocks)]
+    names = short_names(given_names[0][blocks] if given_names else blocks)
+    if isinstance(labels, Partition):
+        fixed = dict(zip(labels.names, short_names(labels.names.values()), strict=True))
+        names = [f"{block}: {fixed[block]}" if block in fixed else str(block) for block in blocks]
+    group_names = [[*short_names(each), "none"] for each in given_names[1:]]
     names += ["none"] * (len(labelled) < graph.n_nodes)
     # A stream leaves numbers unused, and a block must keep its colour from stage to stage.
     hues = np.append(blocks, 0) if isinstance(labels, Partition) else np.arange(len(names))
@@ -125,11 +134,14 @@ def as_subject(graph: Any, labels: Any, confidence: Any = None) -> Subject:
         blocks = groups[blocks.astype(np.int64)]
         ancestors[k], ancestors[k, : len(blocks)] = blocks.max() + 1, blocks
     confidence = None if confidence is None else confidences(confidence, compact)
-    kinds = graph.kinds
+    kinds, kind_names = graph.kinds, []
     if isinstance(labels, Partition) and labels.graph is graph and labels._known.kinds:
         kinds = labels._known.kinds.codes
+        kind_names = [] if labels._known.are_sides else short_names(labels._known.kinds.names)
     colours = palette(hues[: len(names)])
-    subject = Subject(graph, compact, names, ancestors, given_names[1:], confidence, colours, kinds)
+    subject = Subject(
+        graph, compact, names, ancestors, group_names, confidence, colours, kinds, kind_names
+    )
     if subject.overview_level:
         colours[:] = palette(subject.groups(subject.overview_level))
     colours[len(blocks) :] = NO_VALUE

@@ -31,6 +31,13 @@ def test_bands_bear_the_numbers_and_the_colours_of_their_blocks():
         np.testing.assert_allclose(shapes.get_facecolor()[under], expected[text.get_text()])
 
 
+def test_a_band_that_resumes_is_named_again():
+    stays = [[[-1, 0, 60]], [[0, 0, 60]], [[0, 0, 60]]]
+    reports = [{"changes": {"flows": rows}} for rows in [*stays, [[0, -1, 60]], *stays]]
+    ax = plot.flow(reports).axes[0]
+    assert sorted(round(text.xy[0]) for text in ax.texts if text.get_text() == "0") == [0, 2, 4, 6]
+
+
 @pytest.mark.parametrize(
     ("starts", "unit", "ticks"),
     [

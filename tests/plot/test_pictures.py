@@ -13,9 +13,10 @@ from scipy import sparse
 
 from sbp_graphblas import Graph, InputError, plot
 from sbp_graphblas.known import Coded, Known
+from sbp_graphblas.plot.canvas import LONGEST_NAME, short_names
 from sbp_graphblas.progress import Step
 from tests.layered_results import graph_of, layered_result, random_layers
-from tests.plot.drawn import assert_legible, dots_of, legend_of, rendered, result_of
+from tests.plot.drawn import assert_legible, dots_of, legend_of, rendered, result_of, words_of
 
 OF_A_GRAPH = [plot.adjacency, plot.block_graph, plot.node_link, plot.radial, plot.tree]
 
@@ -231,3 +232,45 @@ assert "matplotlib.pyplot" not in sys.modules and dict(dict.items(matplotlib.rcP
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("draw", OF_A_GRAPH)
+def test_an_empty_title_leaves_out_the_heading(draw):
+    result, _ = layered_result()
+    with_it, without = (assert_legible(draw(result, title=title)) for title in (None, ""))
+    assert len(set(with_it) - set(without)) == 2  # the title and the note
+    assert not any("nodes and" in text for text in without)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_different_names_stay_different(seed):
+    rng = np.random.default_rng(seed)
+    words = ["", "a", "b", "/", " ", "Science", "department-of-computer", "x" * 30]
+    names = ["".join(rng.choice(words, rng.integers(1, 6))) for _ in range(40)]
+    forms = short_names(names)
+    assert len(set(forms)) == len(set(zip(names, forms, strict=True))) == len(set(names))
+    assert all(
+        form == name or len(form) <= LONGEST_NAME for name, form in zip(names, forms, strict=True)
+    )
+
+
+@pytest.mark.parametrize("draw", [plot.node_link, plot.radial])
+def test_long_ids_keep_the_word_that_differs(draw):
+    ann, bo, bob = (
+        f"https://example.org/people/{name}/index.html" for name in ("ann", "bo", "bob")
+    )
+    ax = draw([(ann, bo), (bo, bob)], {ann: 0, bo: 0, bob: 1}).axes[0]
+    assert {"…ann/index.html", "…bo/index.html", "…bob/index.html"} <= set(words_of(ax).split())
+
+
+def test_fixed_labels_and_kinds_are_named():
+    graph = Graph(np.kron([[0, 1], [1, 0]], np.ones((3, 3))), directed=False)
+    result = result_of(graph, [0, 0, 1, 2, 2, 2])
+    fixed = Coded(("host",), np.array([-1, -1, 0, -1, -1, -1]))
+    result._known = Known(fixed=fixed, kinds=Coded(("woman", "$event"), np.repeat([0, 1], 3)))
+    assert list(legend_of(plot.node_link(result).axes[0])) == ["0", "1: host", "2"]
+    narrow = Figure(figsize=(2.5, 2)).add_subplot()
+    assert words_of(plot.tree(result, ax=narrow, title="").axes[0]) == "0 1 2"
+    ax = plot.adjacency(result).axes[0]
+    assert ax.get_ylabel() == "woman: 3 nodes, by block"
+    assert ax.get_xlabel() == "$event: 3 nodes, by block"
