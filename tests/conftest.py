@@ -24,7 +24,7 @@ if "PYTEST_XDIST_WORKER" in os.environ:
 def data():
     """The folder of public graphs, which is not part of the repository."""
     if not DATA.is_dir():
-        pytest.skip("the public graphs are not in ../shared/data")
+        pytest.skip(f"the public graphs are not in {DATA}")
     return DATA
 
 

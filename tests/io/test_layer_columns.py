@@ -16,7 +16,6 @@ import sbp_graphblas as sbp
 from sbp_graphblas import InputError, InputWarning
 from tests.io.common import as_text, layered, links
 
-DATA = Path(__file__).parents[3] / "shared" / "data" / "layered"
 pytestmark = pytest.mark.filterwarnings("ignore:.*no pair is linked both ways")
 
 
@@ -284,10 +283,9 @@ def test_what_is_refused_by_name(read, text, message):
         read(text)
 
 
-@pytest.mark.skipif(not DATA.exists(), reason="needs the public graphs")
 @pytest.mark.parametrize("name", ["EUAirTransportation", "Lazega-Law-Firm", "drosophila_genetic"])
-def test_public_multiplexes(name):
-    path = DATA / f"{name}_multiplex.edges"
+def test_public_multiplexes(data, name):
+    path = data / "layered" / f"{name}_multiplex.edges"
     assert layered(sbp.read_graph(path, layer=1)) == summed(np.loadtxt(path).tolist())
     with pytest.raises(InputError, match="layer=1"):
         sbp.read_graph(path)

@@ -1,7 +1,6 @@
 """Negative weights: refused by default, and read by every reader when signs are asked for."""
 
 import io
-from pathlib import Path
 
 import graphblas as gb
 import igraph
@@ -17,8 +16,6 @@ import sbp_graphblas as sbp
 from sbp_graphblas import InputError, InputWarning
 from sbp_graphblas.io import as_graph
 from tests.io.common import as_text, layered
-
-DATA = Path(__file__).parents[3] / "shared" / "data" / "signed"
 
 A = np.array([[0, -2.5, 1, 0], [3, 0, 0, -1], [0, -4, 0, 2], [1, 0, -0.5, -7]])
 EDGES = [(int(i), int(j), float(A[i, j])) for i, j in zip(*A.nonzero(), strict=True)]
@@ -144,10 +141,10 @@ def test_a_formula_without_a_value_is_no_weight(tmp_path):
         sbp.read_graph(tmp_path / "g.xlsx", signed=True)
 
 
-@pytest.mark.skipif(not DATA.exists(), reason="needs the public graphs")
-def test_public_signed_graphs():
-    rows = np.loadtxt(DATA / "bitcoin_alpha.csv", delimiter=",").tolist()
-    ratings = sbp.read_graph(DATA / "bitcoin_alpha.csv", signed=True)
+def test_public_signed_graphs(data):
+    folder = data / "signed"
+    rows = np.loadtxt(folder / "bitcoin_alpha.csv", delimiter=",").tolist()
+    ratings = sbp.read_graph(folder / "bitcoin_alpha.csv", signed=True)
     assert layered(ratings) == {(None, i, j): weight for i, j, weight in rows}
-    rainfall = sbp.read_graph(DATA / "rainfall_adj.npz", signed=True)
-    assert np.allclose(dense(rainfall), sp.load_npz(DATA / "rainfall_adj.npz").toarray())
+    rainfall = sbp.read_graph(folder / "rainfall_adj.npz", signed=True)
+    assert np.allclose(dense(rainfall), sp.load_npz(folder / "rainfall_adj.npz").toarray())
