@@ -119,7 +119,7 @@ def coarsen_rows(args):
     graphs = {
         "digits, 15 neighbours": digits_graph(),
         "cells, 15 neighbours": (sparse.csr_array((weights, (rows, columns))), types),
-        "cells, the file's own graph": (scanpys, types),
+        "cells, the graph stored with them": (scanpys, types),
     }
     for name, (A, classes) in graphs.items():
         yield name, *(f"{score:.3f}" for score in leiden_and_coarsened(A, classes))
@@ -128,7 +128,10 @@ def coarsen_rows(args):
 PARTS = {
     "family": (family_rows, ("graphs", "refused", "break a constraint", "longer than planted")),
     "cues": (cue_rows, ("seed", "right", "label spreading", "blocks unaided")),
-    "extend": (extend_rows, ("objective", "old nodes changed", "most nats", "time", "most time")),
+    "extend": (
+        extend_rows,
+        ("objective", "old nodes changed", "nats, highest", "time, median", "time, highest"),
+    ),
     "connected": (
         connected_rows,
         ("graph", "components", "assortative: time", "nats", "default: time", "nats"),

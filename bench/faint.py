@@ -51,4 +51,6 @@ def main(args):
     start, end = ("graph", "nodes", "blocks"), ("seconds", "× PLM")
     header = *start, "nats ÷ planted", *end, "nats ÷ planted, B given"
     print_table("Few faint blocks", header, planted_rows(args))
-    print_table("No planted blocks", (*start, "nats ÷ one block or tiles", *end), other_rows(args))
+    print_table(
+        "No planted blocks", (*start, "nats ÷ one block or squares", *end), other_rows(args)
+    )

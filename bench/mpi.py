@@ -75,7 +75,7 @@ def cost_rows(runs):
         has_cores = n_ranks <= os.cpu_count()
         speeds = [f"{runs[base]['job_seconds'] / run['job_seconds']:.2f}×" for base in (0, 1)]
         yield [
-            n_ranks or "plain run",
+            n_ranks or "no MPI",
             *([f"{run['job_seconds']:.1f}", *speeds] if has_cores else ["–"] * 3),
             f"{run['peak_memory_bytes'] / MIB:,.0f}",
             f"{run['peak_memory_bytes'] / plain['peak_memory_bytes']:.0%}",
@@ -114,7 +114,15 @@ def main(args):
 
     print_table(
         f"Hard planted: {n_nodes:,} nodes, {runs[0]['n_edges']:,} edges, one thread a rank",
-        ["ranks", "seconds", "vs plain", "vs 1 rank", "peak MiB a rank", "share", "same file"],
+        [
+            "ranks",
+            "seconds",
+            "speed-up over no MPI",
+            "over 1 rank",
+            "peak MiB per rank",
+            "÷ peak without MPI",
+            "same output",
+        ],
         cost_rows(runs),
     )
     print_table(
