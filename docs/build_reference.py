@@ -314,9 +314,9 @@ def _prose(text: str, name: Name) -> str:
     own = {*name.parameters, *name.listed("Attributes")}
 
     def link(found: re.Match[str]) -> str:
-        return found[0] if found[1] in own else _link(found[0], found[1], name)
+        return found[0] if found[1] in {None, *own} else _link(found[0], found[1], name)
 
-    linked = re.sub(r"`([^`]+)`", link, _escaped(text))
+    linked = re.sub(r"(?<!`)`([^`]+)`(?!`)|``[^`]+``", link, _escaped(text))
     linked = re.sub(r"(?<![\w/(`])docs/([\w-]+\.md)", r"[\1](\1)", linked)
     # Lines that were only wrapped are joined, lest one that starts with "1." becomes a list.
     return re.sub(r"(?<=\S)\n *(?!- )(?=\S)", " ", linked)

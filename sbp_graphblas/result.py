@@ -575,9 +575,8 @@ class Partition:
         Raises
         ------
         InputError
-            If the suffix is none of those, or `confidence` does not belong to this result.
-        OSError
-            If the file cannot be written.
+            If the suffix is none of those, `confidence` does not belong to this result, or the
+            file cannot be written.
 
         Examples
         --------

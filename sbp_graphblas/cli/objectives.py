@@ -43,8 +43,9 @@ def add_weights_and_effort(group: Any) -> None:
         choices=WEIGHT_MODES,
         default="auto",
         help="count: parallel edges; amount: scores, prices or similarities; signed: a layer for "
-        "each sign; relative: shares of an edge; auto (the default): counts, unless amounts "
-        "describe the graph better. Only signed, amount and ignore take negative weights",
+        "each sign; relative: fractional counts, for the challenge objective alone; ignore: each "
+        "linked pair counts once; auto (the default): counts, unless amounts describe the graph "
+        "better. Only signed, amount and ignore take negative weights",
     )
     group.add_argument(
         "--effort",

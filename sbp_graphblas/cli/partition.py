@@ -78,7 +78,8 @@ def _add_search_options(parser: argparse.ArgumentParser) -> None:
         "--no-degree-correction",
         dest="degree_corrected",
         action="store_false",
-        help="let degrees tell blocks apart, under the microcanonical or nested objective",
+        help="fit without degree correction, so that the nodes of a block have similar degrees; "
+        "for the microcanonical or nested objective",
     )
     add_weights_and_effort(group)
     count: dict[str, Any] = {"type": at_least(1), "metavar": "N"}
