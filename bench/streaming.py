@@ -121,18 +121,14 @@ def run_challenge(args):
     sets = challenge_sets(args.data, 1_000 if args.quick else np.inf)
     generated = map(hard_sets, () if args.quick else (20_000, 200_000))
     header = (
-        *(
-            "stream, nodes",
-            f"stages within {ALLOWED_GAP} F1 of a cold fit",
-            "worst F1 − a cold fit's",
-        ),
-        *(
-            "cold fit, s",
-            "all stages",
-            "stage 1",
-            "stages 6 to 10, mean",
-            "a cold fit of every stage",
-        ),
+        "stream, nodes",
+        f"stages within {ALLOWED_GAP} F1 of a cold fit",
+        "worst F1 − a cold fit's",
+        "cold fit, s",
+        "all stages",
+        "stage 1",
+        "stages 6 to 10, mean",
+        "a cold fit of every stage",
     )
     rows = (compare(*each, args.seeds) for each in chain(sets, *generated))
     print_table("Ten stages (costs in cold fits of the final graph)", header, rows)
@@ -145,15 +141,15 @@ def run_real(args):
         print(f"\nThere is no {path}.")
         return
     header = (
-        *(
-            "window",
-            "seed",
-            "cold fits, s",
-            "time ratio",
-            "the same, later half",
-            "nats ratio, mean",
-        ),
-        *("worst of every fifth stage", "moved, median", "moved, highest"),
+        "window",
+        "seed",
+        "cold fits, s",
+        "time ratio",
+        "the same, later half",
+        "nats ratio, mean",
+        "worst of every fifth stage",
+        "moved, median",
+        "moved, highest",
     )
     seeds, n_stages = range(SEED, SEED + args.seeds), 5 if args.quick else 50
     rows = (real_stream(path, w, seed, n_stages) for w in (None, "1y") for seed in seeds)

@@ -18,12 +18,12 @@ def some_of(names: Sequence[Any], most: int = 6) -> str:
 def describe_graph(graph: Any) -> str:
     """'5,000 nodes and 50,850 directed edges'."""
     kind = "directed" if graph.directed else "undirected"
-    links = counted(graph.n_edges, f"{kind} edge")
     if layers := getattr(graph, "layers", ()):  # A stream's store has none.
         # A pair counts once, though it may have an edge in every layer.
-        links = (
-            f"{counted(graph.n_edges, f'{kind} pair')} linked in {counted(len(layers), 'layer')}"
-        )
+        pairs = counted(graph.n_edges, f"{kind} pair")
+        links = f"{pairs} linked in {counted(len(layers), 'layer')}"
+    else:
+        links = counted(graph.n_edges, f"{kind} edge")
     return f"{counted(graph.n_nodes, 'node')} and {links}"
 
 

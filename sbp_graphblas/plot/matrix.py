@@ -279,12 +279,10 @@ def _name_axes(ax: "Axes", sides: list[Subject], across: bool, down: bool) -> No
             gap=3 * (axis is ax.xaxis),
         )
         if is_named and len(sides) == 2:
-            kind = (
-                f"{side.kind_names[side.kinds[0]]}: "
-                if side.kinds is not None and side.kind_names
-                else ""
-            )
-            axis.set_label_text(f"{kind}{counted(len(side.labels), 'node')}, by {noun}", **PLAIN)
+            label = f"{counted(len(side.labels), 'node')}, by {noun}"
+            if side.kinds is not None and side.kind_names:
+                label = f"{side.kind_names[side.kinds[0]]}: {label}"
+            axis.set_label_text(label, **PLAIN)
         elif is_named:
             axis.set_label_text(f"{noun} of the {end}" if side.graph.directed else noun)
     ax.tick_params(length=0)

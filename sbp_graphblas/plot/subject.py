@@ -121,10 +121,11 @@ def as_subject(graph: Any, labels: Any, confidence: Any = None) -> Subject:
     compact = np.full(graph.n_nodes, len(blocks))
     compact[labelled] = codes
     given_names = labels.names if isinstance(labels, Hierarchy) else ()
-    names = short_names(given_names[0][blocks] if given_names else blocks)
     if isinstance(labels, Partition):
         fixed = dict(zip(labels.names, short_names(labels.names.values()), strict=True))
         names = [f"{block}: {fixed[block]}" if block in fixed else str(block) for block in blocks]
+    else:
+        names = short_names(given_names[0][blocks] if given_names else blocks)
     group_names = [[*short_names(each), "none"] for each in given_names[1:]]
     names += ["none"] * (len(labelled) < graph.n_nodes)
     # A stream leaves numbers unused, and a block must keep its colour from stage to stage.

@@ -17,9 +17,9 @@ function leadersOf(group) {
   return ids.join(" · ");
 }
 
-function showList({ scope, depth, listed: rows }) {
-  const largest = rows.reduce((most, group) => Math.max(most, group.size), 0);
-  const listed = (group) => {
+function showList({ scope, depth, listed }) {
+  const largest = listed.reduce((most, group) => Math.max(most, group.size), 0);
+  const rowsOf = (group) => {
     const isRow = group.depth === depth;
     const made = row(titleOf(group), count(group.size, "node"), {
       address: group.address,
@@ -29,10 +29,10 @@ function showList({ scope, depth, listed: rows }) {
     });
     made.classList.add(isRow ? "leaf" : "branch");
     made.style.marginLeft = `${10 * (scope.depth - 1 - group.depth)}px`;
-    return isRow ? [made] : [made, ...group.children.flatMap(listed)];
+    return isRow ? [made] : [made, ...group.children.flatMap(rowsOf)];
   };
-  byId("list-title").textContent = `${scope.name}: ${count(rows.length, nounAt(depth))}`;
-  fill("children", scope.children.flatMap(listed));
+  byId("list-title").textContent = `${scope.name}: ${count(listed.length, nounAt(depth))}`;
+  fill("children", scope.children.flatMap(rowsOf));
   byId("children").scrollTop = 0;
 }
 

@@ -99,7 +99,9 @@ byId("layer").onchange = (event) => {
   if (blocks.length) showLinks(place.group, view.layer);
 };
 for (const each of byId("panels").children) each.onclick = () => reveal(each.value);
-window.onhashchange = () => place.address === location.hash || arrive();
+window.onhashchange = () => {
+  if (place.address !== location.hash) arrive();
+};
 history.scrollRestoration = "manual"; // The panels' heights change with the place.
 
 showHeader();

@@ -47,7 +47,8 @@ function densities({ depth, layer }, down, across) {
     const isMirrored = !contents.directed && down.bands[r] === across.bands[s] && links.rows[k] > links.columns[k];
     if (r >= 0 && s >= 0 && !isMirrored) values[r * width + s] += weight / pairsBetween(down.bands[r], across.bands[s]);
   });
-  for (const index in down === across ? links.loops : {}) {
+  if (down !== across) return values; // There is no diagonal.
+  for (const index in links.loops) {
     if (down.bandOf[index] >= 0) values[down.bandOf[index] * (width + 1)] ||= -1;
   }
   return values;
